@@ -1,0 +1,76 @@
+"""Exact and heuristic planning of wireless charging for sensor networks.
+
+Everything public is named here, and is imported when it is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wrsnopt.core.version import __version__
+
+if TYPE_CHECKING:
+    from wrsnopt.api.catalogue import methods, register_method, solvers
+    from wrsnopt.api.instances import generate, import_instance, read
+    from wrsnopt.api.models import build_model, export, solve_model, to_pulp
+    from wrsnopt.api.pictures import plot
+    from wrsnopt.api.plans import check, read_result
+    from wrsnopt.api.solving import solve
+    from wrsnopt.core.errors import InputError, SolverError, WrsnoptError, WrsnoptWarning
+    from wrsnopt.core.instance import Instance
+    from wrsnopt.core.method import Options
+    from wrsnopt.core.result import Result
+    from wrsnopt.core.run import Run
+    from wrsnopt.core.verdict import Verdict
+
+_MODULES = {
+    "api.catalogue": ("methods", "register_method", "solvers"),
+    "api.instances": ("generate", "import_instance", "read"),
+    "api.models": ("build_model", "export", "solve_model", "to_pulp"),
+    "api.pictures": ("plot",),
+    "api.plans": ("check", "read_result"),
+    "api.solving": ("solve",),
+    "core.errors": ("InputError", "SolverError", "WrsnoptError", "WrsnoptWarning"),
+    "core.instance": ("Instance",),
+    "core.method": ("Options",),
+    "core.result": ("Result",),
+    "core.run": ("Run",),
+    "core.verdict": ("Verdict",),
+}
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Options",
+    "Result",
+    "Run",
+    "SolverError",
+    "Verdict",
+    "WrsnoptError",
+    "WrsnoptWarning",
+    "__version__",
+    "build_model",
+    "check",
+    "export",
+    "generate",
+    "import_instance",
+    "methods",
+    "plot",
+    "read",
+    "read_result",
+    "register_method",
+    "solve",
+    "solve_model",
+    "solvers",
+    "to_pulp",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

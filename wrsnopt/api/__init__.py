@@ -1,0 +1,1 @@
+"""The public calls. They join the layers below, and hold no algorithm."""

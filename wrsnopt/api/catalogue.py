@@ -1,0 +1,48 @@
+"""The methods and solvers there are, and adding a method of one's own."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from wrsnopt import problems
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.method import Method, Options
+from wrsnopt.core.text import quoted
+
+# `solve` takes these itself, so no option can have their names.
+RUN_ARGUMENTS = ("instance", "method", "solver", "time_limit", "seed", "threads", "start")
+
+
+def methods(problem: str) -> dict[str, Method]:
+    """A problem's methods by name, each with its `summary` and its `options`."""
+    found = problems.find(problem)
+    return {name: found.method(name) for name in found.method_names}
+
+
+def solvers() -> dict[str, str | None]:
+    """The version of each well-known solver, or None if it is not installed."""
+    from wrsnopt.milp.backends import HOW_TO_GET
+    from wrsnopt.milp.process import installed_version
+
+    return {name: installed_version(name) for name in HOW_TO_GET}
+
+
+def register_method(
+    problem: str, name: str, function: Callable[..., Any], options: type[Options] = Options
+) -> None:
+    """Add `function(instance, options, run)` as a method. Its plans are checked like any other.
+
+    It returns a plan, or gives plans to `run.offer` as it finds them, until `run.expired`.
+    """
+    found = problems.find(problem)
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
+        raise InputError(f"{quoted(name)} is no name for a method; use letters, digits and dashes")
+    if name in found.own_methods:
+        raise InputError(f"{problem} has its own method {name}; choose another name")
+    if not callable(function):
+        raise InputError("a method is a function of instance, options and run")
+    if not (isinstance(options, type) and issubclass(options, Options)):
+        raise InputError("a method's options are a subclass of wrsnopt.Options")
+    if taken := [field for field in options.model_fields if field in RUN_ARGUMENTS]:
+        raise InputError(f"every run has {taken[0]}, so no option can be called that; rename it")
+    found.user_methods[name] = Method(name, function, options)

@@ -1,0 +1,51 @@
+"""Drawing an instance and its plan."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from wrsnopt import problems
+from wrsnopt.api.instances import InstanceLike, read
+from wrsnopt.api.plans import plan_of
+from wrsnopt.core.output import PathLike, require_writable
+from wrsnopt.core.problem import Problem
+from wrsnopt.core.result import Result
+from wrsnopt.files import figures
+
+
+def plot(instance: InstanceLike, result: Any = None, path: PathLike | None = None) -> Figure:
+    """Draw an instance, with a result or plan if one is given, and return the matplotlib figure.
+
+    With `path` it is saved as .png, .svg or .pdf. Without, it is pyplot's, so it can be shown.
+    """
+    parsed = read(instance)
+    problem = problems.find(parsed.problem)
+    plan = plan_of(parsed, result)
+    if path is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=(7.5, 6.5), layout="constrained")
+    else:
+        figures.image_format(path)
+        require_writable(path)
+        figure = Figure(figsize=(7.5, 6.5), layout="constrained")
+    problem.part("plot").draw(figure, parsed, plan)
+    title = "\n".join(filter(None, (str(parsed), _caption(problem, parsed, plan, result))))
+    figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
+    if path is not None:
+        figures.save(figure, path)
+    return figure
+
+
+def _caption(problem: Problem, instance: Any, plan: Any, result: Any) -> str:
+    """A stored status is repeated only beside the very instance and value it was proven for."""
+    is_own = isinstance(result, Result) and result.instance.sha256 == instance.sha256
+    if plan is None:
+        return result.status if is_own else ""
+    verdict = problem.check(instance, plan)
+    value = "" if verdict.value is None else f"{problem.objective}: {verdict.value:.6g}"
+    if not verdict.feasible:
+        return f"{value} (fails the check)"
+    if is_own and result.objective in (None, verdict.value):
+        return f"{value} ({result.status}, by {result.method})"
+    return value

@@ -1,0 +1,233 @@
+"""One function for each command. The docstrings are the help."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import wrsnopt
+from wrsnopt.cli import parsing, printing
+from wrsnopt.core.errors import InputError, warn
+from wrsnopt.core.output import require_writable
+
+NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _option(*flags: str, metavar: str, help: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=help, show_default=False)
+
+
+InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance's JSON file.")]
+ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as source-placement.")]
+Output = Annotated[Path, _option("-o", "--output", metavar="FILE", help="The file to write.")]
+Seed = Annotated[int, typer.Option(help="The seed of all random choices.")]
+OptionValues = Annotated[
+    list[str] | None,
+    _option("--set", metavar="OPTION=VALUE", help="An option that 'wrsnopt methods' lists."),
+]
+FieldValues = Annotated[
+    list[str] | None, _option("--set", metavar="FIELD=VALUE", help="Replace a default value.")
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"wrsnopt {wrsnopt.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan wireless charging for sensor networks, exactly or by heuristics."""
+
+
+@app.command()
+def solve(
+    instance: InstanceFile,
+    method: Annotated[str, typer.Option(help="One that 'wrsnopt methods' lists.")] = "auto",
+    solver: Annotated[str, typer.Option(help="For milp: one that 'wrsnopt solvers' lists.")] = "highs",
+    time_limit: Annotated[float, typer.Option(help="In seconds.")] = 60,
+    seed: Seed = 0,
+    threads: Annotated[int, typer.Option(help="Threads for the search or the solver.")] = 1,
+    values: OptionValues = None,
+    start: Annotated[Path | None, _option(metavar="RESULT", help="A plan to start from.")] = None,
+    output: Annotated[
+        Path | None, _option("-o", "--output", metavar="RESULT.json", help="Write the result.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    plot: Annotated[Path | None, _option(metavar="FILE", help="Draw the plan.")] = None,
+) -> None:
+    """Find a plan, and prove what can be proven about it."""
+    from wrsnopt.api.catalogue import RUN_ARGUMENTS
+
+    options = parsing.settings(values, reserved=RUN_ARGUMENTS)
+    _require_outputs([output, plot], inputs=[instance])
+    if plot:
+        from wrsnopt.files.figures import image_format
+
+        image_format(plot)
+    parsed = _read_named(instance)
+    result = wrsnopt.solve(
+        parsed,
+        method,
+        solver=solver,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        start=start,
+        **options,
+    )
+    try:
+        if output:
+            result.write(output)
+    finally:
+        printing.result(result, as_json)
+    if plot:
+        wrsnopt.plot(parsed, result, plot)
+    if result.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)
+    if result.plan is None:
+        raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def check(
+    instance: InstanceFile,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result's JSON file.")],
+) -> None:
+    """Replay a plan: print its value, and every rule it breaks."""
+    parsed = wrsnopt.read(instance)
+    verdict = wrsnopt.check(parsed, result)
+    print(verdict)
+    if isinstance(stored := _read_whole(result), wrsnopt.Result) and stored.plan is not None:
+        if stored.instance.sha256 != parsed.sha256:
+            warn(f"{result} was computed for other data, so its status and bound do not apply")
+        elif abs((stored.objective or 0) - (verdict.value or 0)) > 1e-6 * abs(verdict.value or 0):
+            warn(f"{result} states the objective {stored.objective}, which is not its plan's value")
+    if not verdict.feasible:
+        raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def export(instance: InstanceFile, output: Output, values: OptionValues = None) -> None:
+    """Write the instance's model as .lp or .mps, plain or gzipped."""
+    options = parsing.settings(values, reserved=("instance",))
+    _require_outputs([output], inputs=[instance])
+    from wrsnopt.milp.export import model_format
+
+    model_format(output)
+    wrsnopt.export(wrsnopt.build_model(wrsnopt.read(instance), **options), output)
+    print(f"Wrote {output}")
+
+
+@app.command()
+def generate(
+    problem: ProblemName, output: Output, seed: Seed = 0, values: FieldValues = None
+) -> None:
+    """Make a random instance, by default at the paper's setting."""
+    fields = parsing.settings(values, reserved=("seed",))
+    _require_outputs([output], inputs=[])
+    instance = wrsnopt.generate(problem, seed, **fields)
+    instance.write(output)
+    print(f"Wrote {output}: {instance}")
+
+
+@app.command("import")
+def import_(
+    problem: ProblemName,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table or map of the sensors.")],
+    output: Output,
+    sites: Annotated[
+        Path | None, _option(metavar="FILE", help="Candidate sites. Without it, a grid.")
+    ] = None,
+    columns: Annotated[
+        str | None, _option(metavar="ROLE=COLUMN,...", help="Columns by name, or number from 1.")
+    ] = None,
+    site_columns: Annotated[
+        str | None, _option(metavar="ROLE=COLUMN,...", help="The same for the sites' file.")
+    ] = None,
+    values: FieldValues = None,
+    encoding: Annotated[str | None, _option(metavar="NAME", help="Such as gbk or cp1252.")] = None,
+    sheet: Annotated[str | None, _option(metavar="NAME", help="A workbook's sheet.")] = None,
+    decimal: Annotated[str | None, _option(metavar="MARK", help="The decimal mark.")] = None,
+    date_order: Annotated[str | None, _option(metavar="dmy|mdy", help="Day or month first.")] = None,
+) -> None:
+    """Make an instance from your own file of sensors."""
+    reading: dict[str, Any] = {
+        "columns": parsing.columns("--columns", columns),
+        "site_columns": parsing.columns("--site-columns", site_columns),
+        "encoding": encoding,
+        "sheet": sheet,
+        "decimal": decimal,
+        "date_order": date_order,
+    }
+    fields = parsing.settings(values, reserved=("problem", "sensors", "sites", *reading))
+    _require_outputs([output], inputs=[file, sites])
+    with printing.report_when_done():
+        instance = wrsnopt.import_instance(problem, file, sites, **reading, **fields)
+    instance.write(output)
+    print(f"Wrote {output}: {instance}")
+
+
+@app.command()
+def plot(
+    instance: InstanceFile,
+    output: Output,
+    result: Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="Its result.")] = None,
+) -> None:
+    """Draw an instance, and its plan, as .png, .svg or .pdf."""
+    _require_outputs([output], inputs=[instance, result])
+    wrsnopt.plot(_read_named(instance), result and _read_whole(result), output)
+    print(f"Wrote {output}")
+
+
+@app.command()
+def methods(problem: Annotated[str | None, typer.Argument(metavar="[PROBLEM]")] = None) -> None:
+    """List each method, its options and their defaults."""
+    from wrsnopt.problems import NAMES
+
+    for name in [problem] if problem else NAMES:
+        printing.methods(name, wrsnopt.methods(name))
+
+
+@app.command()
+def solvers() -> None:
+    """List the installed MILP solvers, and how to get the others."""
+    printing.solvers(wrsnopt.solvers())
+
+
+def _read_named(path: Path) -> Any:
+    instance = wrsnopt.read(path)
+    stem = path.stem.encode(sys.getfilesystemencoding(), "replace").decode(errors="replace")
+    return instance if instance.name else instance.model_copy(update={"name": stem})
+
+
+def _read_whole(path: Path) -> Any:
+    """The stored result, or just the path if it is another program's, with only a plan."""
+    try:
+        return wrsnopt.read_result(path)
+    except InputError:
+        return path
+
+
+def _require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        require_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"cannot write {path}: this command needs it too; choose another path")
+        taken.add(path.resolve())

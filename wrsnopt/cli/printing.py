@@ -1,0 +1,64 @@
+"""What the commands print."""
+
+import json
+import logging
+import sys
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
+from typing import TYPE_CHECKING
+
+from wrsnopt.core.output import to_json
+
+if TYPE_CHECKING:
+    from wrsnopt.core.method import Method
+    from wrsnopt.core.result import Result
+
+_WIDTH = 100
+
+
+def result(outcome: "Result", as_json: bool) -> None:
+    if not as_json:
+        print(outcome)
+    elif (sys.stdout.encoding or "").lower().replace("-", "") == "utf8":
+        print(to_json(outcome.to_dict()))
+    else:
+        print(json.dumps(outcome.to_dict(), allow_nan=False))
+
+
+def methods(problem: str, listed: dict[str, "Method"]) -> None:
+    print(problem)
+    for name, method in listed.items():
+        print(_wrapped(f"  {name:<9}", method.summary))
+        for option, field in method.options.model_fields.items():
+            default = "" if field.is_required() else json.dumps(field.default, default=str)
+            setting = f"{option}={default}".replace('"', "")
+            print(_wrapped(f"{'':<13}{setting:<27}", field.description or ""))
+    print()
+
+
+def solvers(versions: dict[str, str | None]) -> None:
+    from wrsnopt.milp.backends import HOW_TO_GET
+
+    for name, version in versions.items():
+        print(f"{name:<15}{version or f'not installed: {HOW_TO_GET[name]}'}")
+    print("\nAny other solver that Pyomo can reach works by its Pyomo name.")
+
+
+@contextmanager
+def report_when_done() -> Iterator[None]:
+    """Hold back the log, and print it as the command's output. A failure prints its error alone."""
+    logger, held = logging.getLogger("wrsnopt"), BufferingHandler(sys.maxsize)
+    handlers, logger.handlers = logger.handlers, [held]
+    try:
+        yield
+    finally:
+        logger.handlers = handlers
+    for record in held.buffer:
+        print(("! " if record.levelno >= logging.WARNING else "  ") + record.getMessage())
+
+
+def _wrapped(lead: str, text: str) -> str:
+    indent = " " * (len(lead) + 1)
+    return textwrap.fill(text, _WIDTH, initial_indent=f"{lead} ", subsequent_indent=indent) or lead

@@ -1,0 +1,34 @@
+"""The errors and warnings that reach users."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class WrsnoptError(Exception):
+    """Base of every error that wrsnopt raises on purpose."""
+
+
+class InputError(WrsnoptError, ValueError):
+    """A file, field or option is wrong. The message names the place and the remedy."""
+
+
+class SolverError(WrsnoptError):
+    """A MILP solver crashed or could not be started."""
+
+
+class WrsnoptWarning(UserWarning):
+    """Something deserves attention, but the work went on."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, WrsnoptWarning, stacklevel=3)
+
+
+@contextmanager
+def blame(place: object) -> Iterator[None]:
+    """Put `place`, usually a file, in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

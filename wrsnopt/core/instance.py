@@ -1,0 +1,75 @@
+"""What the instances of all problems share."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, Field
+
+from wrsnopt.core.output import PathLike, write_json
+from wrsnopt.core.projection import Projection
+from wrsnopt.core.record import Coordinate, Id, Record
+from wrsnopt.core.text import counted, listing, quoted
+
+MOST_PLACES = 1_000_000
+"""The most sensors, and the most sites, in one instance."""
+
+
+class Place(Record):
+    """A named position, in metres."""
+
+    id: Id
+    x: Coordinate
+    y: Coordinate
+
+
+def _with_distinct_ids(items: Iterable[Any]) -> Iterable[Any]:
+    uses = Counter(item.id for item in items)
+    if repeated := [quoted(name) for name, count in uses.items() if count > 1]:
+        raise ValueError(f"repeated id {listing(repeated)}; give each its own id")
+    return items
+
+
+Item = TypeVar("Item")
+Named = Annotated[
+    tuple[Item, ...], Field(max_length=MOST_PLACES), AfterValidator(_with_distinct_ids)
+]
+"""A list of things that plans refer to by id."""
+
+
+class Instance(Record):
+    """The data of one problem. Each problem adds its own fields."""
+
+    format: Literal[1] = 1
+    problem: str
+    name: Id | None = None
+    projection: Projection | None = None
+    """How positions map to latitude and longitude, if they came from those."""
+
+    @property
+    def sha256(self) -> str:
+        """A fingerprint of the data, whatever its name and the layout of its file."""
+        # Defaults are left out so that a later optional field changes no fingerprint.
+        data = self.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+        return hashlib.sha256(json.dumps([self.problem, data], sort_keys=True).encode()).hexdigest()
+
+    def to_dict(self) -> dict[str, Any]:
+        unset = {field for field in ("name", "projection") if getattr(self, field) is None}
+        return self.model_dump(mode="json", exclude=unset)
+
+    def write(self, path: PathLike) -> None:
+        write_json(path, self.to_dict())
+
+    def __str__(self) -> str:
+        sizes = [
+            counted(len(items), field.removesuffix("s"))
+            for field, items in self
+            if field in ("sensors", "sites")
+        ]
+        kind = f"{self.problem}, {', '.join(sizes)}"
+        return f"{self.name} ({kind})" if self.name else kind
+
+    def __repr__(self) -> str:
+        return f"<Instance {self}>"

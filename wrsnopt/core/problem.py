@@ -1,0 +1,47 @@
+"""What the shared layers know about a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any, Literal
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.method import Method
+from wrsnopt.core.record import Record
+from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.core.verdict import Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One folder under `wrsnopt.problems`. Its heavy modules load when they are first used."""
+
+    name: str
+    package: str
+    sense: Literal["minimize", "maximize"]
+    objective: str
+    """What the objective measures, with its unit."""
+    instance_type: type[Instance]
+    plan_type: type[Record]
+    check: Callable[[Any, Any], Verdict]
+    own_methods: tuple[str, ...]
+    """Each names a module in the folder's `methods`, with `solve` and `Options`."""
+    user_methods: dict[str, Method] = field(default_factory=dict)
+
+    @property
+    def method_names(self) -> list[str]:
+        return [*self.own_methods, *self.user_methods]
+
+    def method(self, name: str) -> Method:
+        if name in self.user_methods:
+            return self.user_methods[name]
+        if name not in self.own_methods:
+            remedy = suggestion(str(name), self.method_names)
+            raise InputError(f"{self.name} has no method {quoted(name)}; {remedy}")
+        module = self.part(f"methods.{name.replace('-', '_')}")
+        return Method(name, module.solve, module.Options)
+
+    def part(self, module: str) -> Any:
+        """A module that every problem has: `model`, `generate`, `importer` or `plot`."""
+        return import_module(f"{self.package}.{module}")

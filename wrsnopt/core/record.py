@@ -1,0 +1,72 @@
+"""Validated, immutable data, and the kinds of field it is made of."""
+
+import numbers
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.validation import describe
+
+# Products and squares of numbers within these limits stay far from overflow.
+LARGEST = 1e30
+SMALLEST = 1e-30
+FARTHEST = 1e12
+
+
+def _whole(value: Any) -> Any:
+    """Spreadsheets and numpy have their own ways to write an integer."""
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return value
+
+
+def _as_text(value: Any) -> Any:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return str(value) if is_number and abs(value) < float("inf") else value
+
+
+def _not_tiny(value: float) -> float:
+    if 0 < value < SMALLEST:
+        raise ValueError(f"{value:g} is too small to compute with; the least is {SMALLEST:g}")
+    return value
+
+
+Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
+Coordinate = Annotated[float, Field(strict=True, ge=-FARTHEST, le=FARTHEST)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST), AfterValidator(_not_tiny)]
+Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
+Count = Annotated[int, Field(strict=True, ge=1, le=10**15), BeforeValidator(_whole)]
+Whole = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
+Id = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(_as_text)]
+
+
+class Record(BaseModel):
+    """Immutable data that was validated when it was made."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """Validate JSON-like data. Raises an `InputError` that names each fault."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError(describe(error, cls, data)) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The data as it stands in a JSON file."""
+        return self.model_dump(mode="json")
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return self.parse(dict(self) | changes)
+
+    def __getitem__(self, field: str) -> Any:
+        """Code written for the JSON form works on records too."""
+        if field not in type(self).model_fields:
+            raise KeyError(field)
+        return getattr(self, field)

@@ -1,0 +1,89 @@
+"""The outcome of one run, as users read and store it."""
+
+from typing import Any, Literal
+
+from pydantic import ConfigDict, SerializeAsAny
+
+from wrsnopt.core.output import PathLike, write_json
+from wrsnopt.core.record import Record
+
+Status = Literal["optimal", "discrete_optimal", "feasible", "infeasible", "unknown"]
+StoppedBy = Literal["finished", "time_limit", "interrupt"]
+TracePoint = tuple[float, float | None, float | None]
+
+_STOPS = {"finished": "", "time_limit": ", stopped by the time limit", "interrupt": ", interrupted"}
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return abs(objective - bound) / (max(abs(objective), abs(bound)) or 1.0)
+
+
+class InstanceStamp(Record):
+    name: str | None
+    sha256: str
+
+
+class Discrete(Record):
+    """The objective and bound within a method's slots or rings."""
+
+    objective: float | None
+    bound: float | None
+
+
+class Result(Record):
+    """A checked plan, what is proven about it, and enough to repeat the run."""
+
+    # A later release may add fields without a new format.
+    model_config = ConfigDict(extra="ignore")
+
+    format: Literal[1] = 1
+    problem: str
+    instance: InstanceStamp
+    method: str
+    solver: str | None
+    options: dict[str, Any]
+    seed: int
+    time_limit: float | None
+    threads: int
+    versions: dict[str, str]
+    status: Status
+    stopped_by: StoppedBy
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    discrete: Discrete | None
+    seconds: float
+    timings: dict[str, float]
+    details: dict[str, Any]
+    trace: tuple[TracePoint, ...]
+    message: str | None
+    plan: SerializeAsAny[Any]
+
+    def write(self, path: PathLike) -> None:
+        write_json(path, self.to_dict())
+
+    def __str__(self) -> str:
+        method = f"{self.method} with {self.solver}" if self.solver else self.method
+        rows = {
+            "instance": f"{self.instance.name or 'unnamed'} ({self.problem})",
+            "method": f"{method}, {self.seconds:.3g} s{_STOPS[self.stopped_by]}",
+            "status": self.status,
+            "objective": None if self.objective is None else f"{self.objective:.7g}",
+            "bound": self._bound_text(),
+            "nodes": f"{self.details['nodes']:,}" if self.details.get("nodes") else None,
+            "start": self.details.get("warm_start"),
+            "message": self.message,
+            "plan": self.plan,
+        }
+        lines = (f"{label:<10} {text}" for label, text in rows.items() if text is not None)
+        return "\n".join(line.replace("\n", "\n" + " " * 11) for line in lines)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.method}: {self.status}, objective {self.objective}>"
+
+    def _bound_text(self) -> str | None:
+        if self.bound is None:
+            return None
+        return f"{self.bound:.7g}" + ("" if self.gap is None else f" (gap {self.gap:.2%})")

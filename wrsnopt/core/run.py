@@ -1,0 +1,201 @@
+"""The context of one run: its budget, and the place where a method reports plans and proofs."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from wrsnopt.core.clock import clock
+from wrsnopt.core.errors import warn
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.problem import Problem
+from wrsnopt.core.result import Status, TracePoint, relative_gap
+from wrsnopt.core.text import listing
+from wrsnopt.core.verdict import TOLERANCE
+
+# Plans may bend limits by the tolerance and solvers round, so a plan can pass a true bound by this.
+_BOUND_SLACK = 2e-5
+# Bounds that move closer together in time than this share one point of the trace.
+_TRACE_RESOLUTION = 0.02
+
+
+class Stopped(BaseException):
+    """Ends a method at once. Like Ctrl-C, it passes through `except Exception`."""
+
+
+class Run:
+    """Holds the best checked plan and the best bound at every moment, so any stop keeps them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        instance: Instance,
+        *,
+        time_limit: float = math.inf,
+        seed: int = 0,
+        threads: int = 1,
+        solver: str | None = None,
+    ) -> None:
+        self.problem = problem
+        self.instance = instance
+        self.time_limit = time_limit
+        self.seed = seed
+        self.rng = np.random.default_rng(seed)
+        self.threads = threads
+        self.solver = solver
+        self.plan: Any = None
+        self.objective: float | None = None
+        self.gap = 0.0
+        """A plan this close to the bound is optimal."""
+        self.message: str | None = None
+        self.details: dict[str, Any] = {}
+        self.timings: dict[str, float] = {}
+        self.trace: list[TracePoint] = []
+        self.versions: dict[str, str] = {}
+        self.interrupted = False
+        self.timed_out = False
+        self._sign = 1.0 if problem.sense == "minimize" else -1.0
+        self._bounds: list[float] = []
+        self._infeasible = False
+        self._lock = threading.RLock()
+        self._began = clock.now()
+        self._deadline = self._final_deadline = self._began + time_limit
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - clock.now())
+
+    @property
+    def expired(self) -> bool:
+        """Whether the method must stop now."""
+        now = clock.now()
+        if now >= self._final_deadline:
+            self.timed_out = True
+        return self.interrupted or now >= self._deadline
+
+    @property
+    def done(self) -> bool:
+        """Whether the method must stop, or has nothing left to gain."""
+        return self.status in ("optimal", "infeasible") or self.expired
+
+    def note_time_limit(self) -> None:
+        """A solver ran out of time, by its own clock. That counts unless a phase cut it short."""
+        self.timed_out |= self._deadline == self._final_deadline
+
+    def stop_if_expired(self) -> None:
+        """End the method, or the innermost `phase`, if its time is up."""
+        if self.expired:
+            raise Stopped
+
+    @contextmanager
+    def phase(self, name: str, seconds: float = math.inf) -> Iterator[None]:
+        """Time a part of the method, and give it at most `seconds`."""
+        began, outer_deadline = clock.now(), self._deadline
+        self._deadline = min(outer_deadline, began + seconds)
+        try:
+            yield
+        except Stopped:
+            if self.interrupted or clock.now() >= outer_deadline:
+                raise
+        finally:
+            self._deadline = outer_deadline
+            self.timings[name] = self.timings.get(name, 0.0) + clock.now() - began
+
+    def count(self, what: str, amount: int = 1) -> None:
+        """Add to a tally in the result's `details`."""
+        with self._lock:
+            self.details[what] = self.details.get(what, 0) + amount
+
+    def offer(self, plan: Any) -> bool:
+        """Check a plan, and keep it if it is the best so far. Returns whether it was kept."""
+        plan = self.problem.plan_type.parse(plan)
+        verdict = self.problem.check(self.instance, plan)
+        if not verdict.feasible:
+            faults = listing(verdict.violations, most=3)
+            self.explain(f"the method's plan failed the check: {faults}")
+            warn(f"a plan failed the check and was dropped: {faults}")
+            return False
+        with self._lock:
+            if self.objective is not None and self._sign * (verdict.value - self.objective) >= 0:
+                return False
+            self.plan, self.objective, self.message = plan, verdict.value, None
+            self._drop_refuted_claims()
+            self._record()
+        return True
+
+    @property
+    def bound(self) -> float | None:
+        """The best proven bound, which is never beyond the plan in hand."""
+        with self._lock:
+            if not self._bounds or self._infeasible:
+                return None
+            bound = self._bounds[-1]
+            if self.objective is not None and self._sign * (bound - self.objective) > 0:
+                return self.objective
+            return bound
+
+    def prove_bound(self, bound: float) -> None:
+        """Claim that no plan of the stated problem is better than `bound`."""
+        with self._lock:
+            if not math.isfinite(bound):
+                return
+            if not self._bounds or self._sign * (bound - self._bounds[-1]) > 0:
+                self._bounds.append(float(bound))
+                self._drop_refuted_claims()
+                self._record()
+
+    def prove_infeasible(self, reason: str) -> None:
+        """Claim that the instance has no plan."""
+        with self._lock:
+            self._infeasible, self.message = True, reason
+            self._drop_refuted_claims()
+
+    def adopt(self, other: "Run") -> None:
+        """Take over another run's plan, or its proof that there is none, but not its bounds."""
+        if other.plan is not None:
+            self.offer(other.plan)
+        elif other.status == "infeasible":
+            self.prove_infeasible(other.message or "")
+
+    def explain(self, reason: str) -> None:
+        """Say why there is no plan, without claiming that none exists."""
+        if self.plan is None and not self._infeasible:
+            self.message = reason
+
+    @property
+    def status(self) -> Status:
+        with self._lock:
+            if self.plan is None:
+                return "infeasible" if self._infeasible else "unknown"
+            gap = relative_gap(self.objective, self.bound)
+            return "optimal" if gap is not None and gap <= max(self.gap, TOLERANCE) else "feasible"
+
+    def _drop_refuted_claims(self) -> None:
+        """A checked plan outranks any proof that says it cannot exist."""
+        if self.objective is None:
+            return
+        if self._infeasible:
+            self._infeasible, self.message = False, None
+            warn("a checked plan refutes the claim of infeasibility, which was dropped")
+        slack = _BOUND_SLACK * abs(self.objective)
+        while self._bounds and self._sign * (self._bounds[-1] - self.objective) > slack:
+            bound = self._bounds.pop()
+            self.trace = [(at, value, None if b == bound else b) for at, value, b in self.trace]
+            warn(f"a checked plan of value {self.objective:.9g} refutes the bound {bound:.9g}")
+
+    def _record(self) -> None:
+        point = (self.seconds, self.objective, self.bound)
+        if self.trace and self.trace[-1][1:] == point[1:]:
+            return
+        if len(self.trace) >= 2:
+            seconds, objective, _ = self.trace[-2]
+            if objective == self.objective and seconds > (1 - _TRACE_RESOLUTION) * point[0]:
+                self.trace.pop()
+        self.trace.append(point)

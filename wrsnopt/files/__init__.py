@@ -1,0 +1,1 @@
+"""Reads tables and documents, projects coordinates, saves figures. Knows no problem."""

@@ -1,0 +1,95 @@
+"""What every picture shares: colours, the map's axes, labels in any script, and saving."""
+
+import io
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from wrsnopt.core.arrays import Floats, positions
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.output import PathLike, write_bytes
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+GREY, INK = "#9AA0A6", "#202124"
+PALETTE = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
+
+MOST_LABELS = 60
+_NO_DATES: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_CHINESE_FONTS = ("CJK", "Source Han", "YaHei", "SimHei", "PingFang", "Heiti", "WenQuanYi", "Droid")
+
+
+def image_format(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in _NO_DATES:
+        raise InputError(f"{path}: a picture's name ends in .png, .svg or .pdf")
+    return kind
+
+
+def render(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """The same figure always gives the same bytes."""
+    stream = io.BytesIO()
+    with mpl.rc_context({"svg.hashsalt": "wrsnopt", "pdf.fonttype": 42}):
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=_NO_DATES[kind], bbox_inches="tight")
+    return stream.getvalue()
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    write_bytes(path, render(figure, image_format(path)))
+
+
+def verbatim(text: str) -> dict[str, Any]:
+    """Arguments that show a user's text as it is: no maths, and code points for missing glyphs."""
+    families, glyphs = _fonts(text.isascii())
+    shown = "".join(c if c == "\n" or ord(c) in glyphs else f"\\u{ord(c):04x}" for c in text)
+    return {"text": shown, "fontfamily": families, "parse_math": False, "usetex": False}
+
+
+@cache
+def _fonts(ascii_only: bool) -> tuple[list[str], set[int]]:
+    installed = sorted({font.name for font in font_manager.fontManager.ttflist})
+    chinese = [name for part in _CHINESE_FONTS for name in installed if part in name]
+    families = ["DejaVu Sans", *([] if ascii_only else chinese[:1])]
+    files = [font_manager.findfont(font_manager.FontProperties(family=[f])) for f in families]
+    return families, {code for file in files for code in font_manager.get_font(file).get_charmap()}
+
+
+def map_axes(figure: Figure, instance: Any, where: Any = 111) -> Any:
+    axes = figure.add_subplot(where)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.06)
+    east, north = ("east", "north") if instance.projection else ("x", "y")
+    axes.set(xlabel=f"{east} (m)", ylabel=f"{north} (m)")
+    return axes
+
+
+def marker_size(count: int, largest: float = 36.0) -> float:
+    return max(1.5, min(largest, largest * (80 / max(count, 1)) ** 0.7))
+
+
+def draw_sites(axes: Any, sites: Sequence[Any]) -> None:
+    size = marker_size(len(sites), 22)
+    axes.scatter(*positions(sites).T, size, GREY, "+", lw=0.6, label="site", zorder=2)
+
+
+def label(axes: Any, points: Floats, texts: Sequence[str], **style: Any) -> None:
+    """Write beside each point, unless there are too many to read."""
+    if len(texts) > MOST_LABELS:
+        return
+    style = {"fontsize": 6.5, "color": INK, "xytext": (4, 3), "zorder": 6} | style
+    for point, text in zip(points, texts, strict=True):
+        short = text if len(text) <= 28 else f"{text[:13]}…{text[-13:]}"
+        axes.annotate(xy=point, textcoords="offset points", **verbatim(short), **style)
+
+
+def legend_below(axes: Any) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.1)}
+        axes.legend(ncols=5, frameon=False, fontsize=8, columnspacing=1.2, **place)

@@ -1,0 +1,93 @@
+"""From a file's bytes to text, in whichever encoding it was saved."""
+
+import codecs
+import logging
+import os
+from pathlib import Path
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.output import PathLike
+from wrsnopt.core.text import closest, quoted
+
+MOST_BYTES = 512 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_log = logging.getLogger("wrsnopt")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    too_large = InputError(f"the file is larger than {MOST_BYTES // 2**20} MiB; split or thin it")
+    try:
+        with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > MOST_BYTES:
+                raise too_large
+            content = file.read(MOST_BYTES + 1)  # a pipe has no size
+    except FileNotFoundError:
+        raise InputError(f"no such file; {_remedy_for_missing(Path(path))}") from None
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    if len(content) > MOST_BYTES:
+        raise too_large
+    return content
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """The text, with every kind of line end as a newline."""
+    chosen = encoding or _detect(content)
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InputError(f"unknown encoding {quoted(chosen)}; try utf-8, gbk or cp1252") from None
+    except UnicodeError as error:
+        place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
+        raise InputError(f"the file is not {chosen} text{place}; save it as UTF-8") from None
+    if "\0" in text.rstrip("\0"):
+        raise InputError("this is a binary file, not text; save it as UTF-8 text")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _detect(content: bytes) -> str:
+    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+        return marked
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) > min(len(content), 2000) / 8 > min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if error.reason == "unexpected end of data" and not content[: error.start].isascii():
+            raise InputError("the file is cut off inside a character; copy it again") from None
+        guess = "gb18030" if _is_chinese(content) else "cp1252"
+        name = "GBK" if guess == "gb18030" else "Windows-1252"
+        _log.warning("The file is not UTF-8, and was read as %s (import: --encoding).", name)
+        return guess
+    return "utf-8"
+
+
+def _is_chinese(content: bytes) -> bool:
+    """Accented Latin letters also decode as GBK, but to rare characters outside GB2312.
+
+    General detectors are unreliable on the few such bytes that a table of numbers has.
+    """
+    try:
+        wide = "".join(c for c in set(content.decode("gb18030")) if not c.isascii())
+    except UnicodeDecodeError:
+        return False
+    return len(wide.encode("gb2312", errors="ignore")) / 2 >= 0.75 * len(wide)
+
+
+def _remedy_for_missing(path: Path) -> str:
+    try:
+        match = closest(path.name, os.listdir(path.parent)[:5000])
+    except OSError:
+        match = None
+    return f"did you mean {path.with_name(match)}?" if match else "check the path"

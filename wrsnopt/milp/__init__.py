@@ -1,0 +1,1 @@
+"""Solves, exports and converts any linear Pyomo model. Knows no problem."""

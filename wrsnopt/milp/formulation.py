@@ -1,0 +1,127 @@
+"""Joins a problem's model to the solver: warm start, build, solve, and plans back to the run."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.method import Options
+from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.watchdog import stopped_on_time
+from wrsnopt.milp.flatten import flatten
+from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.session import Session, try_out
+
+MOST_NONZEROS = 10_000_000
+"""Pyomo takes about 2 GB for a model of this size."""
+
+_WARM_START_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Formulation:
+    options: type[Options]
+    """The options that shape the model."""
+    build: Callable[[Any, Any, Run], Any]
+    """`(instance, options, run)` to a model, which may leave out what cannot beat the run's plan."""
+    set_plan: Callable[[Any, Any], None]
+    """`(model, plan)`: give every variable its value in the plan."""
+    get_plan: Callable[[Any], Any]
+    warm_start: Callable[[Any, Any, Run], None]
+    """`(instance, options, run)`: a quick heuristic."""
+    why_infeasible: Callable[[Any], str]
+
+
+def require_buildable(nonzeros: float, remedy: str) -> None:
+    if nonzeros > MOST_NONZEROS:
+        raise InputError(
+            f"the model would have {nonzeros:,.0f} coefficients, and the limit is "
+            f"{MOST_NONZEROS:,}; {remedy}"
+        )
+
+
+def set_values(variables: Any, value_of: Callable[[Any], float]) -> None:
+    """Set each variable from its index, but for those that the user has fixed."""
+    for index, variable in variables.items():
+        if not variable.fixed:
+            variable.set_value(value_of(index), skip_validation=True)
+
+
+def active_objective(model: Any) -> Any:
+    return next(model.component_data_objects(pyo.Objective, active=True), None)
+
+
+def solve_formulation(
+    formulation: Formulation, instance: Any, options: MilpOptions, run: Run
+) -> None:
+    """The `milp` method. Its bound is the solver's alone, so that solvers can be compared."""
+    try_out(run, options)
+    run.gap = options.gap
+    if options.warm_start and run.plan is None:
+        with warm_start_run(run) as side:
+            try:
+                formulation.warm_start(instance, options, side)
+            finally:
+                run.adopt(side)
+        if run.status == "infeasible":
+            return
+    with building(run):
+        model = formulation.build(instance, options, run)
+        flat = flatten(model)
+    start = None
+    if options.warm_start and run.plan is not None:
+        formulation.set_plan(model, run.plan)
+        start = flat.values()
+
+    def offer(values: Floats) -> None:
+        flat.load(values)
+        run.offer(formulation.get_plan(model))
+
+    session = Session(flat.program, flat.units, offer, run.prove_bound)
+    solve_and_record(session, run, options, start)
+    if session.infeasible and run.plan is None:
+        run.prove_infeasible(formulation.why_infeasible(instance))
+
+
+@contextmanager
+def warm_start_run(run: Run) -> Iterator[Run]:
+    """A run for a heuristic, whose claims stay apart from the solver's."""
+    with run.phase("warm_start"):
+        side = Run(
+            run.problem, run.instance, time_limit=_WARM_START_SHARE * run.remaining, seed=run.seed
+        )
+        with suppress(Stopped):
+            yield side
+
+
+@contextmanager
+def building(run: Run) -> Iterator[None]:
+    """Pyomo logs an error when a build is cut short, though nothing is wrong."""
+
+    def while_running(_: logging.LogRecord) -> bool:
+        return not run.expired
+
+    logger = logging.getLogger("pyomo.core")
+    logger.addFilter(while_running)
+    try:
+        with run.phase("build"), stopped_on_time(run):
+            yield
+    finally:
+        logger.removeFilter(while_running)
+
+
+def solve_and_record(
+    session: Session, run: Run, options: MilpOptions, start: Floats | None
+) -> None:
+    run.details |= session.program.size
+    try:
+        with run.phase("solve"):
+            session.solve(run, options, start)
+    finally:
+        run.count("nodes", session.nodes)
+        run.details["warm_start"] = session.start

@@ -1,0 +1,57 @@
+"""Readable names that every .lp and .mps reader accepts."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from wrsnopt.milp.flatten import FlatModel
+
+_LONGEST = 80  # CBC reads 100 characters, and writers add to a name
+_RESERVED = re.compile(
+    r"[\d.]|e[\de]|inf|nan|(e|st|s\.t\.|free|end|bounds?|bin|binary|binaries|gen|generals?"
+    r"|integers?|min|max|minimi[sz]e|maximi[sz]e|minimum|maximum|subject|such|semis?|sos)$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Names:
+    model: str
+    objective: str
+    columns: list[str]
+    rows: list[str]
+
+    @classmethod
+    def of(cls, model: Any, flat: FlatModel) -> "Names":
+        objective, *rows = distinct(map(_name, [flat.objective, *flat.constraints]))
+        return cls(_safe(model.local_name), objective, distinct(map(_name, flat.variables)), rows)
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Number the repeats. `_safe` never leaves a '#', so the numbered names are new."""
+    uses: dict[str, int] = {}
+    result = []
+    for name in names:
+        uses[name] = uses.get(name, 0) + 1
+        result.append(name if uses[name] == 1 else f"{name}#{uses[name]}")
+    return result
+
+
+def _name(item: Any) -> str:
+    component = item.parent_component()
+    name = _safe(component.name)[: _LONGEST // 2]
+    if _RESERVED.match(name):
+        name = f"_{name}"
+    if not component.is_indexed():
+        return name
+    index = item.index()
+    parts = ",".join(map(_safe, index if isinstance(index, tuple) else (index,)))
+    return f"{name}({parts[: _LONGEST - len(name)]})"
+
+
+def _safe(part: object) -> str:
+    """Letters of other scripts become their code points, so that different ids stay different."""
+    return re.sub(
+        r"[^A-Za-z0-9_.]", lambda odd: "_" if odd[0].isascii() else f"u{ord(odd[0]):x}", str(part)
+    )

@@ -1,0 +1,97 @@
+"""A mixed-integer linear program as arrays: what solvers, writers and converters all start from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Optimise cost·x + offset, with row_lower ≤ matrix·x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    cost: Floats
+    matrix: Any
+    """A scipy CSR array."""
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    offset: float = 0.0
+    maximize: bool = False
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {
+            "variables": len(self.cost),
+            "integers": int(self.integer.sum()),
+            "constraints": len(self.row_lower),
+            "nonzeros": int(self.matrix.nnz),
+        }
+
+    def value(self, x: Floats) -> float:
+        return float((self.cost * x).sum() + self.offset)
+
+    def violation(self, x: Floats) -> float:
+        """The most by which `x` breaks a row, a bound or integrality; relative for large rows."""
+        rows = self.matrix @ x
+        excesses = (
+            np.maximum(self.row_lower - rows, rows - self.row_upper) / np.maximum(1, np.abs(rows)),
+            np.maximum(self.lower - x, x - self.upper) / np.maximum(1, np.abs(x)),
+            np.abs(x - np.round(x))[self.integer],
+        )
+        return float(np.concatenate(excesses).max(initial=0.0))
+
+    def rows(self) -> Iterator[tuple[list[tuple[int, float]], float, float]]:
+        """Each row's columns with their coefficients, and its two bounds."""
+        starts = self.matrix.indptr.tolist()
+        columns, values = self.matrix.indices.tolist(), self.matrix.data.tolist()
+        bounds = zip(self.row_lower.tolist(), self.row_upper.tolist(), strict=True)
+        for first, end, (lower, upper) in zip(starts, starts[1:], bounds, strict=False):
+            yield list(zip(columns[first:end], values[first:end], strict=True)), lower, upper
+
+    def columns(self) -> Iterator[tuple[float | None, float | None, bool]]:
+        """Each column's bounds, None where it has none, and whether it is integer."""
+        for lower, upper, integer in zip(
+            self.lower.tolist(), self.upper.tolist(), self.integer.tolist(), strict=True
+        ):
+            yield (lower if lower > -np.inf else None, upper if upper < np.inf else None, integer)
+
+    def in_units(self, units: Floats) -> "Program":
+        """The same program and objective values over x / units, with rows of a size near 1."""
+        matrix = sparse.csr_array(self.matrix @ sparse.diags_array(units))
+        factors = _row_factors(matrix, self.row_lower, self.row_upper)
+        matrix = sparse.csr_array(sparse.diags_array(factors) @ matrix)
+        matrix.sort_indices()
+        return replace(
+            self,
+            cost=self.cost * units,
+            matrix=matrix,
+            row_lower=self.row_lower * factors,
+            row_upper=self.row_upper * factors,
+            lower=self.lower / units,
+            upper=self.upper / units,
+        )
+
+    def minimising(self, factor: float = 1.0) -> "Program":
+        """As a minimisation, with the objective multiplied by `factor`."""
+        factor *= -1 if self.maximize else 1
+        return replace(
+            self, cost=self.cost * factor + 0.0, offset=self.offset * factor + 0.0, maximize=False
+        )
+
+
+def _row_factors(matrix: Any, lower: Floats, upper: Floats) -> Floats:
+    """Solvers' tolerances are absolute, so a row of tiny numbers would hold whatever the plan."""
+    if not matrix.nnz:
+        return np.ones(len(lower))
+    largest = abs(matrix).max(axis=1).toarray().ravel()
+    sides = np.nan_to_num(np.abs([lower, upper]), posinf=0.0).max(axis=0)
+    size = np.where(sides > 0, np.clip(sides, 1e-6 * largest, largest), largest)
+    is_extreme = (size > 0) & ((size < 0.1) | (size > 1e6))
+    return 10.0 ** -np.floor(np.log10(np.where(is_extreme, size, 1.0)))

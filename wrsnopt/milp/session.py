@@ -1,0 +1,176 @@
+"""One solve of one program: scaling, the start, verified answers and the hard deadline."""
+
+import math
+import queue
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError, SolverError, warn
+from wrsnopt.core.run import Run
+from wrsnopt.core.text import closest, quoted
+from wrsnopt.milp.backends import DEFAULT
+from wrsnopt.milp.job import Job, Report, StartState, UnknownOption
+from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.polish import polished
+from wrsnopt.milp.process import SolverProcess, solver_process
+from wrsnopt.milp.program import Program
+
+_POLL_SECONDS = 0.05
+_OVERTIME = 0.2
+"""How long after the limit a solver is told to stop."""
+_GRACE = 0.4
+"""How long after that it is killed."""
+
+
+class Session:
+    """After `solve`, holds the best verified `values`, their `objective`, and the `bound`."""
+
+    def __init__(
+        self,
+        program: Program,
+        units: Floats | None = None,
+        on_values: Callable[[Floats], object] = lambda _: None,
+        on_bound: Callable[[float], object] = lambda _: None,
+    ) -> None:
+        self.values: Floats | None = None
+        self.objective: float | None = None
+        self.bound: float | None = None
+        self.infeasible = False
+        self.nodes = 0
+        self.start: StartState = "none"
+        self.program, self._on_values, self._on_bound = program, on_values, on_bound
+        self._units = np.ones(len(program.cost)) if units is None else units
+        scaled = program if units is None else program.in_units(units)
+        factor = 1.0 if units is None else _objective_factor(scaled.cost)
+        self._scaled = scaled.minimising(factor)
+        self._to_user = (-1 if program.maximize else 1) / factor
+
+    def solve(self, run: Run, options: MilpOptions, start: Floats | None = None) -> None:
+        """Ctrl-C marks the run as interrupted, and returns what the solver had found."""
+        if not len(self.program.cost):
+            self._solve_constant()
+            return
+        if start is not None:
+            start = self._accept(start / self._units)
+            self.start = "rejected" if start is None else "passed"
+        if run.expired:
+            return
+        solver = run.solver or DEFAULT
+        with tempfile.TemporaryDirectory(prefix="wrsnopt-") as folder, solver_process(solver) as (
+            process
+        ):
+            run.versions[solver] = process.versions[solver]
+            job = Job(
+                program=self._scaled,
+                solver=solver,
+                start=start,
+                deadline=time.time() + run.remaining,
+                gap=0.99 * options.gap,  # polishing may cost a little
+                threads=run.threads,
+                seed=run.seed,
+                log=options.log,
+                options=options.solver_options,
+                folder=folder,
+            )
+            try:
+                self._follow(process, job, run)
+            except UnknownOption as unknown:
+                raise _unknown_option(solver, options, *unknown.args) from None
+            except SolverError as error:
+                if self.values is None:
+                    raise
+                warn(f"{error} The best plan until then is kept.")
+
+    def _follow(self, process: SolverProcess, job: Job, run: Run) -> None:
+        process.new_log()
+        process.send(job)
+        kill_at = math.inf
+        while process.busy and time.time() < kill_at:
+            try:
+                if kill_at == math.inf and (
+                    run.interrupted or time.time() > job.deadline + _OVERTIME
+                ):
+                    kill_at = time.time() + _GRACE * (3 if run.interrupted else 1)
+                    process.interrupt()
+                self._take(process.receive(_POLL_SECONDS), run)
+            except queue.Empty:
+                pass
+            except KeyboardInterrupt:
+                run.interrupted = True
+            if job.log:
+                sys.stderr.write(process.new_log())
+        if process.busy:
+            run.note_time_limit()
+
+    def _take(self, report: Report, run: Run) -> None:
+        if report.error:
+            raise report.error
+        self.nodes = report.nodes or self.nodes
+        self.start = report.start or self.start
+        if report.values is not None:
+            self._accept(report.values)
+        if report.ending == "time_limit":
+            run.note_time_limit()
+        elif report.ending == "unbounded" and not self._is_bounded():
+            raise InputError("the model is unbounded or infeasible; give its variables bounds")
+        elif report.ending in ("infeasible", "unbounded") and not run.interrupted:
+            self.infeasible = self.values is None
+            return
+        if report.bound is not None and abs(report.bound) < 1e20:
+            self.bound = report.bound * self._to_user + 0.0
+            self._on_bound(self.bound)
+
+    def _accept(self, scaled_values: Floats) -> Floats | None:
+        """Verify a point, keep it if it is the best, and return it as the solver sees it."""
+        exact = polished(self._scaled, scaled_values)
+        if exact is not None:
+            values = exact * self._units
+            objective = self.program.value(values)
+            if self.objective is None or (objective - self.objective) * self._to_user < 0:
+                self.values, self.objective = values, objective
+                self._on_values(values)
+        return exact
+
+    def _is_bounded(self) -> bool:
+        cost, lower, upper = self._scaled.cost, self._scaled.lower, self._scaled.upper
+        return bool(np.isfinite(lower[cost > 0]).all() and np.isfinite(upper[cost < 0]).all())
+
+    def _solve_constant(self) -> None:
+        self.infeasible = self._accept(np.zeros(0)) is None
+        if not self.infeasible:
+            self.bound = self.program.offset
+            self._on_bound(self.bound)
+
+
+def _objective_factor(cost: Floats) -> float:
+    """Solvers take costs near their tolerances for 0, and are then wrong about the optimum."""
+    largest = np.abs(cost).max(initial=0.0)
+    if largest == 0 or 1 <= largest <= 1e6:
+        return 1.0
+    return float(10.0 ** (-math.floor(math.log10(largest)) + (5 if largest > 1 else 0)))
+
+
+def _unknown_option(solver: str, options: MilpOptions, name: str, known: list[str]) -> InputError:
+    own = list(type(options).model_fields)
+    match = closest(name, own) or closest(name, known)
+    remedy = f"did you mean '{match}'?" if match else f"milp itself takes {', '.join(own)}"
+    return InputError(f"unknown option {quoted(name)}, for milp and for {solver} too; {remedy}")
+
+
+def try_out(run: Run, options: MilpOptions) -> None:
+    """Find a missing solver or a wrong option before any work, on a trivial program."""
+    with solver_process(run.solver or DEFAULT):
+        pass
+    if options.solver_options:
+        one: Any = np.ones(1)
+        trivial = Program(one, sparse.csr_array([one]), one, np.inf * one, 0 * one, one, one > 0)
+        trial = Run(run.problem, run.instance, time_limit=30, solver=run.solver)
+        Session(trivial).solve(trial, options.model_copy(update={"log": False}))
+        run.interrupted |= trial.interrupted

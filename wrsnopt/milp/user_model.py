@@ -1,0 +1,83 @@
+"""Solves a model that `build_model` made and the user may have changed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.method import Options
+from wrsnopt.core.run import Run
+from wrsnopt.milp.flatten import PlainlyInfeasible, flatten
+from wrsnopt.milp.formulation import (
+    Formulation,
+    active_objective,
+    building,
+    solve_and_record,
+    warm_start_run,
+)
+from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.session import Session, try_out
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What a model was built from. It travels with the model, also through `clone`."""
+
+    instance: Instance
+    options: Options
+    expression: Any
+    sense: Any
+
+    @classmethod
+    def attach(cls, model: Any, instance: Instance, options: Options) -> None:
+        objective = active_objective(model)
+        model.wrsnopt_origin = cls(instance, options, objective.expr, objective.sense)
+
+    def is_objective_of(self, model: Any) -> bool:
+        objective = active_objective(model)
+        return objective.expr is self.expression and objective.sense == self.sense
+
+
+def solve_user_model(
+    model: Any, formulation: Formulation, start_plan: Any, options: MilpOptions, run: Run
+) -> None:
+    """Only points that satisfy the whole model are offered, so the user's constraints hold."""
+    origin: Origin = model.wrsnopt_origin
+    try_out(run, options)
+    run.gap = options.gap
+    try:
+        with building(run):
+            flat = flatten(model)
+    except PlainlyInfeasible as error:
+        run.prove_infeasible(str(error))
+        return
+    reason = "no plan satisfies the model as it stands; relax the constraints that were added"
+    if options.warm_start and start_plan is None:
+        with warm_start_run(run) as side:
+            formulation.warm_start(origin.instance, origin.options, side)
+        start_plan = side.plan
+        if side.status == "infeasible":
+            reason = f"the instance itself has no plan: {side.message}"
+    start = None
+    if options.warm_start and start_plan is not None:
+        formulation.set_plan(model, start_plan)
+        start = flat.values()
+
+    def offer(values: Floats) -> None:
+        flat.load(values)
+        run.offer(formulation.get_plan(model))
+
+    keeps_objective = origin.is_objective_of(model)
+    listeners = (offer, run.prove_bound) if keeps_objective else ()
+    session = Session(flat.program, flat.units, *listeners)
+    solve_and_record(session, run, options, start)
+    if session.values is not None:
+        offer(session.values)
+    if session.infeasible:
+        run.prove_infeasible(reason)
+    elif not keeps_objective and run.plan is not None:
+        run.details |= {"model_objective": session.objective, "model_bound": session.bound}
+        run.message = (
+            f"the model has an objective of its own, with value {session.objective:.7g}; "
+            f"'objective' is still the {run.problem.objective}, about which nothing is proven"
+        )

@@ -1,0 +1,15 @@
+"""The registry of problems. Each is a folder of the same shape, and none imports another."""
+
+from importlib import import_module
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.problem import Problem
+from wrsnopt.core.text import quoted, suggestion
+
+NAMES = ("source-placement",)
+
+
+def find(name: object) -> Problem:
+    if name not in NAMES:
+        raise InputError(f"unknown problem {quoted(name)}; {suggestion(str(name), NAMES)}")
+    return import_module(f"{__name__}.{str(name).replace('-', '_')}").PROBLEM

@@ -1,0 +1,27 @@
+"""The first steps of every method."""
+
+from wrsnopt.core.run import Run, Stopped
+from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.shortage import lone_shortage
+from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement
+
+
+def open_network(instance: SourcePlacement, run: Run) -> Network:
+    """The instance as arrays. Ends the run if the answer is plain without any search."""
+    if not any(sensor.demand for sensor in instance.sensors):
+        run.offer(Plan(sources=()))
+        run.prove_bound(0.0)
+        raise Stopped
+    network = Network(instance)
+    if reason := lone_shortage(network):
+        run.prove_infeasible(reason)
+        raise Stopped
+    return network
+
+
+def offer_first_guess(network: Network, run: Run) -> None:
+    """A rough plan and a rough bound, so that even the shortest run has both."""
+    if plan := network.plan(network.first_sites, network.first_powers):
+        run.offer(plan)
+    spans = network.site_tree.query(network.sensors)[0] + network.beta
+    run.prove_bound((spans**2 / network.strengths).max() * network.unit * (1 - 1e-12))

@@ -1,0 +1,91 @@
+"""Our own algorithms side by side. The methods differ in how they share the time."""
+
+from typing import Self
+
+from wrsnopt.core.cooling import SearchOptions
+from wrsnopt.core.pacing import Task, share_time
+from wrsnopt.core.run import Run
+from wrsnopt.problems.source_placement.algorithms.annealing import Annealer
+from wrsnopt.problems.source_placement.algorithms.opening import offer_first_guess, open_network
+from wrsnopt.problems.source_placement.algorithms.power_lp import fits
+from wrsnopt.problems.source_placement.algorithms.proof import Prover
+from wrsnopt.problems.source_placement.algorithms.relaxation import bounding
+from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
+from wrsnopt.problems.source_placement.instance import SourcePlacement
+
+_RELAXATION_SHARE = 0.3
+
+
+class Portfolio:
+    """On exit, says why if there is no plan."""
+
+    def __init__(self, instance: SourcePlacement, run: Run) -> None:
+        self.network = open_network(instance, run)
+        self._run = run
+        self._annealer: Annealer | None = None
+        self._proof: Task | None = None
+        offer_first_guess(self.network, run)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._explain()
+
+    def warm_up(self, moves_per_source: int = 100) -> None:
+        """A short search, since a good plan makes every proof shorter."""
+        moves = SearchOptions(iterations=moves_per_source * self.network.sources)
+        with self._run.phase("warm_start", self._run.remaining / 4):
+            if fits(self.network):
+                share_time(self._run, {self._searching(moves): 1.0})
+
+    def try_short_proof(self) -> None:
+        """Most small instances are proven before other work would pay."""
+        with self._run.phase("solve", min(0.2, self._run.remaining / 4)):
+            if fits(self.network):
+                share_time(self._run, {self._proving(): 1.0})
+
+    def work(
+        self,
+        search: float,
+        proof: float = 0.0,
+        bound: float = 0.0,
+        options: SearchOptions | None = None,
+    ) -> None:
+        """Share the rest of the time between searching, the full proof, and lesser proofs."""
+        network, run = self.network, self._run
+        if run.done:
+            return
+        shares = {bounding(network, run): _RELAXATION_SHARE}
+        if fits(network):
+            searchers = max(1, run.threads - (proof >= 1))
+            for _ in range(searchers):
+                shares[self._searching(options or SearchOptions())] = search
+            if proof:
+                shares[self._proving()] = proof * run.threads
+                shares[Prover(network, run).raising_the_bound()] = bound
+        with run.phase("solve"):
+            share_time(run, shares)
+
+    def _searching(self, options: SearchOptions) -> Task:
+        self._annealer = Annealer(self.network, self._run)
+        return self._annealer.searching(options)
+
+    def _proving(self) -> Task:
+        if self._proof is None:
+            self._proof = self._proof_to_the_end()
+        return self._proof
+
+    def _proof_to_the_end(self) -> Task:
+        yield from Prover(self.network, self._run).closing_the_gap()
+        self._explain()
+
+    def _explain(self) -> None:
+        network, run = self.network, self._run
+        if run.plan is not None or run.status == "infeasible":
+            return
+        sites = self._annealer.best_sites if self._annealer else network.first_sites
+        if (run.bound or 0) > 1.0001 * network.sources * network.cap * network.unit:
+            run.prove_infeasible(joint_shortage(network, sites, proven=True))
+        else:
+            run.explain(joint_shortage(network, sites, proven=False))

@@ -1,0 +1,99 @@
+"""The best powers for a given set of sites: the paper's subproblem."""
+
+import math
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.pacing import Task
+from wrsnopt.core.run import Run
+from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.kernels.gains import Gains
+from wrsnopt.problems.source_placement.kernels.simplex import SOLVED, Workspace, solve_for
+from wrsnopt.problems.source_placement.kernels.tableau import ABSENT, Tableau
+
+MOST_SOURCES = 1_500
+"""The tableau is dense, so its size grows with the square of the number of sources."""
+
+_CACHE_BYTES = 64e6
+_WORK_IN_A_SLICE = 2e7
+
+
+def gain_lines(
+    own: Floats, own_factors: Floats, across: Floats, factors: Floats, beta: float, least: int = 1
+) -> Gains:
+    """Room for at least `least` lines of gains, each from one of `own` to all of `across`."""
+    slots = min(len(own), max(least, int(_CACHE_BYTES / (8 * len(across)))))
+    return Gains(
+        own=np.vstack([own.T, own_factors]),
+        across=np.vstack([across.T, factors]),
+        beta=beta,
+        lines=np.empty((slots, len(across))),
+        slot_of=np.full(len(own), -1),
+        owner=np.append(np.full(slots, -1), 0),
+    )
+
+
+class PowerLp:
+    """A tableau with room for `columns` sites. Not to be shared between threads."""
+
+    def __init__(self, network: Network, columns: int, uncapped_penalty: float = 1e30) -> None:
+        if not fits(network):
+            raise InputError(
+                f"sources: {network.sources:,} sources for {len(network.sensors):,} sensors are "
+                "too many for this method's LP; use the method search"
+            )
+        self.network = network
+        sites, sensors, ones = network.sites, network.sensors, np.ones(len(network.sites))
+        self.space = Workspace(
+            by_site=gain_lines(sites, ones, sensors, network.strengths, network.beta, 2 * columns),
+            by_sensor=gain_lines(sensors, network.strengths, sites, ones, network.beta),
+            received=np.zeros(len(sensors)),
+            neediest=np.zeros(len(sites) + 1, dtype=np.int64),
+            powers=np.zeros(columns + 1),
+        )
+        # At this price, a shortfall that the checker would notice costs more than any plan.
+        is_capped = network.cap < 1e6
+        self.penalty = 4e6 * network.most_total if is_capped else uncapped_penalty
+        self._shape = columns + 1, min(len(sensors), 3 * columns + 100)
+        self._upper = np.full(len(sites) + 1 + len(sensors), math.inf)
+        self.tableau = self.new_tableau()
+
+    def new_tableau(self) -> Tableau:
+        columns, rows = self._shape
+        return Tableau(
+            sites=len(self.network.sites),
+            cap=self.network.cap,
+            penalty=self.penalty,
+            slopes=np.zeros((columns, rows)),
+            basic=np.zeros(rows, dtype=np.int64),
+            values=np.zeros(rows),
+            nonbasic=np.zeros(columns, dtype=np.int64),
+            levels=np.zeros(columns),
+            costs=np.zeros(columns),
+            position=np.full(len(self._upper), ABSENT),
+            upper=self._upper,
+        )
+
+    @property
+    def cost(self) -> float:
+        """The total power, or far more if the sites cannot meet every demand."""
+        return self.tableau.objective
+
+    def solving(self, sites: Ints) -> Task:
+        columns, rows = self._shape
+        steps = 1 + int(_WORK_IN_A_SLICE / (columns * rows))
+        for done in range(0, 1000 + 200 * columns, steps):
+            if solve_for(self.tableau, self.space, sites, done, steps) == SOLVED:
+                return
+            yield None
+
+    def offer(self, run: Run, sites: Ints) -> None:
+        """Offer the plan of the sites just solved for, if they meet every demand."""
+        if plan := self.network.plan(sites, self.space.powers[: len(sites)]):
+            run.offer(plan)
+
+
+def fits(network: Network) -> bool:
+    return network.sources * min(network.sources, len(network.sensors)) <= MOST_SOURCES**2

@@ -1,0 +1,78 @@
+"""Says why `max_power` is not enough, and what would be."""
+
+import math
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.text import counted, named
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.problems.source_placement.algorithms.layout import nearest
+from wrsnopt.problems.source_placement.algorithms.network import Network
+
+_MOST_ADDED = 200
+_MOST_PAIRS = 4_000_000
+
+
+def lone_shortage(network: Network) -> str | None:
+    """The proof of infeasibility that takes no search: sensors that no placement can satisfy."""
+    if network.first_powers.max() <= network.cap:
+        return None
+    at_full_power = np.full(network.sources, network.cap)
+    doubtful = np.flatnonzero(network.received(network.first_sites, at_full_power) < 1)
+    hopeless: list[int] = []
+    for some in np.array_split(doubtful, 1 + len(doubtful) * network.sources // _MOST_PAIRS):
+        if len(some):
+            spans = nearest(network.site_tree, network.sensors[some], network.sources)[0]
+            most = network.cap * network.strengths[some] * ((spans + network.beta) ** -2).sum(1)
+            hopeless += some[most < 1 - 2 * TOLERANCE].tolist()
+    if not hopeless:
+        return None
+    return (
+        f"{_sensors(network, hopeless)} would fall short even with "
+        f"{counted(network.sources, 'source')} at max_power on the nearest sites. "
+        + _remedy(network, network.first_sites)
+    )
+
+
+def joint_shortage(network: Network, sites: Ints, proven: bool) -> str:
+    """What goes wrong with the best sites that were tried."""
+    received = network.received(sites, np.full(len(sites), network.cap))
+    short = np.flatnonzero(received <= max(1.0, received.min())).tolist()
+    lead = "no placement meets every demand" if proven else "no placement tried meets every demand"
+    return (
+        f"{lead} within max_power. In the best attempt, {_sensors(network, short)} fell short. "
+        + ("" if proven else "The method auto looks further. ")
+        + _remedy(network, sites)
+    )
+
+
+def _sensors(network: Network, numbers: list[int]) -> str:
+    return named("sensor", (network.sensor_ids[number] for number in numbers))
+
+
+def _remedy(network: Network, sites: Ints) -> str:
+    """Values that are enough, though less may do."""
+    received = network.received(sites, np.full(len(sites), network.cap))
+    watts = _rounded_up(network.cap * network.unit / received.min())
+    sources = _sources_that_suffice(network, sites, received)
+    other = f"raise sources to {sources}" if sources else "add sources and sites near the sensors"
+    return f"Raise max_power to {watts:.3g} W, or {other}, or lower the demands."
+
+
+def _sources_that_suffice(network: Network, sites: Ints, received: Floats) -> int | None:
+    is_free = np.ones(len(network.sites), dtype=bool)
+    is_free[sites] = False
+    for added in range(1, min(_MOST_ADDED, int(is_free.sum())) + 1):
+        spans = np.hypot(*(network.sites - network.sensors[received.argmin()]).T)
+        site = np.where(is_free, spans, np.inf).argmin()
+        is_free[site] = False
+        received = received + network.cap * network.gains(np.array([site]))[:, 0]
+        if received.min() >= 1:
+            return len(sites) + added
+    return None
+
+
+def _rounded_up(value: float) -> float:
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.ceil(value / step) * step

@@ -1,0 +1,31 @@
+"""Random networks, by default at the paper's setting."""
+
+from typing import Any
+
+import numpy as np
+
+from wrsnopt.core.generating import PlaceCount, scatter
+from wrsnopt.core.record import Count, NonNegative, Positive, Record
+
+
+class Setting(Record):
+    sensors: PlaceCount = 10
+    sites: PlaceCount = 20
+    side: Positive = 30.0
+    """Sensors and sites are uniform on a square of this side."""
+    sources: Count = 4
+    alpha: Positive = 5.0
+    beta: NonNegative = 0.23
+    max_power: Positive | None = None
+    demand: NonNegative = 0.05
+
+
+def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
+    # Separate streams keep the sensors in place while a sweep changes the number of sites.
+    sensor_rng, site_rng = rng.spawn(2)
+    sensors = scatter(sensor_rng, "s", setting.sensors, setting.side)
+    return {
+        **setting.model_dump(include={"sources", "alpha", "beta", "max_power"}),
+        "sensors": [sensor | {"demand": setting.demand} for sensor in sensors],
+        "sites": scatter(site_rng, "c", setting.sites, setting.side),
+    }

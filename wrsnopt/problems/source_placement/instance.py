@@ -1,0 +1,57 @@
+"""The data of a source placement, and its plans."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wrsnopt.core.instance import Instance, Named, Place
+from wrsnopt.core.record import Count, Id, NonNegative, Positive, Record
+from wrsnopt.core.text import counted, listing
+
+# Closer than this to a site, with beta 0, a sensor's gain is beyond computing with.
+_TOUCHING = 1e-9
+
+
+class Sensor(Place):
+    demand: NonNegative
+    """The power that it must harvest, in watts."""
+
+
+class SourcePlacement(Instance):
+    """Choose at most `sources` sites and a power for each, to meet every demand with the least.
+
+    A sensor at distance d from a source of power P harvests alpha·P/(d + beta)².
+    """
+
+    problem: Literal["source-placement"] = "source-placement"
+    sources: Count
+    alpha: Positive
+    beta: NonNegative
+    max_power: Positive | None = None
+    sensors: Named[Sensor]
+    sites: Annotated[Named[Place], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _gains_are_finite(self) -> Self:
+        if self.beta < _TOUCHING:
+            sites = {(round(site.x, 9), round(site.y, 9)): site.id for site in self.sites}
+            for sensor in self.sensors:
+                if site := sites.get((round(sensor.x, 9), round(sensor.y, 9))):
+                    raise ValueError(
+                        f"beta: sensor {sensor.id} stands on site {site} and would harvest "
+                        "infinite power; raise beta, or move the site"
+                    )
+        return self
+
+
+class Source(Record):
+    site: Id
+    power: Annotated[float, Field(strict=True)]
+
+
+class Plan(Record):
+    sources: tuple[Source, ...]
+
+    def __str__(self) -> str:
+        powers = (f"{source.site} at {source.power:.4g} W" for source in self.sources)
+        return f"{counted(len(self.sources), 'source')}: {listing(powers)}".removesuffix(": ")

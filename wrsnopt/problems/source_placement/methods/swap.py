@@ -1,0 +1,26 @@
+"""The paper's swap heuristic (§3.1)."""
+
+from wrsnopt.core.method import Options
+from wrsnopt.core.run import Run
+from wrsnopt.problems.source_placement.algorithms.baseline import Baseline
+from wrsnopt.problems.source_placement.instance import SourcePlacement
+
+
+def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
+    """The paper's heuristic: from random sites, move one source at a time while that helps."""
+    with Baseline(instance, run) as baseline:
+        start = run.plan
+        chosen = baseline.network.sites_of(start).tolist() if start else baseline.random_sites()
+        vacant = sorted(set(range(baseline.sites)) - set(chosen))
+        least = baseline.cost(chosen)
+        improved = True
+        while improved:
+            improved = False
+            for source in range(len(chosen)):
+                for spot in range(len(vacant)):
+                    chosen[source], vacant[spot] = vacant[spot], chosen[source]
+                    cost = baseline.cost(chosen)
+                    if cost < least * (1 - 1e-9):
+                        least, improved = cost, True
+                    else:
+                        chosen[source], vacant[spot] = vacant[spot], chosen[source]

@@ -1,0 +1,143 @@
+"""The declarative model. models/source-placement.md sets each constraint beside its equation."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+import pyomo.environ as pyo
+
+from wrsnopt.core import method
+from wrsnopt.core.arrays import Floats, distances, positions
+from wrsnopt.core.record import Count
+from wrsnopt.core.run import Run
+from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
+from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
+from wrsnopt.problems.source_placement.instance import Plan, Source, SourcePlacement
+
+
+class Options(method.Options):
+    formulation: Literal["tightened", "textbook"] = "tightened"
+    """textbook is the paper's model, with its product of variables replaced by a big-M."""
+    near_sites: Count = 8
+    """In the tightened model, how many of each sensor's nearest sites get a share variable."""
+
+
+def build(instance: SourcePlacement, options: Options, run: Run) -> Any:
+    needy = [sensor for sensor in instance.sensors if sensor.demand > 0]
+    require_buildable(len(needy) * len(instance.sites), "use the method search, or fewer sites")
+    spans = distances(positions(needy), positions(instance.sites)) + instance.beta
+    gains = instance.alpha / spans**2 / np.array([[sensor.demand] for sensor in needy]).reshape(-1, 1)
+    is_tightened = options.formulation == "tightened"
+    total = run.objective if is_tightened else None
+
+    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model.sensors = pyo.Set(initialize=[sensor.id for sensor in needy])
+    model.sites = pyo.Set(initialize=[site.id for site in instance.sites])
+    _add_gains(model, gains)
+    _add_sources(model, instance, _ceilings(instance, gains, total))
+    if is_tightened:
+        _add_demands_by_shares(model, gains, options.near_sites)
+    else:
+        _add_demands(model)
+    if needy:
+        _declare_unit(model, Network(instance).unit)
+    return model
+
+
+def _add_gains(model: Any, gains: Floats) -> None:
+    model.gain = {
+        sensor: dict(zip(model.sites, row, strict=True))
+        for sensor, row in zip(model.sensors, gains.tolist(), strict=True)
+    }
+
+
+def _ceilings(instance: SourcePlacement, gains: Floats, known_total: float | None) -> Floats:
+    """No source needs more than meets every demand alone, or than the whole of a known plan."""
+    alone = (1 / gains).max(axis=0, initial=0.0)
+    return np.minimum(alone, min(instance.max_power or math.inf, known_total or math.inf))
+
+
+def _add_sources(model: Any, instance: SourcePlacement, ceilings: Floats) -> None:
+    by_site = dict(zip(model.sites, ceilings.tolist(), strict=True))
+    model.ceiling = pyo.Param(model.sites, initialize=by_site, mutable=True)
+    model.placed = pyo.Var(model.sites, domain=pyo.Binary)
+    model.power = pyo.Var(model.sites, bounds=(0, instance.max_power))
+    model.total_power = pyo.Objective(expr=pyo.quicksum(model.power.values()))
+
+    @model.Constraint()
+    def source_limit(model: Any) -> Any:
+        """At most `sources` sites hold a source."""
+        return pyo.quicksum(model.placed.values()) <= min(instance.sources, len(model.sites))
+
+    @model.Constraint(model.sites)
+    def power_needs_source(model: Any, site: str) -> Any:
+        """Only a site with a source transmits."""
+        return model.power[site] <= model.ceiling[site] * model.placed[site]
+
+
+def _add_demands(model: Any) -> None:
+    @model.Constraint(model.sensors)
+    def demand_met(model: Any, sensor: str) -> Any:
+        """Each sensor harvests its whole demand."""
+        return sum(gain * model.power[site] for site, gain in model.gain[sensor].items()) >= 1
+
+
+def _add_demands_by_shares(model: Any, gains: Floats, near_sites: int) -> None:
+    sites, nearest_first = list(model.sites), np.argsort(-gains, axis=1, kind="stable")
+    near = zip(model.sensors, nearest_first[:, :near_sites].tolist(), strict=True)
+    model.near = pyo.Set(dimen=2, initialize=[(i, sites[j]) for i, row in near for j in row])
+    model.share = pyo.Var(model.near, bounds=(0, 1))
+
+    @model.Constraint(model.near)
+    def share_needs_power(model: Any, sensor: str, site: str) -> Any:
+        """A site meets no more of a demand than its power delivers."""
+        return model.share[sensor, site] <= model.gain[sensor][site] * model.power[site]
+
+    @model.Constraint(model.near)
+    def share_needs_source(model: Any, sensor: str, site: str) -> Any:
+        """A fraction of a source meets at most that fraction of a demand."""
+        return model.share[sensor, site] <= model.placed[site]
+
+    @model.Constraint(model.sensors)
+    def demand_met(model: Any, sensor: str) -> Any:
+        """Each sensor harvests its whole demand."""
+        shares = (
+            model.share[sensor, site] if (sensor, site) in model.near else gain * model.power[site]
+            for site, gain in model.gain[sensor].items()
+        )
+        return sum(shares) >= 1
+
+
+def _declare_unit(model: Any, typical_total: float) -> None:
+    """Tell the solver layer the size of the powers, when they are far from a watt."""
+    model.scaling_factor = pyo.Suffix()
+    if not 0.3 <= typical_total <= 300:
+        model.scaling_factor[model.power] = 10.0 ** -math.floor(math.log10(typical_total))
+
+
+def set_plan(model: Any, plan: Plan) -> None:
+    powers = {source.site: source.power for source in plan.sources}
+    set_values(model.placed, lambda site: float(site in powers))
+    set_values(model.power, lambda site: powers.get(site, 0.0))
+    if hasattr(model, "share"):
+        set_values(model.share, lambda at: min(1, model.gain[at[0]][at[1]] * powers.get(at[1], 0)))
+
+
+def get_plan(model: Any) -> Plan:
+    placed = [site for site in model.sites if (model.placed[site].value or 0) > 0.5]
+    return Plan(sources=tuple(Source(site=site, power=model.power[site].value) for site in placed))
+
+
+def warm_start(instance: SourcePlacement, _: Options, run: Run) -> None:
+    with Portfolio(instance, run) as portfolio:
+        portfolio.warm_up(moves_per_source=3000)
+
+
+def why_infeasible(instance: SourcePlacement) -> str:
+    network = Network(instance)
+    return lone_shortage(network) or joint_shortage(network, network.first_sites, proven=True)
+
+
+FORMULATION = Formulation(Options, build, set_plan, get_plan, warm_start, why_infeasible)

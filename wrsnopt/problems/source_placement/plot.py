@@ -1,0 +1,69 @@
+"""The picture: sensors, sites, sources, and the power that can be harvested around them."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+
+from wrsnopt.core.arrays import Floats, positions
+from wrsnopt.files import figures
+from wrsnopt.problems.source_placement.check import harvested
+from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement
+
+_PIXELS = 240
+_WARMTH = LinearSegmentedColormap.from_list("warmth", ["#FFFFFF", "#FDEBC8", "#F2B04A"])
+
+
+def draw(figure: Figure, instance: SourcePlacement, plan: Plan | None) -> None:
+    axes = figures.map_axes(figure, instance)
+    figures.draw_sites(axes, instance.sites)
+    sensors = positions(instance.sensors)
+    size = figures.marker_size(len(sensors))
+    axes.scatter(*sensors.T, size, figures.BLUE, lw=0, label="sensor", zorder=3)
+    figures.label(axes, sensors, [sensor.id for sensor in instance.sensors])
+    if plan and plan.sources:
+        demands = np.array([sensor.demand for sensor in instance.sensors])
+        binding = sensors[harvested(instance, plan) <= demands * 1.0001]
+        style = {"facecolors": "none", "edgecolors": figures.INK, "lw": 0.8, "zorder": 3}
+        axes.scatter(*binding.T, 2.8 * size, label="gets just its demand", **style)
+        _draw_sources(axes, instance, plan)
+    figures.legend_below(axes)
+
+
+def _draw_sources(axes: Any, instance: SourcePlacement, plan: Plan) -> None:
+    sites = {site.id: site for site in instance.sites}
+    sources = [source for source in plan.sources if source.site in sites]
+    points = positions(sites[source.site] for source in sources)
+    powers = np.array([max(source.power, 0) for source in sources])
+    if not powers.any():
+        return
+    sizes = figures.marker_size(4 * len(sources), 320) * (0.3 + 0.7 * powers / powers.max())
+    axes.scatter(*points.T, sizes, figures.RED, "*", ec="white", lw=0.5, label="source", zorder=5)
+    texts = [f"{source.site}: {source.power:.3g} W" for source in sources]
+    box = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
+    figures.label(axes, points, texts, fontsize=8, xytext=(0, -16), ha="center", bbox=box)
+    _draw_field(axes, instance, points, powers)
+
+
+def _draw_field(axes: Any, instance: SourcePlacement, sources: Floats, powers: Floats) -> None:
+    demands = sorted({sensor.demand for sensor in instance.sensors if sensor.demand})
+    places = positions([*instance.sensors, *instance.sites])
+    margin = 0.06 * np.ptp(places, axis=0).max() or 1.0
+    low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
+    x, y = np.meshgrid(*np.linspace(low, high, _PIXELS).T)
+    field = np.zeros_like(x)
+    for (source_x, source_y), power in zip(sources, powers, strict=True):
+        spans = np.hypot(x - source_x, y - source_y) + max(instance.beta, 1e-9)
+        field += instance.alpha * power / spans**2
+    least, most = (demands[0], demands[-1]) if demands else (field.min(), field.min())
+    scale = LogNorm(0.6 * least, 20 * most, clip=True)
+    extent = (low[0], high[0], low[1], high[1])
+    image = axes.imshow(field, _WARMTH, scale, origin="lower", extent=extent, zorder=0)
+    axes.set_adjustable("box")
+    bar = axes.inset_axes((1.02, 0.1, 0.025, 0.8))
+    axes.figure.colorbar(image, cax=bar, label="power that a sensor harvests (W)")
+    if len(demands) == 1 and field.min() < least < field.max():
+        style = {"colors": figures.RED, "linewidths": 0.8, "linestyles": "--"}
+        axes.contour(x, y, field, demands, **style)
+        axes.plot([], [], "--", color=figures.RED, lw=0.8, label="demand met inside")
