@@ -47,7 +47,7 @@ def _parse(data: dict[str, Any]) -> Instance:
 
 
 def generate(problem: str, /, seed: int = 0, **fields: Any) -> Any:
-    """A random instance at the paper's setting, but for `fields`. `sensors` and `sites` are counts."""
+    """A random instance: the paper's setting but for `fields`. Sensors and sites are counts."""
     found = problems.find(problem)
     generator = found.part("generate")
     seed = _Seed.parse({"seed": seed}).seed

@@ -87,7 +87,7 @@ def export(model: Any, path: PathLike, **options: Any) -> None:
 
 
 def to_pulp(model: Any, **options: Any) -> Any:
-    """A model, or an instance's model, as a `pulp.LpProblem` with the names and units of `export`."""
+    """A model, or an instance's model, as a `pulp.LpProblem`, named and scaled as by `export`."""
     model = _as_model(model, options)
     flat = flatten(model)
     names = Names.of(model, flat)

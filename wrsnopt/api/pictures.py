@@ -24,11 +24,11 @@ def plot(instance: InstanceLike, result: Any = None, path: PathLike | None = Non
     if path is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(7.5, 6.5), layout="constrained")
+        figure = pyplot.figure(figsize=(7.5, 6.5), layout="compressed")
     else:
         figures.image_format(path)
         require_writable(path)
-        figure = Figure(figsize=(7.5, 6.5), layout="constrained")
+        figure = Figure(figsize=(7.5, 6.5), layout="compressed")
     problem.part("plot").draw(figure, parsed, plan)
     title = "\n".join(filter(None, (str(parsed), _caption(problem, parsed, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))

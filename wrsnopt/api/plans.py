@@ -34,7 +34,7 @@ def read_result(path: PathLike) -> Result:
 
 
 def plan_of(instance: Instance, source: Any) -> Any:
-    """The typed plan, or None, in any form that holds one. Other programs' results need only `plan`."""
+    """The typed plan, or None, from anything that holds one. A result needs only its `plan`."""
     if is_path(source):
         with blame(source):
             return plan_of(instance, read_json(source, "a result"))
@@ -42,9 +42,13 @@ def plan_of(instance: Instance, source: Any) -> Any:
         source = {"problem": source.problem, "plan": source.plan}
     if isinstance(source, Mapping) and "problem" in source:
         if source["problem"] != instance.problem:
-            raise InputError(f"this is for {source['problem']}, the instance for {instance.problem}")
+            raise InputError(
+                f"this is for {source['problem']}, the instance for {instance.problem}"
+            )
         if "plan" not in source:
-            raise InputError("the field 'plan' is missing; give a result that 'wrsnopt solve' wrote")
+            raise InputError(
+                "the field 'plan' is missing; give a result that 'wrsnopt solve' wrote"
+            )
     if isinstance(source, Mapping) and "plan" in source:
         source = source["plan"]
     if source is None:

@@ -97,7 +97,9 @@ def solver_for(method: Method, solver: str | None) -> str | None:
     if issubclass(method.options, MilpOptions):
         return solver or DEFAULT
     if solver not in (None, DEFAULT):
-        raise InputError(f"the method {method.name} takes no solver; {solver} needs the method milp")
+        raise InputError(
+            f"the method {method.name} takes no solver; {solver} needs the method milp"
+        )
     return None
 
 

@@ -59,7 +59,9 @@ def _root(
 def solve(
     instance: InstanceFile,
     method: Annotated[str, typer.Option(help="One that 'wrsnopt methods' lists.")] = "auto",
-    solver: Annotated[str, typer.Option(help="For milp: one that 'wrsnopt solvers' lists.")] = "highs",
+    solver: Annotated[
+        str, typer.Option(help="For milp: one that 'wrsnopt solvers' lists.")
+    ] = "highs",
     time_limit: Annotated[float, typer.Option(help="In seconds.")] = 60,
     seed: Seed = 0,
     threads: Annotated[int, typer.Option(help="Threads for the search or the solver.")] = 1,
@@ -164,7 +166,9 @@ def import_(
     encoding: Annotated[str | None, _option(metavar="NAME", help="Such as gbk or cp1252.")] = None,
     sheet: Annotated[str | None, _option(metavar="NAME", help="A workbook's sheet.")] = None,
     decimal: Annotated[str | None, _option(metavar="MARK", help="The decimal mark.")] = None,
-    date_order: Annotated[str | None, _option(metavar="dmy|mdy", help="Day or month first.")] = None,
+    date_order: Annotated[
+        str | None, _option(metavar="dmy|mdy", help="Day or month first.")
+    ] = None,
 ) -> None:
     """Make an instance from your own file of sensors."""
     reading: dict[str, Any] = {

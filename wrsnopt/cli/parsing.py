@@ -29,7 +29,11 @@ def columns(flag: str, text: str | None) -> dict[str, str | int]:
 
 
 def _flag(name: str) -> str:
-    return "the argument" if name in ("instance", "problem", "sensors") else f"--{name.replace('_', '-')}"
+    return (
+        "the argument"
+        if name in ("instance", "problem", "sensors")
+        else f"--{name.replace('_', '-')}"
+    )
 
 
 def _split(flag: str, pair: str, form: str) -> tuple[str, str]:

@@ -59,7 +59,7 @@ class _RoutineCompiler(compiler.Compiler):
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
         compiled = super().compile_extra(function)
         # numba finds a callee by its entry point, for which any distinct builtin will do.
-        entry_point = [].sort
+        entry_point = bytearray().clear
         state.targetctx.insert_user_function(entry_point, compiled.fndesc, [library])
         return compiled._replace(entry_point=entry_point)
 

@@ -37,7 +37,8 @@ class Pace:
     def ranges(self, advance: Callable[[int, int], int], total: int) -> Iterator[int]:
         """Call `advance(first, most)`, which returns how many items it did, for `total` items."""
         first = 0
-        for first in self.slices(lambda most: advance(first, most), total):  # noqa: B020
+        slices = self.slices(lambda most: advance(first, most), total)
+        while (first := next(slices, -1)) >= 0:
             yield first
 
 

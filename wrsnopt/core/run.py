@@ -122,10 +122,11 @@ class Run:
             self.explain(f"the method's plan failed the check: {faults}")
             warn(f"a plan failed the check and was dropped: {faults}")
             return False
+        value = verdict.value or 0.0
         with self._lock:
-            if self.objective is not None and self._sign * (verdict.value - self.objective) >= 0:
+            if self.objective is not None and self._sign * (value - self.objective) >= 0:
                 return False
-            self.plan, self.objective, self.message = plan, verdict.value, None
+            self.plan, self.objective, self.message = plan, value, None
             self._drop_refuted_claims()
             self._record()
         return True

@@ -70,7 +70,7 @@ def _reference_property(word: int, kind: Any) -> property:
         if isinstance(value, Struct):
             struct._words[word] = value._address
         else:
-            value = np.require(value, requirements="CAW")
+            value = np.require(value, requirements=["C", "A", "W"])
             struct._words[word : word + 1 + value.ndim] = value.ctypes.data, *value.shape
         struct._held[word] = value
 

@@ -69,6 +69,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _depth(data: Any) -> int:
     level, depth = [data], 0
     while level := [item for item in level if type(item) in (dict, list)]:
-        level = [child for item in level for child in (item.values() if type(item) is dict else item)]
+        level = [
+            child for item in level for child in (item.values() if type(item) is dict else item)
+        ]
         depth += 1
     return depth

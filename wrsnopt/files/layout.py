@@ -50,7 +50,9 @@ def find_table(
 
 def _named_header(top: list[Row], reading: Reading) -> int | None:
     """The last row that names a position, of those above the data."""
-    wanted = {str(c).casefold() for c in reading.columns.values() if not str(c).isdigit()} - {"none"}
+    wanted = {str(c).casefold() for c in reading.columns.values() if not str(c).isdigit()} - {
+        "none"
+    }
     found = None
     for number, row in enumerate(top):
         roles = {role_of(cell) for cell in row if not is_number(cell)}
@@ -93,7 +95,7 @@ def _body(
         if any(row[width:]) or (by_spaces and len(row) < width):
             raise InputError(
                 f"{row_word} {line} has {_used(row)} cells where the table has {width}: "
-                f"{quoted(' | '.join(row))}; complete the row, or quote cells that hold the separator"
+                f"{quoted(' | '.join(row))}; complete it, or quote cells that hold the separator"
             )
         rows.append(row if len(row) == width else [*row, *[""] * width][:width])
         lines.append(line)

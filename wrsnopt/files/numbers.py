@@ -75,7 +75,7 @@ def decimal_mark(table: Table, columns: Iterable[int]) -> str:
     if not shown and unclear:
         raise InputError(
             f"{table.place(*unclear)}: {quoted(table.rows[unclear[0]][unclear[1]])} may hold a "
-            "decimal mark or a thousands mark; give the decimal mark with --decimal , or --decimal ."
+            "decimal mark or a thousands mark; settle it with --decimal , or --decimal ."
         )
     return next(iter(shown), table.decimal or ".")
 

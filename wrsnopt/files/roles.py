@@ -185,7 +185,9 @@ class RoleFinder:
         return len(set(self._table.cells(column)) - {""}) == len(self._table.rows)
 
     def _unclear(self, reason: str) -> InputError:
-        first = ", ".join(f"{self._table.title(k)}: {c[:30]}" for k, c in enumerate(self._table.rows[0][:12]))
+        first = ", ".join(
+            f"{self._table.title(k)}: {c[:30]}" for k, c in enumerate(self._table.rows[0][:12])
+        )
         guess = self._likeliest()
         remedy = f"perhaps {self.option(guess)}" if guess else f"as in {self._flag} x=1,y=2"
         return InputError(f"ambiguous: {reason} ({first}). Say which is which, {remedy}")

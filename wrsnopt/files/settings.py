@@ -43,9 +43,11 @@ class Settings:
             values = np.asarray(list(given.values()) if isinstance(given, Mapping) else given)
         except ValueError:  # rows of different lengths
             values = np.asarray(None)
-        if values.dtype.kind not in "iuf" or values.shape not in shapes or not (
-            np.abs(values) <= LARGEST
-        ).all():
+        if (
+            values.dtype.kind not in "iuf"
+            or values.shape not in shapes
+            or not (np.abs(values) <= LARGEST).all()
+        ):
             raise InputError(f"{name}: must be {wanted}, not {quoted(given)}")
         return values.astype(float)
 

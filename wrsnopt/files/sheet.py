@@ -17,7 +17,7 @@ _log = logging.getLogger("wrsnopt")
 
 
 class Sheet:
-    """`points` holds x and y, or latitude and longitude. Rows with no position are dropped aloud."""
+    """`points` holds x and y, or latitude and longitude. Rows without are dropped aloud."""
 
     def __init__(self, table: Table, fields: Sequence[str], reading: Reading, flag: str) -> None:
         self.table, self._flag, self._stated = table, flag, reading.columns
@@ -37,15 +37,18 @@ class Sheet:
 
     def values(self, role: str) -> Floats:
         """In metres, seconds, watts or joules, with NaN for empty cells."""
-        return numbers(self.table, self.roles[role], self.decimal, role in GLOBE) * self.factor(role)
+        return numbers(self.table, self.roles[role], self.decimal, role in GLOBE) * self.factor(
+            role
+        )
 
     def factor(self, role: str) -> float:
         unit = self._unit(role)
         factor = unit_factor(role, unit)
         if factor is None and role not in self._stated:
+            option = self._finder.option({role: self.roles[role]})
             raise InputError(
                 f"column {self.table.title(self.roles[role])}: the unit {quoted(unit)} is unknown; "
-                f"convert it, or take it as it is with {self._finder.option({role: self.roles[role]})}"
+                f"convert it, or take it as it is with {option}"
             )
         if factor not in (None, 1.0):
             _log.info("Converted %s from %s.", role, unit)
@@ -70,9 +73,10 @@ class Sheet:
         first_rows: dict[str, int] = {}
         for row, label in enumerate(labels):
             if first_rows.setdefault(label, row) != row:
+                first = f"{self.table.row_word} {self.table.lines[first_rows[label]]}"
                 raise InputError(
-                    f"{self.table.place(row, self.roles['id'])}: the id {quoted(label)} is repeated "
-                    f"from {self.table.row_word} {self.table.lines[first_rows[label]]}; make the ids "
+                    f"{self.table.place(row, self.roles['id'])}: the id {quoted(label)} is "
+                    f"repeated from {first}; make the ids "
                     f"differ, name another column, or number the rows with {self._flag} id=none"
                 )
         return labels
@@ -104,7 +108,9 @@ class Sheet:
         table, column = self.table, self.roles[self._axes[0]]
         if column != self.roles[self._axes[1]]:
             return
-        pairs = [("", "") if c.casefold() in MISSING else split_pair(c) for c in table.cells(column)]
+        pairs = [
+            ("", "") if c.casefold() in MISSING else split_pair(c) for c in table.cells(column)
+        ]
         if None in pairs:
             row = pairs.index(None)
             raise InputError(
@@ -127,7 +133,7 @@ class Sheet:
         if is_empty.all():
             raise InputError(f"no row has a position; check {self._flag}")
         if is_empty.any():
-            lines = (str(table.lines[row]) for row in np.flatnonzero(is_empty[:, 0]))
+            lines = (str(table.lines[row]) for row in np.flatnonzero(is_empty[:, 0]).tolist())
             _log.warning("Skipped %s: no position.", named(table.row_word, lines))
             table.keep(np.flatnonzero(~is_empty[:, 0]).tolist())
         return points[~is_empty[:, 0]]

@@ -59,7 +59,9 @@ class Survey:
             sheet = self.sheet(list(paper))
             sensors = _places(sheet.distinct_ids("s"), self.points)
             for field, default in paper.items():
-                self.fill(sensors, field, sheet.values(field) if field in sheet.roles else None, default)
+                self.fill(
+                    sensors, field, sheet.values(field) if field in sheet.roles else None, default
+                )
         return sensors
 
     def fill(self, records: Records, field: str, read: Floats | None, paper: float | None) -> None:

@@ -28,7 +28,7 @@ class Formulation:
     options: type[Options]
     """The options that shape the model."""
     build: Callable[[Any, Any, Run], Any]
-    """`(instance, options, run)` to a model, which may leave out what cannot beat the run's plan."""
+    """`(instance, options, run)` to a model. It may leave out what cannot beat the run's plan."""
     set_plan: Callable[[Any, Any], None]
     """`(model, plan)`: give every variable its value in the plan."""
     get_plan: Callable[[Any], Any]

@@ -37,7 +37,9 @@ class PlainModel(Instance):
     _units: Floats | None = PrivateAttr()
 
     @classmethod
-    def of(cls, name: str, program: Program, names: list[str], units: Floats | None) -> "PlainModel":
+    def of(
+        cls, name: str, program: Program, names: list[str], units: Floats | None
+    ) -> "PlainModel":
         """Without `units` the solver gets the program exactly as it is."""
         model = cls(name=name)
         model._program, model._names, model._units = program, names, units

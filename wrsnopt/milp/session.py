@@ -63,8 +63,9 @@ class Session:
         if run.expired:
             return
         solver = run.solver or DEFAULT
-        with tempfile.TemporaryDirectory(prefix="wrsnopt-") as folder, solver_process(solver) as (
-            process
+        with (
+            tempfile.TemporaryDirectory(prefix="wrsnopt-") as folder,
+            solver_process(solver) as (process),
         ):
             run.versions[solver] = process.versions[solver]
             job = Job(

@@ -47,7 +47,9 @@ def _features(document: dict[str, Any]) -> list[Any]:
         return document["features"]
     if kind == "Feature" or "coordinates" in document:
         return [document if kind == "Feature" else {"geometry": document}]
-    raise InputError("this JSON is neither GeoJSON nor a list of records; save it as one, or as CSV")
+    raise InputError(
+        "this JSON is neither GeoJSON nor a list of records; save it as one, or as CSV"
+    )
 
 
 def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, Any]]]:
@@ -55,7 +57,7 @@ def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, An
     properties = {k: v for k, v in given.items() if not isinstance(v, dict | list)}
     if "id" in feature:
         properties.setdefault("id", feature["id"])
-    kind, coordinates = geometry.get("type"), geometry.get("coordinates")
+    kind, coordinates = geometry.get("type"), geometry.get("coordinates") or []
     lists = given | (given.get("coordinateProperties") or {})
     times = next((lists[name] for name in _TIME_LISTS if isinstance(lists.get(name), list)), None)
     if kind in ("LineString", "MultiPoint") and times:

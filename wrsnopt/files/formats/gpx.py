@@ -27,10 +27,10 @@ def read(text: str, wants_tracks: bool) -> Table:
         for point in track.iterfind("{*}trkseg/{*}trkpt")
     ]
     if fixes and (wants_tracks or not marks):
-        rows, unused = fixes, marks and counted(len(marks), "waypoint")
+        rows, unused = fixes, counted(len(marks), "waypoint") if marks else None
     else:
         rows = [_row(mark, mark.findtext("{*}name", "").strip()) for mark in marks]
-        unused = fixes and counted(len(fixes), "track point")
+        unused = counted(len(fixes), "track point") if fixes else None
     if unused:
         _log.warning("Skipped %s.", unused)
     is_named = rows is not fixes or wants_tracks

@@ -4,6 +4,7 @@ import io
 import logging
 import re
 import zipfile
+from typing import Any
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, quoted, suggestion
@@ -48,7 +49,7 @@ def _sheets(content: bytes, wanted: str | None) -> dict[str, list[tuple[int, Row
     return {name: _grid(rows) for name, rows in cells.items()}
 
 
-def _grid(rows: list[list[object]]) -> list[tuple[int, Row]]:
+def _grid(rows: list[list[Any]]) -> list[tuple[int, Row]]:
     numbered = ((number, list(map(as_text, row))) for number, row in enumerate(rows, 1))
     return [(number, row) for number, row in numbered if any(row)]
 

@@ -83,7 +83,11 @@ def _configure(solver: Any, job: Job) -> dict[str, Any]:
     if family:
         settings = (max(1, math.floor(job.seconds + 0.2)), job.gap, job.threads)
         solver.options.update(
-            {name: value for name, value in zip(_SETTING_NAMES[family], settings, strict=True) if name}
+            {
+                name: value
+                for name, value in zip(_SETTING_NAMES[family], settings, strict=True)
+                if name
+            }
         )
     for name, value in job.options.items():
         # glpsol's switches take no value.

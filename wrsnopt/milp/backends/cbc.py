@@ -102,7 +102,9 @@ def _checked(name: str, value: Any) -> str:
     answer = _ask(_executable(), f"-{name}", text)
     if re.search(rf"No match for {name}\b|(Short|Multiple) match(es)? for {name}\b", answer):
         raise UnknownOption(name, re.findall(r"\b[a-zA-Z]\w+", _commands()))
-    if len(text.split()) != 1 or re.search(r"No match|valid range|illegal|Possible options", answer):
+    if len(text.split()) != 1 or re.search(
+        r"No match|valid range|illegal|Possible options", answer
+    ):
         raise InputError(f"cbc does not accept {quoted(value)} for its option {name}")
     return f"{name} {text}"
 

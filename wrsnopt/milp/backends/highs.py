@@ -65,7 +65,9 @@ def _configure(highs: Any, job: Job) -> None:
     for name, value in (settings | job.options).items():
         status, kind = highs.getOptionType(name)
         if status != highspy.HighsStatus.kOk:
-            raise UnknownOption(name, [known for known in dir(highs.getOptions()) if known[0] != "_"])
+            raise UnknownOption(
+                name, [known for known in dir(highs.getOptions()) if known[0] != "_"]
+            )
         is_switch = isinstance(value, bool) and kind == highspy.HighsOptionType.kString
         text = ("on" if value else "off") if is_switch else str(value)
         if not _is_well_formed(text, kind) or highs.setOptionValue(name, text).value < 0:

@@ -10,7 +10,9 @@ def build(survey: Survey) -> dict[str, Any]:
     paper = Setting()
     sensors = survey.sensors({"demand": paper.demand})
     return {
-        **survey.settings.paper(paper.model_dump(include={"sources", "alpha", "beta", "max_power"})),
+        **survey.settings.paper(
+            paper.model_dump(include={"sources", "alpha", "beta", "max_power"})
+        ),
         "sensors": sensors,
         "sites": survey.sites(count=min(max(100, 2 * len(sensors)), 1000)),
     }

@@ -11,6 +11,7 @@ from wrsnopt.core.arrays import Floats, distances, positions
 from wrsnopt.core.record import Count
 from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.problems.source_placement.algorithms.covers import covers
 from wrsnopt.problems.source_placement.algorithms.network import Network
 from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
@@ -20,7 +21,7 @@ from wrsnopt.problems.source_placement.instance import Plan, Source, SourcePlace
 class Options(method.Options):
     formulation: Literal["tightened", "textbook"] = "tightened"
     """textbook is the paper's model, with its product of variables replaced by a big-M."""
-    near_sites: Count = 8
+    near_sites: Count = 4
     """In the tightened model, how many of each sensor's nearest sites get a share variable."""
 
 
@@ -28,7 +29,9 @@ def build(instance: SourcePlacement, options: Options, run: Run) -> Any:
     needy = [sensor for sensor in instance.sensors if sensor.demand > 0]
     require_buildable(len(needy) * len(instance.sites), "use the method search, or fewer sites")
     spans = distances(positions(needy), positions(instance.sites)) + instance.beta
-    gains = instance.alpha / spans**2 / np.array([[sensor.demand] for sensor in needy]).reshape(-1, 1)
+    gains = (
+        instance.alpha / spans**2 / np.array([[sensor.demand] for sensor in needy]).reshape(-1, 1)
+    )
     is_tightened = options.formulation == "tightened"
     total = run.objective if is_tightened else None
 
@@ -42,7 +45,10 @@ def build(instance: SourcePlacement, options: Options, run: Run) -> Any:
     else:
         _add_demands(model)
     if needy:
-        _declare_unit(model, Network(instance).unit)
+        network = Network(instance)
+        _declare_unit(model, network.unit)
+        if total:
+            _add_covers(model, covers(network, total))
     return model
 
 
@@ -108,6 +114,15 @@ def _add_demands_by_shares(model: Any, gains: Floats, near_sites: int) -> None:
             for site, gain in model.gain[sensor].items()
         )
         return sum(shares) >= 1
+
+
+def _add_covers(model: Any, site_numbers: list[tuple[int, ...]]) -> None:
+    placed = list(model.placed.values())
+
+    @model.Constraint(range(len(site_numbers)))
+    def cover(model: Any, number: int) -> Any:
+        """Without any of these sites, a plan would cost more than the known one."""
+        return sum(placed[site] for site in site_numbers[number]) >= 1
 
 
 def _declare_unit(model: Any, typical_total: float) -> None:

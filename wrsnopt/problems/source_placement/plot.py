@@ -42,7 +42,9 @@ def _draw_sources(axes: Any, instance: SourcePlacement, plan: Plan) -> None:
     axes.scatter(*points.T, sizes, figures.RED, "*", ec="white", lw=0.5, label="source", zorder=5)
     texts = [f"{source.site}: {source.power:.3g} W" for source in sources]
     box = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
-    figures.label(axes, points, texts, fontsize=8, xytext=(0, -16), ha="center", bbox=box)
+    figures.label(
+        axes, points, texts, fontsize=8, xytext=(0, -16), ha="center", bbox=box, zorder=2.5
+    )
     _draw_field(axes, instance, points, powers)
 
 

@@ -81,6 +81,13 @@ class PowerLp:
         """The total power, or far more if the sites cannot meet every demand."""
         return self.tableau.objective
 
+    def prices(self) -> Floats:
+        """The dual value of each sensor's demand."""
+        lp, prices = self.tableau, np.zeros(len(self.network.sensors))
+        sensors = lp.nonbasic[: lp.columns] - lp.sites - 1
+        prices[sensors[sensors >= 0]] = np.maximum(0, lp.costs[: lp.columns][sensors >= 0])
+        return prices
+
     def solving(self, sites: Ints) -> Task:
         columns, rows = self._shape
         steps = 1 + int(_WORK_IN_A_SLICE / (columns * rows))

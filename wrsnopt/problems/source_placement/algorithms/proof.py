@@ -29,9 +29,9 @@ class Prover:
         """Prove ever higher targets, each a few times harder, so that any stop has a good bound."""
         run, unit = self._run, self._network.unit
         rise, last_nodes = 0.05, 1
-        while (target := (run.bound or 0) / unit * (1 + rise)) < 0.97 * self._cutoff():
+        while (bound := (run.bound or 0) / unit) < 0.95 * self._cutoff():
             before = self.nodes
-            yield from self._proving(target)
+            yield from self._proving(min(bound * (1 + rise), (bound + self._cutoff()) / 2))
             yield None
             nodes = self.nodes - before
             if nodes > 1000 and nodes > 4 * last_nodes:

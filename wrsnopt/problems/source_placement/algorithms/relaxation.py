@@ -37,7 +37,7 @@ def bounding(network: Network, run: Run) -> Task:
     )
     cap = min(network.cap, network.most_total)
     prices = 1 / network.strengths[sample]
-    prices *= 0.7 / prices.sum()
+    prices[:] *= 0.7 / prices.sum()
     earnings, momentum = np.zeros((2, sites)), np.zeros(len(sample))
     uses, coverage = np.zeros(sites), np.zeros(len(sample))
     pricing, covering = Pace(), Pace()
@@ -56,11 +56,11 @@ def bounding(network: Network, run: Run) -> Task:
             sites,
         )
         momentum = 0.7 * momentum + 0.3 * np.clip(1 - coverage, -1, 1)
-        prices *= np.exp(4 * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress * momentum)
+        prices[:] *= np.exp(4 * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress * momentum)
 
 
 def _soft_top(profits: Floats, count: int, blur: float) -> Floats:
-    """Weights that add up to `count` and favour the largest profits, so that prices move smoothly."""
+    """Weights that add up to `count` and favour the largest profits, so prices move smoothly."""
     if count >= len(profits):
         return np.ones(len(profits))
     scaled = profits / blur

@@ -81,7 +81,7 @@ def anneal(
 
 @routine
 def _drops_within(lp: Tableau, space: Workspace, site: int, limit: float) -> bool:
-    """Let the newly loaded site take effect, then do without `site`, if that costs below `limit`."""
+    """Let the new site take effect, then do without `site`, if that costs below `limit`."""
     most_steps = 100 + len(lp.nonbasic)
     for _ in range(most_steps):
         if not primal_step(lp):

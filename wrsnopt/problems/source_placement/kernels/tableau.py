@@ -7,11 +7,16 @@ The shortfall keeps every set of sites solvable, and measures how far one is fro
 Variables are numbered: the sites' powers, the shortfall, the sensors' surpluses.
 """
 
-
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.kernels import routine
 from wrsnopt.core.structs import Struct
-from wrsnopt.problems.source_placement.kernels.gains import Gains, add_line, add_multiple, fill, slot
+from wrsnopt.problems.source_placement.kernels.gains import (
+    Gains,
+    add_line,
+    add_multiple,
+    fill,
+    slot,
+)
 
 ABSENT = -1
 

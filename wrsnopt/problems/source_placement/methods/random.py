@@ -18,7 +18,9 @@ def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
     """The paper's baseline: random sites, with the best powers for them."""
     with Baseline(instance, run) as baseline:
         # Twenty draws for each set all but surely try every one.
-        sets = math.comb(baseline.sites, min(baseline.sources, baseline.sites - baseline.sources, 9))
+        sets = math.comb(
+            baseline.sites, min(baseline.sources, baseline.sites - baseline.sources, 9)
+        )
         for _ in range(min(options.draws, 20 * sets)):
             baseline.cost(baseline.random_sites())
             if run.plan is not None:

@@ -1,0 +1,46 @@
+import os
+import signal
+from types import SimpleNamespace
+
+import pytest
+
+from tests.helpers import SOLVERS, need_solver
+from wrsnopt import problems
+from wrsnopt.cli import main
+
+os.environ["MPLBACKEND"] = "agg"
+# A shell's background job ignores Ctrl-C, and would pass that on to the processes under test.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(params=SOLVERS)
+def solver(request):
+    need_solver(request.param)
+    return request.param
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(list(map(str, arguments)))
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=ending.value.code or 0, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _forget_user_methods():
+    yield
+    for name in problems.NAMES:
+        problems.find(name).user_methods.clear()
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--update-models", action="store_true", help="rewrite the .lp files in models/"
+    )

@@ -1,0 +1,61 @@
+"""What the tests share: the cases with known answers, and ways to run the command line."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import wrsnopt
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+SOLVERS = ("highs", "cbc", "scip", "glpk")
+
+
+def case(name):
+    return wrsnopt.read(CASES / f"{name}.json")
+
+
+def need(found, what):
+    """Users may lack a tool, but CI must have them all."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+@cache
+def _installed(solver):
+    from wrsnopt.milp.process import installed_version
+
+    return installed_version(solver)
+
+
+def need_solver(solver):
+    need(_installed(solver), solver)
+
+
+def need_program(name):
+    need(shutil.which(name), name)
+
+
+def launch(*arguments, **options):
+    command = [sys.executable, "-m", "wrsnopt", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, **pipes, **options)
+
+
+def interrupt_when(ready, process):
+    """Press Ctrl-C once the process's stderr has shown `ready`."""
+    for line in process.stderr:
+        if ready in line:
+            break
+    time.sleep(0.5)
+    process.send_signal(signal.SIGINT)
+    return process.communicate(timeout=60)

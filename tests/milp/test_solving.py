@@ -1,0 +1,158 @@
+import os
+import signal
+import threading
+
+import pyomo.environ as pyo
+import pytest
+
+import wrsnopt
+from tests.helpers import EXPECTED, case
+from tests.milp.models import MIXED_OPTIMUM, market_split, mixed
+from wrsnopt.milp import process, session
+
+ONE_NODE = {
+    "highs": {"mip_max_nodes": 1},
+    "cbc": {"maxNodes": 1},
+    "scip": {"limits/nodes": 1},
+    "glpk": {"mipgap": 1},
+}
+
+
+def test_any_linear_model(solver):
+    model = mixed()
+    result = wrsnopt.solve_model(model, solver=solver)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(MIXED_OPTIMUM) == pyo.value(model.gain)
+    assert result.bound == pytest.approx(MIXED_OPTIMUM, rel=1e-4)
+    assert result.plan.values["count"] == 4
+    assert solver in result.versions
+
+
+def test_a_model_without_integers(solver):
+    model = mixed()
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    model.del_component("_relaxed_integer_vars")
+    result = wrsnopt.solve_model(model, solver=solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(128.5))
+
+
+def test_an_infeasible_model(solver):
+    model = mixed()
+    model.odd = pyo.Constraint(expr=2 * model.count == 3)
+    result = wrsnopt.solve_model(model, solver=solver)
+    assert (result.status, result.plan, result.bound) == ("infeasible", None, None)
+
+
+def test_an_unbounded_model_is_never_called_infeasible(solver):
+    model = mixed()
+    model.band.deactivate()
+    with pytest.raises(wrsnopt.InputError, match="unbounded"):
+        wrsnopt.solve_model(model, solver=solver)
+
+
+def test_a_nonlinear_model_is_refused_by_name():
+    model = mixed()
+    model.product = pyo.Constraint(expr=model.count * model.free <= 3)
+    with pytest.raises(wrsnopt.InputError, match=r"only linear.*product"):
+        wrsnopt.solve_model(model)
+
+
+@pytest.mark.parametrize("warm", [True, False])
+@pytest.mark.parametrize("name", ["source-microwatts", "source-10x20"])
+def test_solvers_agree(solver, name, warm):
+    result = wrsnopt.solve(case(name), "milp", solver=solver, warm_start=warm)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(EXPECTED[name]["optimum"], rel=1e-4, abs=0)
+    taken = "unsupported" if solver == "glpk" else "taken"
+    assert result.details["warm_start"] == (taken if warm else "none")
+    assert result.trace[-1][1:] == (result.objective, result.bound)
+
+
+def test_a_wide_gap_does_not_inflate_the_bound(solver):
+    for seed in range(3):
+        instance = wrsnopt.generate("source-placement", seed, sensors=12, sites=16)
+        result = wrsnopt.solve(instance, "milp", solver=solver, warm_start=False, gap=0.3)
+        assert result.bound <= wrsnopt.solve(instance).objective * (1 + 1e-6)
+
+
+def test_the_start_reaches_the_solver(capsys):
+    start = wrsnopt.solve(case("source-10x20"), "random")
+    wrsnopt.solve(case("source-10x20"), "milp", start=start, log=True)
+    first_incumbent = f"{start.objective:.8f}"[:8]
+    assert first_incumbent in capsys.readouterr().err
+
+
+def test_no_time_still_gives_the_start(solver):
+    start = wrsnopt.solve(case("source-30x50"), "swap")
+    result = wrsnopt.solve(case("source-30x50"), "milp", solver=solver, start=start, time_limit=0)
+    assert (result.objective, result.stopped_by) == (start.objective, "time_limit")
+
+
+def test_the_time_limit_keeps_the_best_plan(solver):
+    result = wrsnopt.solve_model(market_split(), solver=solver, time_limit=2)
+    assert (result.status, result.stopped_by) == ("feasible", "time_limit")
+    assert result.bound == pytest.approx(1, rel=1e-4)
+    assert result.details["nodes"] > 0
+
+
+def test_ctrl_c_keeps_the_best_plan(solver):
+    model = market_split()
+    first = wrsnopt.solve_model(model, time_limit=0.5)
+    wrsnopt.solve_model(mixed(), solver=solver)
+    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    result = wrsnopt.solve_model(model, solver=solver)
+    assert result.stopped_by == "interrupt"
+    assert result.objective <= first.objective
+
+
+@pytest.mark.parametrize("fault", [signal.SIGSTOP, signal.SIGKILL])
+def test_a_solver_that_hangs_or_dies_loses_nothing(fault, monkeypatch, recwarn):
+    accept = session.Session._accept
+    process.end_idle_processes()
+    wrsnopt.solve_model(mixed())
+    pid = process._idle[0]._process.pid
+
+    def accept_then_fail(self, values):
+        os.kill(pid, fault)
+        monkeypatch.undo()
+        return accept(self, values)
+
+    monkeypatch.setattr(session.Session, "_accept", accept_then_fail)
+    assert wrsnopt.solve_model(market_split(), time_limit=1).status == "feasible"
+    assert any("died" in str(w.message) for w in recwarn) == (fault == signal.SIGKILL)
+    assert wrsnopt.solve_model(mixed()).status == "optimal"
+
+
+def test_options_reach_the_solver(solver):
+    result = wrsnopt.solve_model(market_split(), solver=solver, **ONE_NODE[solver])
+    assert result.stopped_by == "finished"
+    assert result.status != "optimal"
+    assert result.options["solver_options"] == ONE_NODE[solver]
+
+
+def test_a_misspelt_option_is_an_error(solver):
+    with pytest.raises(wrsnopt.InputError, match=r"'warmstrt'.*did you mean 'warm_start'"):
+        wrsnopt.solve(case("source-10x20"), "milp", solver=solver, warmstrt=1)
+
+
+def test_a_wrong_value_is_an_error(solver):
+    with pytest.raises(wrsnopt.InputError, match="many"):
+        wrsnopt.solve_model(mixed(), solver=solver, **dict.fromkeys(ONE_NODE[solver], "many"))
+
+
+def test_an_unknown_solver_is_an_error():
+    with pytest.raises(wrsnopt.InputError, match="did you mean 'highs'"):
+        wrsnopt.solve_model(mixed(), solver="higs")
+
+
+def test_the_log_comes_only_on_request(solver, capfd):
+    wrsnopt.solve_model(mixed(), solver=solver)
+    assert capfd.readouterr() == ("", "")
+    wrsnopt.solve_model(mixed(), solver=solver, log=True)
+    out, err = capfd.readouterr()
+    assert not out
+    assert solver in err.lower()
+
+
+def test_threads_can_change_between_solves():
+    assert all(wrsnopt.solve_model(mixed(), threads=n).status == "optimal" for n in (1, 2, 1))

@@ -1,0 +1,41 @@
+"""Imports point one way, and every problem has the same shape."""
+
+import ast
+
+import pytest
+
+import wrsnopt
+from tests.helpers import ROOT
+from wrsnopt import problems
+
+PACKAGE = ROOT / "wrsnopt"
+LAYERS = ["cli", "study", "api", "problems", "milp", "files", "core"]
+SHAPE = {"__init__", "instance", "check", "model", "generate", "importer", "plot"}
+SHAPE |= {"methods", "algorithms", "kernels"}
+
+
+def own_imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("wrsnopt"):
+            yield from (f"{node.module}.{alias.name}".split(".")[1:] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down(layer):
+    above = LAYERS[: LAYERS.index(layer)]
+    for path in (PACKAGE / layer).rglob("*.py"):
+        assert not [parts for parts in own_imports(path) if parts[0] in above], path
+
+
+@pytest.mark.parametrize("folder", [name.replace("-", "_") for name in problems.NAMES])
+def test_problems_have_one_shape_and_stand_alone(folder):
+    home = PACKAGE / "problems" / folder
+    assert {path.stem for path in home.iterdir()} - {"__pycache__"} == SHAPE
+    for path in home.rglob("*.py"):
+        assert {parts[1] for parts in own_imports(path) if parts[0] == "problems"} <= {folder}
+    used_by_checker = {parts[2] for parts in own_imports(home / "check.py") if parts[0] != "core"}
+    assert used_by_checker == {"instance"}
+
+
+def test_every_public_name_exists():
+    assert all(hasattr(wrsnopt, name) for name in wrsnopt.__all__)
