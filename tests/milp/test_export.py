@@ -37,6 +37,7 @@ def test_microwatts_keep_their_objective(suffix, tmp_path):
     path = tmp_path / f"model{suffix}"
     wrsnopt.export(case("source-microwatts"), path)
     assert "power is in units of 1e-06" in path.read_text()
+    assert "user_objective_scale" in path.read_text()
     expected = EXPECTED["source-microwatts"]["optimum"]
     assert optimum("scip", path) == pytest.approx(expected, rel=1e-3, abs=0)
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import logging
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,12 @@ from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.names import Names, distinct
 from wrsnopt.milp.program import Program
 
+_TINY_COST = 1e-2
+_TINY_COST_NOTES = [
+    "The objective is near the absolute tolerances of solvers, which may miss the optimum.",
+    "Have the solver scale it up (HiGHS: user_objective_scale), or use 'wrsnopt solve'.",
+]
+
 
 def model_format(path: PathLike) -> str:
     suffix = Path(str(path).lower().removesuffix(".gz")).suffix
@@ -32,8 +39,12 @@ def write_model(model: Any, path: PathLike) -> None:
     flat = flatten(model)
     if not flat.variables:
         raise InputError("the model has no free variables, so there is nothing to export")
-    names = Names.of(model, flat)
-    content = write(flat.program.in_units(flat.units), names, _notes(flat, names)).encode("ascii")
+    names, program = Names.of(model, flat), flat.program.in_units(flat.units)
+    notes = _notes(flat, names)
+    if 0 < np.abs(program.cost).max() < _TINY_COST:
+        notes += _TINY_COST_NOTES
+        logging.getLogger("wrsnopt").warning("%s: %s", path, " ".join(_TINY_COST_NOTES))
+    content = write(program, names, notes).encode("ascii")
     is_gzipped = str(path).lower().endswith(".gz")
     write_bytes(path, gzip.compress(content, compresslevel=6, mtime=0) if is_gzipped else content)
 

@@ -93,12 +93,21 @@ def test_the_simplex_agrees_with_scipy_when_rows_and_gains_come_on_demand(max_po
         assert found == pytest.approx(least_power(instance, matrix, sites), rel=1e-7)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_sensors_right_on_their_sites_in_a_wide_area(seed):
+    data = wrsnopt.generate("source-placement", seed, sensors=14, side=30_000, sources=6).to_dict()
+    data["sites"] = [{key: sensor[key] for key in ("id", "x", "y")} for sensor in data["sensors"]]
+    exact, milp = (wrsnopt.solve(data, method, time_limit=10) for method in ("exact", "milp"))
+    assert (exact.status, milp.status) == ("optimal", "optimal")
+    assert exact.objective == pytest.approx(milp.objective, rel=1e-4)
+
+
 def test_a_stopped_proof_keeps_a_valid_bound():
     instance = wrsnopt.generate("source-placement", seed=2, sensors=50, sites=80, sources=9)
     optimum = wrsnopt.solve(instance, "exact").objective
     for limit in (0, 0.01, 0.1):
         result = wrsnopt.solve(instance, "exact", time_limit=limit)
-        assert 0 < result.bound <= optimum * (1 + 1e-9) <= result.objective * (1 + 2e-8)
+        assert 0 < result.bound <= optimum * (1 + 1e-9) <= result.objective * (1 + 2e-7)
 
 
 def test_lesser_proofs_bring_the_bound_near_the_optimum():

@@ -142,7 +142,14 @@ def set_plan(model: Any, plan: Plan) -> None:
 
 def get_plan(model: Any) -> Plan:
     placed = [site for site in model.sites if (model.placed[site].value or 0) > 0.5]
-    return Plan(sources=tuple(Source(site=site, power=model.power[site].value) for site in placed))
+    powers = {site: model.power[site].value or 0.0 for site in placed}
+    # A sensor right on a site may need less power than a solver can tell from none.
+    trifle = 1e-6 * sum(powers.values())
+    for gains in model.gain.values():
+        for site in placed:
+            if powers[site] < 1 / gains[site] < trifle:
+                powers[site] = 1 / gains[site]
+    return Plan(sources=tuple(Source(site=site, power=power) for site, power in powers.items()))
 
 
 def warm_start(instance: SourcePlacement, _: Options, run: Run) -> None:

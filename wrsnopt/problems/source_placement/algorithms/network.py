@@ -63,18 +63,28 @@ class Network:
     def plan(self, sites: Ints, powers: Floats) -> Plan | None:
         """The plan with these powers, cleared of rounding errors; None if sensors stay short."""
         powers = np.clip(np.nan_to_num(powers), 0, self.cap)
-        least = self.received(sites, powers).min()
-        if least <= 0:
+        received = self.received(sites, powers)
+        if (received < 1 - 1e-9).any():
+            powers = self._topped_up(sites, powers, received)
+            received = self.received(sites, powers)
+        if received.min() < _ENOUGH:
             return None
-        if least < 1:
-            is_capped = powers.max() > self.cap * least
-            powers = np.minimum(powers / least, self.cap)
-            if is_capped and self.received(sites, powers).min() < _ENOUGH:
-                return None
+        powers = powers / min(1.0, received.min())
         watts = np.minimum(powers * self.unit, self.instance.max_power or math.inf)
         placed = sorted(zip(sites.tolist(), watts.tolist(), strict=True))
         ids = self.instance.sites
         return Plan(sources=tuple(Source(site=ids[k].id, power=p) for k, p in placed if p > 0))
+
+    def _topped_up(self, sites: Ints, powers: Floats, received: Floats) -> Floats:
+        """Each short sensor gets what it lacks from the nearest source with power to spare."""
+        short, spare = np.flatnonzero(received < 1), np.flatnonzero(powers < self.cap)
+        if not len(spare):
+            return powers
+        spans, nearest = KDTree(self.sites[sites[spare]]).query(self.sensors[short])
+        lacking = (1 - received[short]) * (spans + self.beta) ** 2 / self.strengths[short]
+        extra = np.zeros(len(sites))
+        np.maximum.at(extra, spare[nearest], lacking)
+        return np.minimum(powers + extra, self.cap)
 
     def sites_of(self, plan: Plan) -> Ints:
         """The plan's sites, strongest first, filled up or cut to the number of sources."""

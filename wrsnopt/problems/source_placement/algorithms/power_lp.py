@@ -16,6 +16,9 @@ from wrsnopt.problems.source_placement.kernels.tableau import ABSENT, Tableau
 MOST_SOURCES = 1_500
 """The tableau is dense, so its size grows with the square of the number of sources."""
 
+# A sensor right on a site can have a gain 1e12 times the others', which no simplex survives.
+# Cutting it wastes at most the total / _MOST_GAIN for each source. Bounds use the true gains.
+_MOST_GAIN = 3e7
 _CACHE_BYTES = 64e6
 _WORK_IN_A_SLICE = 2e7
 
@@ -29,6 +32,7 @@ def gain_lines(
         own=np.vstack([own.T, own_factors]),
         across=np.vstack([across.T, factors]),
         beta=beta,
+        most=math.inf,
         lines=np.empty((slots, len(across))),
         slot_of=np.full(len(own), -1),
         owner=np.append(np.full(slots, -1), 0),
@@ -36,9 +40,11 @@ def gain_lines(
 
 
 class PowerLp:
-    """A tableau with room for `columns` sites. Not to be shared between threads."""
+    """A tableau with room for `columns` sites, for plans of about `total`. Not to be shared between threads."""
 
-    def __init__(self, network: Network, columns: int, uncapped_penalty: float = 1e30) -> None:
+    def __init__(
+        self, network: Network, columns: int, total: float = 1.0, uncapped_penalty: float = 1e30
+    ) -> None:
         if not fits(network):
             raise InputError(
                 f"sources: {network.sources:,} sources for {len(network.sensors):,} sensors are "
@@ -53,6 +59,7 @@ class PowerLp:
             neediest=np.zeros(len(sites) + 1, dtype=np.int64),
             powers=np.zeros(columns + 1),
         )
+        self.space.by_site.most = _MOST_GAIN / total
         # At this price, a shortfall that the checker would notice costs more than any plan.
         is_capped = network.cap < 1e6
         self.penalty = 4e6 * network.most_total if is_capped else uncapped_penalty

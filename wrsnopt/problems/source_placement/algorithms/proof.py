@@ -17,7 +17,7 @@ class Prover:
     def __init__(self, network: Network, run: Run) -> None:
         self._network, self._run = network, run
         columns = min(len(network.sites), 3 * network.sources + 60)
-        self._lp = PowerLp(network, columns, uncapped_penalty=1e3)
+        self._lp = PowerLp(network, columns, min(1.0, self._cutoff()), uncapped_penalty=1e3)
         self._pace = Pace()
         self.nodes = 0
 

@@ -15,6 +15,8 @@ class Gains(Struct):
     across: Floats
     """The same for the other side."""
     beta: float
+    most: float
+    """Larger gains are cut down to this."""
     lines: Floats
     slot_of: Ints
     owner: Ints
@@ -39,9 +41,10 @@ def _compute_line(gains: Gains, index: int) -> None:
     gains.slot_of[index] = oldest
     x, y, factor = gains.own[0, index], gains.own[1, index], gains.own[2, index]
     xs, ys, factors, out = gains.across[0], gains.across[1], gains.across[2], gains.lines[oldest]
+    beta, most = gains.beta, gains.most
     for k in range(len(out)):
         distance = math.sqrt((xs[k] - x) ** 2 + (ys[k] - y) ** 2)
-        out[k] = factor * factors[k] / (distance + gains.beta) ** 2
+        out[k] = min(most, factor * factors[k] / (distance + beta) ** 2)
 
 
 @routine
@@ -56,6 +59,6 @@ def add_line(total: Floats, factor: float, gains: Gains, index: int) -> None:
 
 
 @routine
-def fill(vector: Floats, value: float) -> None:
+def fill(vector: Floats | Ints, value: float) -> None:
     for k in range(len(vector)):
         vector[k] = value

@@ -23,8 +23,10 @@ from wrsnopt.problems.source_placement.kernels.tableau import (
 
 SOLVED, CUT_OFF, UNFINISHED = range(3)
 
-FEASIBLE = 1e-10
+_FEASIBLE = 1e-10
 _PROFITABLE = 1e-10
+# Powers and prices are multiplied by gains of up to 1e8, so their signs matter down to this.
+_NEGLIGIBLE = 1e-16
 _SMALLEST_PIVOT = 1e-13
 
 
@@ -67,11 +69,12 @@ def optimise(lp: Tableau, space: Workspace, cutoff: float, most_steps: int) -> i
 @routine
 def dual_step(lp: Tableau) -> bool:
     """Bring the variable that is furthest out of its bounds back to them, at the least cost."""
-    row, worst = -1, FEASIBLE
+    row, worst = -1, 0.0
     for candidate in range(lp.rows):
         value, upper = lp.values[candidate], lp.upper[lp.basic[candidate]]
         excess = math.inf if upper == 0 else max(-value, value - upper)
-        if excess > worst:
+        least = _NEGLIGIBLE if value < 0 and lp.basic[candidate] < lp.sites else _FEASIBLE
+        if excess > max(worst, least):
             row, worst = candidate, excess
     if row < 0:
         return False
@@ -83,7 +86,7 @@ def dual_step(lp: Tableau) -> bool:
         cost = direction * lp.costs[column]
         # Profitable columns wait for the primal steps. The offset favours large pivots in ties.
         if slope > _SMALLEST_PIVOT and cost > -_PROFITABLE:
-            ratio = (max(cost, 0.0) + 1e-14) / slope
+            ratio = (max(cost, 0.0) + 1e-18) / slope
             if ratio < best_ratio:
                 entering, best_ratio, best_slope = column, ratio, slope
     if best_slope == 0:
@@ -95,10 +98,11 @@ def dual_step(lp: Tableau) -> bool:
 @routine
 def primal_step(lp: Tableau) -> bool:
     """Move the most profitable nonbasic variable as far as the bounds allow."""
-    column, best_profit = -1, _PROFITABLE
+    column, best_profit = -1, 0.0
     for candidate in range(lp.columns):
         profit = lp.costs[candidate] if lp.levels[candidate] > 0 else -lp.costs[candidate]
-        if profit > best_profit:
+        least = _NEGLIGIBLE if lp.nonbasic[candidate] > lp.sites else _PROFITABLE
+        if profit > max(best_profit, least):
             column, best_profit = candidate, profit
     if column < 0:
         return False
@@ -109,7 +113,7 @@ def primal_step(lp: Tableau) -> bool:
         if abs(slope) > _SMALLEST_PIVOT:
             limit = 0.0 if slope < 0 else lp.upper[lp.basic[row]]
             room = lp.values[row] if slope < 0 else limit - lp.values[row]
-            step = (max(room, 0.0) + 1e-14) / abs(slope)
+            step = (max(room, 0.0) + 1e-18) / abs(slope)
             if step < reach:
                 leaving, reach, leaves_at = row, step, limit
     if leaving >= 0:
@@ -120,21 +124,29 @@ def primal_step(lp: Tableau) -> bool:
 
 
 @routine
+def least_received(lp: Tableau, space: Workspace) -> float:
+    """Set `received` from the gains themselves, and return its least entry."""
+    fill(space.received, value_of(lp, lp.sites))
+    for k in range(lp.rows + lp.columns):
+        site = loaded(lp, k)
+        if site < lp.sites and value_of(lp, site) > 0:
+            add_line(space.received, value_of(lp, site), space.by_site, site)
+    least = math.inf
+    for share in space.received:
+        least = min(least, share)
+    return least
+
+
+@routine
 def _load_short_sensors(lp: Tableau, space: Workspace) -> bool:
     """Load, for each site, the sensor that falls shortest among those nearest to it."""
     received = space.received
     if lp.rows == len(received):
         return False
-    variables = lp.rows + lp.columns
-    fill(received, value_of(lp, lp.sites))
-    for k in range(variables):
-        site = loaded(lp, k)
-        if site < lp.sites:
-            space.neediest[site] = -1
-            add_line(received, value_of(lp, site), space.by_site, site)
-    space.neediest[lp.sites] = -1
+    least_received(lp, space)
+    fill(space.neediest, -1)
     for sensor in range(len(received)):
-        if received[sensor] < 1 - FEASIBLE and lp.position[lp.sites + 1 + sensor] == ABSENT:
+        if received[sensor] < 1 - _FEASIBLE and lp.position[lp.sites + 1 + sensor] == ABSENT:
             site = _nearest_loaded_site(lp, space.by_site, sensor)
             rival = space.neediest[site]
             if rival < 0 or received[sensor] < received[rival]:

@@ -219,13 +219,18 @@ def price_of(lp: Tableau, column: int) -> float:
 
 
 @routine
-def score_sites(lp: Tableau, by_sensor: Gains, scores: Floats) -> float:
-    """Set each site's score to Σ price · gain, and return Σ price."""
+def score_sites(lp: Tableau, by_sensor: Gains, least_price: float, scores: Floats) -> float:
+    """Set each site's score to Σ price · gain, and return Σ price.
+
+    Prices up to `least_price` count as 0, and the others a little less: next to a huge gain, their
+    rounding errors would decide the score.
+    """
     fill(scores, 0.0)
     total = 0.0
     for column in range(lp.columns):
         price = price_of(lp, column)
-        if price > 0:
+        if price > least_price:
+            price -= 1e-3 * least_price
             sensor = lp.nonbasic[column] - lp.sites - 1
             add_line(scores, price, by_sensor, sensor)
             total += price

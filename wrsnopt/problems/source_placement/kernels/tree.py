@@ -15,7 +15,12 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.kernels import kernel, routine
 from wrsnopt.core.structs import Struct
 from wrsnopt.problems.source_placement.kernels.gains import fill
-from wrsnopt.problems.source_placement.kernels.simplex import SOLVED, Workspace, optimise
+from wrsnopt.problems.source_placement.kernels.simplex import (
+    SOLVED,
+    Workspace,
+    least_received,
+    optimise,
+)
 from wrsnopt.problems.source_placement.kernels.tableau import (
     ABSENT,
     Tableau,
@@ -29,7 +34,7 @@ from wrsnopt.problems.source_placement.kernels.tableau import (
 )
 
 FREE, BANNED = -1, -2
-MARGIN = 1e-8
+MARGIN = 1e-7
 """A plan must beat the best one by this fraction to be worth finding."""
 
 _PIVOTS_BETWEEN_RESTARTS = 3000
@@ -73,7 +78,7 @@ def _step(tree: Tree, lp: Tableau, space: Workspace) -> None:
         clear(lp)
     _close_ungrouped_sites(lp, group)
     solved = optimise(lp, space, math.inf, 100 + 10 * len(lp.nonbasic)) == SOLVED
-    total_price = score_sites(lp, space.by_sensor, tree.scores)
+    total_price = score_sites(lp, space.by_sensor, 1.01 / space.by_site.most, tree.scores)
     threshold = _threshold(tree, lp.cap, total_price)
     if threshold >= 0:
         tree.nodes += 1
@@ -81,7 +86,10 @@ def _step(tree: Tree, lp: Tableau, space: Workspace) -> None:
         if not _add_group(tree, threshold):
             tree.depth -= 1
     elif solved and lp.objective < tree.cutoff and _sites_in_use(lp) <= tree.sources:
-        _record_plan(tree, lp)
+        if tree.failures > 1 or least_received(lp, space) > 1 - MARGIN:
+            _record_plan(tree, lp)
+        else:
+            _start_afresh(tree, lp, space)
     elif solved and lp.objective >= tree.cutoff and _load_attractive_sites(tree, lp, space):
         return
     elif _split(tree, lp, space):
@@ -89,11 +97,19 @@ def _step(tree: Tree, lp: Tableau, space: Workspace) -> None:
         if not solved:
             clear(lp)
     else:
-        # Rounding has spoilt the prices. Start afresh, and if that fails too, claim less.
-        if tree.failures:
-            tree.cutoff *= 1 - min(0.5, MARGIN * 2.0**tree.failures)
-        tree.failures += 1
-        clear(lp)
+        _start_afresh(tree, lp, space)
+
+
+@routine
+def _start_afresh(tree: Tree, lp: Tableau, space: Workspace) -> None:
+    """Rounding has spoilt the tableau. If that keeps happening at a node, claim less."""
+    if tree.failures:
+        tree.cutoff *= 1 - min(0.5, MARGIN * 2.0**tree.failures)
+    tree.failures += 1
+    clear(lp)
+    for site, group in enumerate(tree.groups[tree.depth]):
+        if group >= 0:
+            load_site(lp, space.by_site, site)
 
 
 @routine

@@ -1,0 +1,60 @@
+"""Source placement: our methods against the textbook model, and at scale."""
+
+from statistics import geometric_mean, mean
+
+from common import in_fresh_process, main, table, target
+
+import wrsnopt
+
+TEXTBOOK = {"method": "milp", "formulation": "textbook", "warm_start": False}
+
+
+def networks(count, sensors, sites, sources):
+    sizes = {"sensors": sensors, "sites": sites, "sources": sources}
+    return [wrsnopt.generate("source-placement", seed, **sizes) for seed in range(count)]
+
+
+def proofs():
+    """Seconds to a proof at 30 sensors, 50 sites and 6 sources. The limit is 60 s."""
+
+    def row(seed, instance):
+        runs = [{"method": "exact"}, {"method": "milp"}, TEXTBOOK]
+        exact, *others = (wrsnopt.solve(instance, **run) for run in runs)
+        assert exact.status == "optimal"
+        assert all(o.bound <= exact.objective * (1 + 1e-6) <= o.objective * 1.00001 for o in others)
+        return seed, exact.seconds, *(other.seconds for other in others)
+
+    header = ["seed", "exact", "milp", "textbook, cold"]
+    rows = table(header, (row(*case) for case in enumerate(networks(6, 30, 50, 6))))
+    target("textbook / exact", geometric_mean(row[3] / row[1] for row in rows), at_least=200)
+    target("textbook / milp", geometric_mean(row[3] / row[2] for row in rows), at_least=3)
+
+
+def heuristics():
+    """Percent above the optimum at 40 sensors, 60 sites and 8 sources, in 1 s, over 20 networks."""
+    instances = networks(20, 40, 60, 8)
+    optima = [wrsnopt.solve(instance, "exact").bound for instance in instances]
+
+    def row(method):
+        values = (wrsnopt.solve(instance, method, time_limit=1).objective for instance in instances)
+        excess = [100 * (value / best - 1) for value, best in zip(values, optima, strict=True)]
+        return method, round(mean(excess), 3), round(max(excess), 3)
+
+    rows = table(["method", "mean", "worst"], map(row, ["search", "swap", "ga", "random"]))
+    target("search's mean excess in percent", rows[0][1], at_most=0.5)
+
+
+def scale():
+    """10,000 sensors, 10,000 sites and 100 sources, with a limit of 55 s."""
+    (instance,) = networks(1, 10_000, 10_000, 100)
+
+    def row(method):
+        result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=55)
+        return method, result.objective, result.bound, result.seconds, memory
+
+    rows = table(["method", "watts", "bound", "seconds", "GB"], map(row, ["search", "swap"]))
+    target("search's memory in GB", rows[0][4], at_most=2)
+
+
+if __name__ == "__main__":
+    main(proofs, heuristics, scale)
