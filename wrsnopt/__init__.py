@@ -10,6 +10,7 @@ from wrsnopt.core.version import __version__
 
 if TYPE_CHECKING:
     from wrsnopt.api.catalogue import methods, register_method, solvers
+    from wrsnopt.api.graphs import slot_graph
     from wrsnopt.api.instances import generate, import_instance, read
     from wrsnopt.api.models import build_model, export, solve_model, to_pulp
     from wrsnopt.api.pictures import plot
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "api.catalogue": ("methods", "register_method", "solvers"),
+    "api.graphs": ("slot_graph",),
     "api.instances": ("generate", "import_instance", "read"),
     "api.models": ("build_model", "export", "solve_model", "to_pulp"),
     "api.pictures": ("plot",),
@@ -58,6 +60,7 @@ __all__ = [
     "read",
     "read_result",
     "register_method",
+    "slot_graph",
     "solve",
     "solve_model",
     "solvers",

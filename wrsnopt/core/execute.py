@@ -27,6 +27,7 @@ def execute(run: Run, work: Callable[[], Any], method: str, options: dict[str, A
         # Compiled libraries turn a Ctrl-C that lands inside them into errors of their own.
         if not run.interrupted:
             raise
+    run.flush()
     return _result(run, method, options)
 
 
@@ -68,7 +69,7 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
         objective=run.objective,
         bound=run.bound,
         gap=relative_gap(run.objective, run.bound),
-        discrete=None,
+        discrete=run.discrete,
         seconds=seconds,
         timings=run.timings,
         details=run.details,
@@ -81,7 +82,7 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
 def _stopped_by(run: Run) -> StoppedBy:
     if run.interrupted:
         return "interrupt"
-    settled = run.status in ("optimal", "infeasible")
+    settled = run.status in ("optimal", "discrete_optimal", "infeasible")
     return "time_limit" if run.timed_out and not settled else "finished"
 
 

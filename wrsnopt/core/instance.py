@@ -2,11 +2,12 @@
 
 import hashlib
 import json
+import weakref
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from wrsnopt.core.output import PathLike, write_json
 from wrsnopt.core.projection import Projection
@@ -15,6 +16,19 @@ from wrsnopt.core.text import counted, listing, quoted
 
 MOST_PLACES = 1_000_000
 """The most sensors, and the most sites, in one instance."""
+
+
+class Point(Record):
+    """In metres. Also accepted as a pair of numbers."""
+
+    x: Coordinate
+    y: Coordinate
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, given: Any) -> Any:
+        is_pair = isinstance(given, list | tuple) and len(given) == 2
+        return dict(zip("xy", given, strict=True)) if is_pair else given
 
 
 class Place(Record):
@@ -51,9 +65,7 @@ class Instance(Record):
     @property
     def sha256(self) -> str:
         """A fingerprint of the data, whatever its name and the layout of its file."""
-        # Defaults are left out so that a later optional field changes no fingerprint.
-        data = self.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
-        return hashlib.sha256(json.dumps([self.problem, data], sort_keys=True).encode()).hexdigest()
+        return _fingerprint(self)
 
     def to_dict(self) -> dict[str, Any]:
         unset = {field for field in ("name", "projection") if getattr(self, field) is None}
@@ -73,3 +85,23 @@ class Instance(Record):
 
     def __repr__(self) -> str:
         return f"<Instance {self}>"
+
+
+def once_per_instance(function: Callable[[Any], Item]) -> Callable[[Any], Item]:
+    """Remember what is derived from an instance for as long as that very object lives."""
+    known: dict[int, Item] = {}
+
+    def remembering(instance: Any) -> Item:
+        if id(instance) not in known:
+            known[id(instance)] = function(instance)
+            weakref.finalize(instance, known.pop, id(instance), None)
+        return known[id(instance)]
+
+    return remembering
+
+
+@once_per_instance
+def _fingerprint(instance: Instance) -> str:
+    # Defaults are left out so that a later optional field changes no fingerprint.
+    data = instance.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+    return hashlib.sha256(json.dumps([instance.problem, data], sort_keys=True).encode()).hexdigest()

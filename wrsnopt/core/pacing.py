@@ -20,8 +20,8 @@ _SLICE_SECONDS = 0.01
 class Pace:
     """Learns how many steps of a kernel fit in a slice."""
 
-    def __init__(self) -> None:
-        self._size = 1
+    def __init__(self, first: int = 1) -> None:
+        self._size = first
 
     def slices(self, advance: Callable[[int], int], total: float = math.inf) -> Iterator[int]:
         """Call `advance(most_steps)`, which returns the steps it took, until `total` are taken."""

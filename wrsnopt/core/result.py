@@ -31,6 +31,9 @@ class Discrete(Record):
     objective: float | None
     bound: float | None
 
+    def __str__(self) -> str:
+        return ", ".join(f"{name} {value:.7g}" for name, value in self if value is not None)
+
 
 class Result(Record):
     """A checked plan, what is proven about it, and enough to repeat the run."""
@@ -72,6 +75,7 @@ class Result(Record):
             "status": self.status,
             "objective": None if self.objective is None else f"{self.objective:.7g}",
             "bound": self._bound_text(),
+            "discrete": self.discrete,
             "nodes": f"{self.details['nodes']:,}" if self.details.get("nodes") else None,
             "start": self.details.get("warm_start"),
             "message": self.message,

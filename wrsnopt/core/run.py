@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,7 +12,7 @@ from wrsnopt.core.clock import clock
 from wrsnopt.core.errors import warn
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.problem import Problem
-from wrsnopt.core.result import Status, TracePoint, relative_gap
+from wrsnopt.core.result import Discrete, Status, TracePoint, relative_gap
 from wrsnopt.core.text import listing
 from wrsnopt.core.verdict import TOLERANCE
 
@@ -20,6 +20,7 @@ from wrsnopt.core.verdict import TOLERANCE
 _BOUND_SLACK = 2e-5
 # Bounds that move closer together in time than this share one point of the trace.
 _TRACE_RESOLUTION = 0.02
+_CHECKING_SHARE = 0.1
 
 
 class Stopped(BaseException):
@@ -48,6 +49,7 @@ class Run:
         self.solver = solver
         self.plan: Any = None
         self.objective: float | None = None
+        self.discrete: Discrete | None = None
         self.gap = 0.0
         """A plan this close to the bound is optimal."""
         self.message: str | None = None
@@ -60,6 +62,8 @@ class Run:
         self._sign = 1.0 if problem.sense == "minimize" else -1.0
         self._bounds: list[float] = []
         self._infeasible = False
+        self._pending: tuple[float, Callable[[], Any]] | None = None
+        self._next_check = -math.inf
         self._lock = threading.RLock()
         self._began = clock.now()
         self._deadline = self._final_deadline = self._began + time_limit
@@ -83,6 +87,8 @@ class Run:
     @property
     def done(self) -> bool:
         """Whether the method must stop, or has nothing left to gain."""
+        if self._pending and clock.now() >= self._next_check:
+            self.flush()
         return self.status in ("optimal", "infeasible") or self.expired
 
     def note_time_limit(self) -> None:
@@ -106,6 +112,7 @@ class Run:
                 raise
         finally:
             self._deadline = outer_deadline
+            self.flush()
             self.timings[name] = self.timings.get(name, 0.0) + clock.now() - began
 
     def count(self, what: str, amount: int = 1) -> None:
@@ -130,6 +137,35 @@ class Run:
             self._drop_refuted_claims()
             self._record()
         return True
+
+    def offer_soon(self, value: float, make_plan: Callable[[], Any]) -> None:
+        """For a quick stream of plans: only the newest is made and checked, now and then."""
+        with self._lock:
+            rival = self._pending[0] if self._pending else self.objective
+            if rival is None or self._sign * (value - rival) < 0:
+                self._pending = value, make_plan
+        if clock.now() >= self._next_check:
+            self.flush()
+
+    def flush(self) -> None:
+        """Check the plan that `offer_soon` holds back."""
+        if pending := self._pending:
+            began = clock.now()
+            self.offer(pending[1]())
+            with self._lock:
+                if self._pending is pending:
+                    self._pending = None
+            self._next_check = began + (clock.now() - began) / _CHECKING_SHARE
+
+    def note_discrete(self, objective: float | None = None, bound: float | None = None) -> None:
+        """Report a value or a bound within the method's slots or rings."""
+        better, weaker = (min, max) if self._sign > 0 else (max, min)
+        known = self.discrete or Discrete(objective=None, bound=None)
+        objective = better((v for v in (objective, known.objective) if v is not None), default=None)
+        bound = weaker((v for v in (bound, known.bound) if v is not None), default=None)
+        if objective is not None and bound is not None:
+            bound = better(bound, objective)
+        self.discrete = Discrete(objective=objective, bound=bound)
 
     @property
     def bound(self) -> float | None:
@@ -160,6 +196,7 @@ class Run:
 
     def adopt(self, other: "Run") -> None:
         """Take over another run's plan, or its proof that there is none, but not its bounds."""
+        other.flush()
         if other.plan is not None:
             self.offer(other.plan)
         elif other.status == "infeasible":
@@ -175,8 +212,15 @@ class Run:
         with self._lock:
             if self.plan is None:
                 return "infeasible" if self._infeasible else "unknown"
-            gap = relative_gap(self.objective, self.bound)
-            return "optimal" if gap is not None and gap <= max(self.gap, TOLERANCE) else "feasible"
+            if self._is_closed(self.objective, self.bound):
+                return "optimal"
+            if self.discrete and self._is_closed(self.discrete.objective, self.discrete.bound):
+                return "discrete_optimal"
+            return "feasible"
+
+    def _is_closed(self, objective: float | None, bound: float | None) -> bool:
+        gap = relative_gap(objective, bound)
+        return gap is not None and gap <= max(self.gap, TOLERANCE)
 
     def _drop_refuted_claims(self) -> None:
         """A checked plan outranks any proof that says it cannot exist."""

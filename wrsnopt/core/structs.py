@@ -7,7 +7,7 @@ at every access. Both cost too much time, in compiling and in running, for small
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import Any, ClassVar, dataclass_transform
+from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 from llvmlite import ir
@@ -49,6 +49,10 @@ class Struct:
             setattr(self, name, value)
         layout = ((name, _type_of(kind, values[name])) for name, kind in self._fields.items())
         self._numba_type_ = _struct_type(type(self).__name__, tuple(layout))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy that shares the arrays that are not changed."""
+        return type(self)(**{name: getattr(self, name) for name in self._fields} | changes)
 
 
 def _number_property(word: int, kind: type) -> property:

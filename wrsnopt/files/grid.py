@@ -35,3 +35,18 @@ def grid(points: Floats, spacing: float) -> Floats:
     )
     sites = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
     return sites.round(6 - math.floor(math.log10(spacing))) + 0.0
+
+
+def cells_along(lines: list[Floats], spacing: float) -> Floats:
+    """The points of a grid that are nearest to the lines, which are sampled once in each cell."""
+    starts = np.vstack(lines)
+    steps = np.vstack([np.diff(line, axis=0, append=line[-1:]) for line in lines])
+    counts = 1 + np.hypot(*steps.T) // spacing
+    if counts.sum() > len(starts) + 20 * MOST_PLACES:
+        raise InputError(f"spacing: {spacing:g} m is too fine for such long tracks; widen it")
+    segment = np.repeat(np.arange(len(starts)), counts.astype(np.int64))
+    fractions = (np.arange(len(segment)) - np.searchsorted(segment, segment)) / counts[segment]
+    cells = np.round((starts[segment] + fractions[:, None] * steps[segment]) / spacing)
+    distinct = np.unique(cells[:, 1] + 1j * cells[:, 0])
+    points = spacing * np.column_stack([distinct.imag, distinct.real])
+    return points.round(6 - math.floor(math.log10(spacing))) + 0.0

@@ -22,7 +22,7 @@ class RoleFinder:
 
     def __init__(self, table: Table, fields: Sequence[str], flag: str) -> None:
         self._table, self._fields, self._flag = table, list(fields), flag
-        self._is_timed = "time" in fields
+        self._is_timed = False
         self._header_roles = [role_of(name) for name in table.header or [""] * table.width]
         self.roles: Roles = {}
 
@@ -34,6 +34,9 @@ class RoleFinder:
                 raise InputError(f"{self._flag}: unknown role {quoted(role)}; {remedy}")
             if role not in declined:
                 self.roles[role] = self._column(column)
+        self._is_timed = (
+            "time" in self._fields and "time" not in declined and self._may_have_times()
+        )
         self._find_position()
         for role in self._fields:
             if role not in self.roles and role not in declined:
@@ -47,6 +50,13 @@ class RoleFinder:
     def option(self, roles: Roles) -> str:
         pairs = ",".join(f"{role}={self._table.title(column)}" for role, column in roles.items())
         return f"{self._flag} {shlex.quote(pairs)}"
+
+    def _may_have_times(self) -> bool:
+        """Not if the header names a position and no time, or the columns are too few for both."""
+        if "time" in self.roles or self._named("time"):
+            return True
+        is_named = self._table.fixed_roles or _has_position([r for r in self._header_roles if r])
+        return not is_named and not _has_position(self.roles) and self._table.width > 3
 
     def _column(self, stated: str | int) -> int:
         header, name = self._table.header or [], str(stated).strip()

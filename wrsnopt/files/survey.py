@@ -1,7 +1,7 @@
 """Everything the user gave to `import`, as each problem's importer draws on it."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from wrsnopt.core.projection import Projection, distortion
 from wrsnopt.core.record import FARTHEST
 from wrsnopt.core.text import counted
 from wrsnopt.files.formats import is_path, read_table
-from wrsnopt.files.grid import grid, round_spacing
 from wrsnopt.files.settings import Settings
 from wrsnopt.files.sheet import Sheet
 from wrsnopt.files.table import Reading
@@ -39,12 +38,13 @@ class Survey:
         self.points = np.zeros((0, 2))
         """Every position of a sensor, in metres."""
         self.lead_point: Floats | None = None
-        self.uses_sites = False
+        self.uses_sites = self.is_timed = False
 
     def sheet(self, fields: Sequence[str]) -> Sheet:
         """The sensors' table. Sets `points`, `projection` and `lead_point`."""
         table = read_table(self.data, self.reading, wants_tracks="time" in fields)
         sheet = Sheet(table, fields, self.reading, "--columns")
+        self.is_timed = "time" in sheet.roles
         if sheet.is_geographic:
             self.projection = Projection.about(*sheet.points.T)
         self.points = self._in_metres(sheet, sheet.points)
@@ -82,11 +82,19 @@ class Survey:
             if value == value:  # not NaN
                 record[field] = value
 
-    def sites(self, count: int, fields: Sequence[str] = ()) -> Records:
-        """From the sites' table, or else a grid of about `count`."""
+    def sites(
+        self, fields: Sequence[str], make_grid: Callable[[], tuple[Floats, float]]
+    ) -> Records:
+        """From the sites' table, or else from the points and spacing that `make_grid` returns."""
         self.uses_sites = True
         if self._site_data is None:
-            return _places(None, self.grid(round_spacing(self.points, count)))
+            points, spacing = make_grid()
+            _log.info(
+                "Sites: a grid of %s, %g m apart (--set spacing=METRES, or --sites FILE).",
+                f"{len(points):,}",
+                spacing,
+            )
+            return _places(None, points)
         with blame(self._site_data if is_path(self._site_data) else "sites"):
             table = read_table(self._site_data, self._site_reading)
             sheet = Sheet(table, fields, self._site_reading, "--site-columns")
@@ -98,15 +106,28 @@ class Survey:
             _log.warning("Skipped the lone position above the sites.")
         return sites
 
-    def grid(self, default_spacing: float) -> Floats:
-        spacing = self.settings.positive("spacing") or default_spacing
-        sites = grid(self.points, spacing)
-        _log.info(
-            "Sites: a grid of %s, %g m apart (--set spacing=METRES, or --sites FILE).",
-            f"{len(sites):,}",
-            spacing,
+    def middle(self) -> Floats:
+        return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
+
+    def point(self, name: str, default: Floats, meaning: str) -> dict[str, float]:
+        """A place from `--set`, in the coordinates of the file, or else the default."""
+        given = self.settings.numbers(name, [(2,)], "two numbers, such as 500,500")
+        if given is None:
+            _log.info("The %s is %s: %.6g, %.6g m (--set %s=...).", name, meaning, *default, name)
+        elif self.projection:
+            given = self._projected(name, given, self.projection)
+        return dict(zip("xy", (default if given is None else given).tolist(), strict=True))
+
+    def _projected(self, name: str, given: Floats, projection: Projection) -> Floats:
+        reach = 1e5 + 3 * np.abs(self.points).max()
+        if abs(given[0]) <= 90:
+            point = projection.to_metres(given[:1], given[1:])[0]
+            if np.hypot(*point) <= reach:
+                return point
+        raise InputError(
+            f"{name}: {given[0]:g}, {given[1]:g} is far from the sensors. Their file is in degrees, "
+            f"so give latitude and longitude, as in {name}={projection.lat:.5f},{projection.lon:.5f}"
         )
-        return sites
 
     def finish(self) -> None:
         """Refuse or report whatever the importer did not draw on."""

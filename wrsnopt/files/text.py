@@ -21,12 +21,15 @@ _MARKS = (
 _log = logging.getLogger("wrsnopt")
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, first: int | None = None) -> bytes:
+    """All of the file, or a look at its `first` bytes, which a pipe does not allow."""
     too_large = InputError(f"the file is larger than {MOST_BYTES // 2**20} MiB; split or thin it")
     try:
         with open(path, "rb") as file:
             if os.fstat(file.fileno()).st_size > MOST_BYTES:
                 raise too_large
+            if first is not None:
+                return file.read(first) if file.seekable() else b""
             content = file.read(MOST_BYTES + 1)  # a pipe has no size
     except FileNotFoundError:
         raise InputError(f"no such file; {_remedy_for_missing(Path(path))}") from None

@@ -13,7 +13,7 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.method import Options
 from wrsnopt.core.run import Run, Stopped
 from wrsnopt.core.watchdog import stopped_on_time
-from wrsnopt.milp.flatten import flatten
+from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session, try_out
 
@@ -35,6 +35,22 @@ class Formulation:
     warm_start: Callable[[Any, Any, Run], None]
     """`(instance, options, run)`: a quick heuristic."""
     why_infeasible: Callable[[Any], str]
+    is_discretised: bool = False
+    """Whether the model holds only some of the problem's plans, and so proves nothing about it."""
+
+    def session(self, model: Any, flat: FlatModel, run: Run) -> Session:
+        """A session that reports the model's plans and bounds to the run."""
+
+        def offer(values: Floats) -> None:
+            flat.load(values)
+            run.offer(self.get_plan(model))
+            if self.is_discretised:
+                run.note_discrete(objective=flat.program.value(values))
+
+        def note_bound(bound: float) -> None:
+            run.note_discrete(bound=bound) if self.is_discretised else run.prove_bound(bound)
+
+        return Session(flat.program, flat.units, offer, note_bound)
 
 
 def require_buildable(nonzeros: float, remedy: str) -> None:
@@ -77,15 +93,11 @@ def solve_formulation(
     if options.warm_start and run.plan is not None:
         formulation.set_plan(model, run.plan)
         start = flat.values()
-
-    def offer(values: Floats) -> None:
-        flat.load(values)
-        run.offer(formulation.get_plan(model))
-
-    session = Session(flat.program, flat.units, offer, run.prove_bound)
+    session = formulation.session(model, flat, run)
     solve_and_record(session, run, options, start)
     if session.infeasible and run.plan is None:
-        run.prove_infeasible(formulation.why_infeasible(instance))
+        conclude = run.explain if formulation.is_discretised else run.prove_infeasible
+        conclude(formulation.why_infeasible(instance))
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from wrsnopt.core.arrays import Floats
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.method import Options
 from wrsnopt.core.run import Run
@@ -55,6 +54,7 @@ def solve_user_model(
     if options.warm_start and start_plan is None:
         with warm_start_run(run) as side:
             formulation.warm_start(origin.instance, origin.options, side)
+        side.flush()
         start_plan = side.plan
         if side.status == "infeasible":
             reason = f"the instance itself has no plan: {side.message}"
@@ -62,19 +62,16 @@ def solve_user_model(
     if options.warm_start and start_plan is not None:
         formulation.set_plan(model, start_plan)
         start = flat.values()
-
-    def offer(values: Floats) -> None:
-        flat.load(values)
-        run.offer(formulation.get_plan(model))
-
     keeps_objective = origin.is_objective_of(model)
-    listeners = (offer, run.prove_bound) if keeps_objective else ()
-    session = Session(flat.program, flat.units, *listeners)
+    session = Session(flat.program, flat.units)
+    if keeps_objective:
+        session = formulation.session(model, flat, run)
     solve_and_record(session, run, options, start)
     if session.values is not None:
-        offer(session.values)
+        flat.load(session.values)
+        run.offer(formulation.get_plan(model))
     if session.infeasible:
-        run.prove_infeasible(reason)
+        (run.explain if formulation.is_discretised else run.prove_infeasible)(reason)
     elif not keeps_objective and run.plan is not None:
         run.details |= {"model_objective": session.objective, "model_bound": session.bound}
         run.message = (

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from wrsnopt.core.arrays import Floats
+from wrsnopt.files.grid import grid, round_spacing
 from wrsnopt.files.survey import Survey
 from wrsnopt.problems.source_placement.generate import Setting
 
@@ -14,5 +16,12 @@ def build(survey: Survey) -> dict[str, Any]:
             paper.model_dump(include={"sources", "alpha", "beta", "max_power"})
         ),
         "sensors": sensors,
-        "sites": survey.sites(count=min(max(100, 2 * len(sensors)), 1000)),
+        "sites": survey.sites([], lambda: _grid(survey)),
     }
+
+
+def _grid(survey: Survey) -> tuple[Floats, float]:
+    """About two sites for each sensor."""
+    count = min(max(100, 2 * len(survey.points)), 1000)
+    spacing = survey.settings.positive("spacing") or round_spacing(survey.points, count)
+    return grid(survey.points, spacing), spacing

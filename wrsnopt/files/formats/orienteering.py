@@ -1,0 +1,54 @@
+"""Benchmark files for orienteering with time windows, in the layout of Cordeau's files."""
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.files.formats import is_path
+from wrsnopt.files.table import Reading
+from wrsnopt.files.text import decode, read_bytes
+
+MOST_CUSTOMERS = 3_000
+_LEAST_CELLS = 7
+
+
+def read(source: object, reading: Reading) -> Floats | None:
+    """Rows of number, x, y, service, score, opening and closing, the depot first.
+
+    None if the source is not such a file: two header lines of four and two numbers, then rows.
+    """
+    if not is_path(source) or not _has_the_header(read_bytes(str(source), first=1000)):
+        return None
+    text = decode(read_bytes(str(source)), reading.encoding)
+    lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    stated, found = int(lines[0][1][2]), len(lines) - 3
+    if stated != found:
+        raise InputError(
+            f"line {lines[0][0]} announces {stated} customers, but there are {found}; "
+            "the file may be cut off"
+        )
+    if found > MOST_CUSTOMERS:
+        raise InputError(f"{found:,} customers are over the limit of {MOST_CUSTOMERS:,}")
+    return np.array([_row(number, cells) for number, cells in lines[2:]])
+
+
+def _has_the_header(opening: bytes) -> bool:
+    text = opening.replace(b"\0", b"").decode("ascii", errors="ignore")
+    rows = [line.split() for line in text.splitlines() if line.strip()]
+    if len(rows) < 3 or len(rows[0]) != 4 or len(rows[1]) != 2 or len(rows[2]) < _LEAST_CELLS:
+        return False
+    return all(cell.isdecimal() for cell in rows[0])
+
+
+def _row(line: int, cells: list[str]) -> list[float]:
+    """Between the score and the window come a frequency, a count, and that many more numbers."""
+    try:
+        values = list(map(float, cells))
+    except ValueError:
+        values = []
+    is_whole = len(values) == _LEAST_CELLS or (len(values) >= 9 and len(values) >= 9 + values[6])
+    if not (is_whole and (np.abs(values) < 1e12).all()):
+        raise InputError(f"line {line}: expected 'number x y service score ... open close'")
+    if values[-2] > values[-1]:
+        raise InputError(f"line {line}: the window closes before it opens; correct it")
+    return [*values[:5], *values[-2:]]

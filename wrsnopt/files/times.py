@@ -1,0 +1,135 @@
+"""A column of times, as seconds or as timestamps."""
+
+import logging
+import re
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import quoted
+from wrsnopt.files.numbers import is_number
+from wrsnopt.files.sheet import Sheet
+from wrsnopt.files.vocabulary import role_of, split_header
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_CLOCK = r"(\d{1,3})[:时](\d\d)分?(?::?(\d\d(?:[.,]\d+)?)秒?)?\s*([ap]m)?"
+_STAMP = re.compile(
+    r"(?:[a-z]{3,9},\s)?(\d{1,4}|[a-z]{3,9})[-/.年 ]\s?(\d{1,2}|[a-z]{3,9})[-/.月 ,]\s?(\d{1,4})日?"
+    rf"(?:[t ,]\s*{_CLOCK})?\s*(z|utc|gmt|[-+]\d\d:?\d\d)?"
+)
+_MILLISECOND_EPOCHS = (3e11, 5e12)  # the years 1979 to 2128
+_log = logging.getLogger("wrsnopt")
+
+
+def read_times(sheet: Sheet, date_order: str | None) -> Floats:
+    """Seconds. Timestamps are counted from the earliest, and so are numbers that start late."""
+    column = sheet.roles["time"]
+    cells = _with_dates(sheet, sheet.table.cells(column))
+    if "" in cells:
+        place = sheet.table.place(cells.index(""), column)
+        raise InputError(f"{place}: the time is missing; fill it in, or remove the row")
+    times = _from_numbers(sheet) if is_number(cells[0]) else _from_stamps(sheet, cells, date_order)
+    if np.isnan(times).any() or np.abs(times).max() > 1e12:
+        row = int(np.argmax(np.nan_to_num(np.abs(times), nan=np.inf)))
+        raise _unreadable(sheet, row)
+    first = int(times.argmin())
+    if times[first]:
+        _log.info("Time 0 is the earliest fix: %s.", cells[first])
+    return (times - times[first]).round(6)
+
+
+def _with_dates(sheet: Sheet, cells: list[str]) -> list[str]:
+    """A time of day goes with the date in another column."""
+    header = sheet.table.header or []
+    dates = [k for k, name in enumerate(header) if role_of(name) == "time"]
+    dates = [k for k in dates if _STAMP.fullmatch(sheet.table.rows[0][k].lower()[:60])]
+    if not (dates and re.fullmatch(_CLOCK, cells[0].lower())):
+        return cells
+    _log.info("The date of each time is taken from column %s.", sheet.table.title(dates[0]))
+    return [f"{day} {clock}" for day, clock in zip(sheet.table.cells(dates[0]), cells, strict=True)]
+
+
+def _from_numbers(sheet: Sheet) -> Floats:
+    times = sheet.values("time")
+    name, unit = split_header((sheet.table.header or [""] * sheet.table.width)[sheet.roles["time"]])
+    if not unit and _MILLISECOND_EPOCHS[0] < times.min() <= times.max() < _MILLISECOND_EPOCHS[1]:
+        _log.warning("The times look like milliseconds since 1970, and were read as such.")
+        return times / 1000
+    if name == "frame" or not sheet.table.header:
+        _log.warning("The times were read as seconds; --set time_scale=SECONDS gives their unit.")
+    return times
+
+
+def _from_stamps(sheet: Sheet, cells: list[str], date_order: str | None) -> Floats:
+    seconds: dict[str, float] = {}
+    zoned = set()
+    order = date_order
+    for cell in dict.fromkeys(cells):
+        try:
+            try:
+                moment = datetime.fromisoformat(cell)
+            except ValueError:
+                if clock := re.fullmatch(_CLOCK, cell.lower()):
+                    seconds[cell] = _seconds_of_day(*clock.groups())
+                    continue
+                order = order or _date_order(sheet, cells)
+                moment = _moment(cell, order)
+        except (ValueError, OverflowError) as error:
+            raise (
+                error if isinstance(error, InputError) else _unreadable(sheet, cells.index(cell))
+            ) from None
+        zoned.add(moment.tzinfo is not None)
+        seconds[cell] = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    if len(zoned) == 2:
+        _log.warning("Some times have a time zone and some have none. Those were read as UTC.")
+    return np.array([seconds[cell] for cell in cells])
+
+
+def _date_order(sheet: Sheet, cells: list[str]) -> str:
+    """Only a day above 12 tells day from month, and it matters only if the dates differ."""
+    stamps = (_STAMP.fullmatch(cell.lower()[:60]) for cell in set(cells))
+    dates = {stamp.group(1, 2, 3) for stamp in stamps if stamp}
+    pairs = {(int(a), int(b), c) for a, b, c in dates if (a + b).isdecimal() and len(a) < 3}
+    if any(first > 12 for first, _, _ in pairs):
+        return "dmy"
+    if any(second > 12 for _, second, _ in pairs):
+        return "mdy"
+    if len(pairs) > 1 and any(first != second for first, second, _ in pairs):
+        raise InputError(
+            f"{sheet.table.place(0, sheet.roles['time'])}: ambiguous: {quoted(cells[0])} may have "
+            "the day or the month first; give --date-order dmy or --date-order mdy"
+        )
+    return "dmy"
+
+
+def _moment(cell: str, order: str) -> datetime:
+    if not (stamp := _STAMP.fullmatch(cell.lower()[:60])):
+        raise ValueError(cell)
+    a, b, c = stamp.group(1, 2, 3)
+    if a.isdecimal() and len(a) == 4:
+        year, month, day = a, b, c
+    else:
+        is_month_first = a.isalpha() or (order == "mdy" and b.isdecimal())
+        year, month, day = (c, a, b) if is_month_first else (c, b, a)
+    number = int(month) if month.isdecimal() else _MONTHS.index(month[:3]) + 1
+    zone = stamp[8] and (stamp[8] if stamp[8][0] in "+-" else "Z")
+    date = f"{int(year) + (2000 if len(year) < 3 else 0):04}-{number:02}-{int(day):02}"
+    midnight = datetime.fromisoformat(f"{date}T00:00{zone or ''}")
+    return midnight + timedelta(
+        seconds=_seconds_of_day(*stamp.group(4, 5, 6, 7)) if stamp[4] else 0
+    )
+
+
+def _seconds_of_day(hours: str, minutes: str, seconds: str | None, half: str | None) -> float:
+    hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours)
+    return 3600 * hour + 60 * int(minutes) + float((seconds or "0").replace(",", "."))
+
+
+def _unreadable(sheet: Sheet, row: int) -> InputError:
+    column = sheet.roles["time"]
+    return InputError(
+        f"{sheet.table.place(row, column)}: {quoted(sheet.table.rows[row][column])} is not a time; "
+        "write seconds, or a timestamp such as 2024-03-01 14:05:00"
+    )

@@ -1,0 +1,46 @@
+"""The search and the proof side by side."""
+
+from wrsnopt.core.cooling import SearchOptions
+from wrsnopt.core.method import Options
+from wrsnopt.core.pacing import Task, share_time
+from wrsnopt.core.record import Positive
+from wrsnopt.core.run import Run, Stopped
+from wrsnopt.problems.charging_path.algorithms.annealing import searching
+from wrsnopt.problems.charging_path.algorithms.network import open_network
+from wrsnopt.problems.charging_path.algorithms.proof import Prover
+from wrsnopt.problems.charging_path.instance import ChargingPath
+
+_WARM_UP = SearchOptions(iterations=100)
+
+
+class ProofOptions(Options):
+    memory: Positive = 1000.0
+    """Megabytes for labels. The proof stops there, with the bound it has."""
+
+
+def search_and_prove(
+    instance: ChargingPath,
+    options: ProofOptions,
+    run: Run,
+    search_share: float,
+    outlives_proof: bool,
+) -> None:
+    """`search_share` is the search's time for each second of the proof's."""
+    network = open_network(instance, run)
+    run.prove_bound(network.total_weight)
+    with run.phase("warm_start", run.remaining / 4):
+        share_time(run, {searching(network, run, _WARM_UP): 1.0})
+    prover = Prover(network, run, 1e6 * options.memory)
+
+    def proving() -> Task:
+        yield from prover.proving()
+        if not outlives_proof:
+            raise Stopped
+
+    with run.phase("solve", min(0.1, run.remaining / 10)):
+        share_time(run, {prover.trying_plainly(): 1.0})
+    with run.phase("solve"):
+        searches = (
+            searching(network, run, SearchOptions()) for _ in range(max(1, run.threads - 1))
+        )
+        share_time(run, dict.fromkeys(searches, search_share) | {proving(): 1.0})

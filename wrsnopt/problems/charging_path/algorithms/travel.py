@@ -1,0 +1,50 @@
+"""Times between places, with the shortcuts that a travel-time matrix may hide."""
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, Ints, distances, positions
+from wrsnopt.core.run import Run
+from wrsnopt.problems.charging_path.instance import ChargingPath
+
+
+class Travel:
+    """Places are numbered: the sites, the start, the end. A lag includes the first stop's stay."""
+
+    def __init__(self, instance: ChargingPath, run: Run) -> None:
+        count = len(instance.sites)
+        self.start, self.end = count, count + 1
+        self.points = positions([*instance.sites, instance.start, instance.end])
+        self.stays = np.array([*map(instance.stay_at, instance.sites), 0.0, 0.0])
+        self._speed = instance.speed
+        self._lags: Floats | None = None
+        if instance.travel_times is not None:
+            order = [*range(1, count + 1), 0, count + 1]
+            direct = np.array(instance.travel_times)[np.ix_(order, order)] + self.stays[:, None]
+            self._lags, self._via = _with_shortcuts(direct, count, run)
+
+    def lags(self, origins: Ints, goals: Ints) -> Floats:
+        if self._lags is not None:
+            return self._lags[np.ix_(origins, goals)]
+        lags = distances(self.points[origins], self.points[goals])
+        lags /= self._speed
+        lags += self.stays[origins, None]
+        return lags
+
+    def on_the_way(self, origin: int, goal: int) -> list[tuple[int, float]]:
+        """The sites that the quickest way passes, each with the lag from the origin."""
+        if self._lags is None or (via := int(self._via[origin, goal])) < 0:
+            return []
+        lag = float(self._lags[origin, via])
+        onward = [(site, lag + more) for site, more in self.on_the_way(via, goal)]
+        return [*self.on_the_way(origin, via), (via, lag), *onward]
+
+
+def _with_shortcuts(lags: Floats, sites: int, run: Run) -> tuple[Floats, Ints]:
+    """Floyd and Warshall's algorithm. Gains within rounding are not worth a stop."""
+    via = np.full(lags.shape, -1)
+    for site in range(sites):
+        run.stop_if_expired()
+        by_way_of = lags[:, site, None] + lags[site]
+        is_quicker = by_way_of < lags - 1e-10
+        lags[is_quicker], via[is_quicker] = by_way_of[is_quicker], site
+    return lags, via

@@ -1,0 +1,101 @@
+"""An instance from a table of timed positions, or from an orienteering benchmark file."""
+
+import logging
+import math
+from typing import Any
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, distances
+from wrsnopt.core.errors import InputError, blame
+from wrsnopt.core.text import quoted
+from wrsnopt.files.formats import orienteering
+from wrsnopt.files.grid import cells_along, grid
+from wrsnopt.files.survey import Survey
+from wrsnopt.files.tracks import read_tracks
+from wrsnopt.problems.charging_path.generate import Setting
+
+_USUAL_SITES = 600
+_MOST_IN_A_FULL_GRID = 2_500
+_TINY_RADIUS = 1e-3
+_log = logging.getLogger("wrsnopt")
+
+
+def build(survey: Survey) -> dict[str, Any]:
+    with blame(survey.source):
+        customers = (
+            None if survey.reading.columns else orienteering.read(survey.data, survey.reading)
+        )
+    return _from_tracks(survey) if customers is None else _from_orienteering(survey, customers)
+
+
+def _from_tracks(survey: Survey) -> dict[str, Any]:
+    settings, paper = survey.settings, Setting()
+    fields = settings.paper(paper.model_dump(include={"speed", "radius", "charge_time"}))
+    tracks, sensors = read_tracks(survey, {"weight": None})
+    horizon = settings.positive("horizon") or max(track[-1, 0] for track in tracks)
+    horizon = horizon or settings.assume("horizon", paper.horizon)
+    if not survey.is_timed:
+        tracks = [np.array([track[0], (horizon, *track[0, 1:])]) for track in tracks]
+    _log.info("Horizon: %.9g s (--set horizon=SECONDS).", horizon)
+    start = survey.point("start", survey.middle(), "the middle of the area")
+    return fields | {
+        "start": start,
+        "end": survey.point("end", np.array([start["x"], start["y"]]), "the start"),
+        "horizon": float(horizon),
+        "sensors": [s | {"track": t.tolist()} for s, t in zip(sensors, tracks, strict=True)],
+        "sites": survey.sites(["charge_time"], lambda: _grid(survey, tracks, paper.radius)),
+    }
+
+
+def _grid(survey: Survey, tracks: list[Floats], paper_radius: float) -> tuple[Floats, float]:
+    """About a radius apart. A wide area gets only the cells that the tracks cross."""
+    lines, extent = [track[:, 1:] for track in tracks], np.ptp(survey.points, axis=0)
+    spacing = survey.settings.positive("spacing")
+    if spacing is None:
+        spacing = min(survey.settings.positive("radius") or paper_radius, extent.max() / 5 or 1.0)
+        spacing = max(spacing, extent.max() / 1e4)
+        while len(cells_along(lines, spacing := float(f"{spacing:.2g}"))) > _USUAL_SITES:
+            spacing *= 1.4
+    if math.prod((extent / spacing + 2).tolist()) <= _MOST_IN_A_FULL_GRID:
+        return grid(survey.points, spacing), spacing
+    _log.info("Only the grid's cells that a track crosses get a site.")
+    return cells_along(lines, spacing), spacing
+
+
+def _from_orienteering(survey: Survey, rows: Floats) -> dict[str, Any]:
+    """Each customer becomes a site, and a sensor that rests on it while its window is open."""
+    places, depot = rows[:, 1:3], dict(zip("xy", rows[0, 1:3].tolist(), strict=True))
+    route = np.vstack([places, places[:1]])
+    travel_times = _truncated(distances(route, route), survey.settings.get("truncate", 1))
+    sites, sensors, taken = [], [], set()
+    for number, x, y, service, score, opens, closes in rows[1:].tolist():
+        while (x, y) in taken:  # or one stop would serve both customers
+            x += 10 * _TINY_RADIUS
+        taken.add((x, y))
+        times = dict.fromkeys((opens, closes))
+        sites.append({"id": f"c{number:g}", "x": x, "y": y, "charge_time": service})
+        sensors.append({"id": f"s{number:g}", "weight": score, "track": [(t, x, y) for t in times]})
+    _log.info("Read an orienteering file of %d customers.", len(sites))
+    return {
+        "start": depot,
+        "end": depot,
+        "speed": 1.0,
+        "horizon": survey.settings.get("horizon", rows[0, -1]),
+        "radius": _TINY_RADIUS,
+        "sites": sites,
+        "sensors": sensors,
+        "travel_times": travel_times.tolist(),
+    }
+
+
+def _truncated(spans: Floats, digits: Any) -> Floats:
+    if digits is None or digits is False:
+        _log.info("Distances are exact.")
+        return spans
+    if digits not in range(10):
+        raise InputError(f"truncate: must be from 0 to 9 decimals, or null; not {quoted(digits)}")
+    _log.warning(
+        "Distances are truncated to %d decimals (--set truncate=DECIMALS or null).", digits
+    )
+    return np.floor(spans * 10.0**digits + 1e-9) / 10.0**digits
