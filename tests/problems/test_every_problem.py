@@ -12,7 +12,10 @@ from tests.helpers import ROOT
 from wrsnopt import problems
 
 # Small enough to read as an .lp file. `pytest --update-models` writes the files in models/.
-TINY = {"source-placement": {"sensors": 2, "sites": 3, "sources": 2}}
+TINY = {
+    "source-placement": {"sensors": 2, "sites": 3, "sources": 2},
+    "charging-path": {"sensors": 3, "sites": 2, "radius": 90},
+}
 BUDGETS = {"search": {"iterations": 2000}, "ga": {"generations": 20}}
 
 pytestmark = pytest.mark.parametrize("problem", problems.NAMES)

@@ -151,7 +151,8 @@ class Run:
         """Check the plan that `offer_soon` holds back."""
         if pending := self._pending:
             began = clock.now()
-            self.offer(pending[1]())
+            if (plan := pending[1]()) is not None:
+                self.offer(plan)
             with self._lock:
                 if self._pending is pending:
                     self._pending = None

@@ -15,10 +15,10 @@ from wrsnopt.problems.charging_path.kernels.moves import Walk, anneal
 from wrsnopt.problems.charging_path.kernels.tour import NOBODY, Tour
 
 # Temperatures, as fractions of the weight of an average stop.
-_HOT, _COLD = 0.8, 0.05
+_HOT, _COLD = 0.7, 0.08
 # Cycles take turns at valuing saved time at these fractions of the route's weight per second.
 _TIME_VALUES = (0.6, 0.2)
-_RUIN = 14
+_LARGEST_RUIN = 10
 
 
 def searching(network: Network, run: Run, options: SearchOptions) -> Task:
@@ -31,7 +31,7 @@ def searching(network: Network, run: Run, options: SearchOptions) -> Task:
         current=_tour(network, course, start),
         trial=_tour(network, course, []),
         best=_tour(network, course, []),
-        largest_ruin=_RUIN,
+        largest_ruin=_LARGEST_RUIN,
     )
     schedule = Schedule(run, options, first=60, patience=20_000 * course.sites)
     offered = 0.0

@@ -42,23 +42,31 @@ def mirrored(network: Network) -> Course:
 class Labeller:
     """Runs one search after another over a course."""
 
-    def __init__(self, course: Course, memory: Ints | None, most_bytes: float) -> None:
+    def __init__(self, course: Course, most_bytes: float) -> None:
         self.course, self._most_bytes = course, most_bytes
         self.words = len(course.weights) // 64 + 1
-        self._memory = np.full((course.sites, self.words), -1) if memory is None else memory
+        self.memory: Ints = np.full((course.sites, self.words), -1)
         periods = int(np.clip(_MOST_REACH_WORDS // (course.sites * self.words), 1, 128))
         self._reach = np.zeros((course.sites, periods, self.words), dtype=np.int64)
+        self._is_prepared = False
         self._pace = Pace(first=max(1, 20_000 // len(course.opens)))
         self.labels: Labels
 
     def preparing(self) -> Task:
         course, reach = self.course, self._reach
         pace = Pace(first=max(1, 1_000_000 // len(course.opens)))
-        return pace.ranges(lambda first, n: find_reach(course, reach, first, n), course.sites)
+        if not self._is_prepared:
+            yield from pace.ranges(
+                lambda first, n: find_reach(course, reach, first, n), course.sites
+            )
+        self._is_prepared = True
 
-    def searching(self, prizes: Floats, guide: Guide, target: float = 0, step: float = 0) -> Task:
+    def searching(
+        self, prizes: Floats, guide: Guide, target: float = 0, step: float = 0, leeway: float = 0
+    ) -> Task:
         """With a `step`, only for paths of at least `target`. Raises `OutOfMemory`."""
         labels = self.labels = self._root(prizes, target, step)
+        labels.leeway = leeway
         for _ in self._pace.slices(lambda most: settle(labels, guide, most)):
             if not labels.waiting:
                 return
@@ -83,10 +91,11 @@ class Labeller:
         return Labels(
             course=course,
             prizes=prizes,
-            memory=self._memory,
+            memory=self.memory,
             reach=self._reach,
             target=target,
             step=step,
+            leeway=0.0,
             places=np.full(room, course.sites),
             parents=np.zeros(room, dtype=np.int64),
             times=np.zeros(room),

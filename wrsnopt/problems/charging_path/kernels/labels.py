@@ -29,6 +29,8 @@ class Labels(Struct):
     target: float
     """Labels that cannot reach this value are dropped. It rises to `step` above the best."""
     step: float
+    leeway: float
+    """Above 0, labels that are nearly dominated are dropped too, and nothing is proven."""
     count: int = 1
     best: int = 0
     places: Ints
@@ -58,7 +60,7 @@ def settle(labels: Labels, guide: Guide, most_steps: int) -> int:
         if label == 0:
             _extend(labels, guide, label)
         elif not _is_dominated(labels, label):
-            site, band = labels.places[label], _band(labels, label)
+            site, band = labels.places[label], _band(labels, labels.values[label])
             labels.next_on_shelf[label], labels.shelves[site, band] = (
                 labels.shelves[site, band],
                 label,
@@ -142,8 +144,9 @@ def _stop(labels: Labels, guide: Guide, parent: int, site: int, time: float) -> 
 def _is_dominated(labels: Labels, label: int) -> bool:
     """An earlier label there leads by at least the prizes that only this one can still collect."""
     site, value, charged = labels.places[label], labels.values[label], labels.sets[label]
+    value -= labels.leeway
     reach, rivals = labels.reach[site, _period(labels, labels.times[label])], 0
-    for band in range(labels.top_band[site], _band(labels, label) - 1, -1):
+    for band in range(labels.top_band[site], _band(labels, value) - 1, -1):
         rival = labels.shelves[site, band]
         while rival > 0 and rivals < _MOST_RIVALS:
             lead, word = labels.values[rival] - value, 0
@@ -164,8 +167,8 @@ def _period(labels: Labels, time: float) -> int:
 
 
 @routine
-def _band(labels: Labels, label: int) -> int:
-    return min(labels.shelves.shape[1] - 1, int(labels.values[label] * labels.bands_per_value))
+def _band(labels: Labels, value: float) -> int:
+    return min(labels.shelves.shape[1] - 1, int(max(value, 0.0) * labels.bands_per_value))
 
 
 @routine

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
@@ -74,8 +75,8 @@ class Annealer:
             if walk.best_cost < offered:
                 offered = walk.best_cost
                 schedule.note_improvement()
-                if plan := self._network.plan(walk.best_sites, walk.best_powers):
-                    self._run.offer(plan)
+                plan = partial(self._network.plan, walk.best_sites.copy(), walk.best_powers.copy())
+                self._run.offer_soon(offered * self._network.unit, plan)
             if lp.tableau.pivots > walk.most_pivots:
                 yield from lp.solving(walk.chosen)
                 lp.tableau.pivots = 0

@@ -40,7 +40,7 @@ def gain_lines(
 
 
 class PowerLp:
-    """A tableau with room for `columns` sites, for plans of about `total`. Not to be shared between threads."""
+    """A tableau with room for `columns` sites, for plans of about `total`."""
 
     def __init__(
         self, network: Network, columns: int, total: float = 1.0, uncapped_penalty: float = 1e30

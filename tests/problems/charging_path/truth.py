@@ -1,0 +1,86 @@
+"""Plain recursions for the optimum, and small awkward instances to compare on."""
+
+import itertools
+import math
+from functools import cache
+
+import numpy as np
+
+import wrsnopt
+
+
+def small_instance(seed):
+    """In turn: curved tracks, charge times, a matrix with shortcuts, and a lattice full of ties."""
+    rng = np.random.default_rng(seed)
+    sizes = {"sensors": 7, "sites": 6, "side": 100, "horizon": 35, "radius": 17, "speed": 8}
+    data = wrsnopt.generate(
+        "charging-path", seed, turns=seed % 3, max_weight=5, min_sensor_speed=4, **sizes
+    ).to_dict()
+    if seed % 2:
+        data["charge_time"] = 2
+        data["sites"][0]["charge_time"] = 0
+    if seed % 5 == 0:
+        for sensor in data["sensors"]:
+            sensor["weight"] = rng.random()
+    if seed % 4 == 1:
+        data["travel_times"] = (rng.integers(0, 16, (8, 8)) * (1 - np.eye(8))).tolist()
+    if seed % 4 == 2:
+        for site in data["sites"]:
+            site["x"], site["y"] = (rng.integers(-1, 2, 2) * 16).tolist()
+        for sensor in data["sensors"]:
+            x, y, first, length = *rng.integers(-1, 2, 2) * 16, rng.integers(25), rng.integers(4)
+            sensor["track"] = [[t, x, y] for t in sorted({first, first + length})]
+    return wrsnopt.read(data)
+
+
+def lags(instance):
+    """Between stops at the start, the sites and the end."""
+    places = [instance.start, *instance.sites, instance.end]
+    stays = [0, *map(instance.stay_at, instance.sites), 0]
+    direct = instance.travel_times or [
+        [math.dist((a.x, a.y), (b.x, b.y)) / instance.speed for b in places] for a in places
+    ]
+    lag = np.array(direct) + np.array(stays)[:, None]
+    for via, a, b in itertools.product(range(1, len(places) - 1), *[range(len(places))] * 2):
+        lag[a, b] = min(lag[a, b], lag[a, via] + lag[via, b])
+    return lag
+
+
+def intervals(instance, site):
+    """(sensor, from, to) for each segment of a track that comes in range, by the quadratic."""
+    for number, sensor in enumerate(instance.sensors):
+        for (t0, *p), (t1, *q) in itertools.pairwise([*sensor.track, sensor.track[-1]]):
+            offset, step = np.subtract(p, (site.x, site.y)), np.subtract(q, p)
+            a, b, c = step @ step, offset @ step, offset @ offset - instance.radius**2
+            if a == 0 and c <= 0:
+                yield number, t0, t1
+            elif a > 0 and b * b >= a * c:
+                low, high = ((-b + sign * math.sqrt(b * b - a * c)) / a for sign in (-1, 1))
+                if low <= 1 and high >= 0:
+                    yield number, t0 + max(low, 0) * (t1 - t0), t0 + min(high, 1) * (t1 - t0)
+
+
+def continuous_optimum(instance):
+    lag, spans = lags(instance), [list(intervals(instance, site)) for site in instance.sites]
+
+    @cache
+    def best(at, now, charged):
+        values = [sum(instance.sensors[k].weight for k in charged)]
+        for site, passes in enumerate(spans, 1):
+            for time in {max(now + lag[at, site], opens) for _, opens, _ in passes}:
+                met = {k for k, opens, closes in passes if opens <= time <= closes + 1e-9}
+                if met - charged and time + lag[site, -1] <= instance.horizon + 1e-9:
+                    values.append(best(site, time, charged | met))
+        return max(values)
+
+    return best(0, 0.0, frozenset())
+
+
+def graph_optimum(graph):
+    @cache
+    def best(node, charged):
+        if node == "end":
+            return sum(graph.graph["weights"][name] for name in charged)
+        return max(best(k, charged | graph.nodes[k]["sensors"]) for k in graph.successors(node))
+
+    return best("start", frozenset())
