@@ -57,6 +57,8 @@ class Run:
         self.timings: dict[str, float] = {}
         self.trace: list[TracePoint] = []
         self.versions: dict[str, str] = {}
+        self.shared: dict[str, Any] = {}
+        """For work that the runs `beside` this one can reuse."""
         self.interrupted = False
         self.timed_out = False
         self._sign = 1.0 if problem.sense == "minimize" else -1.0
@@ -194,6 +196,15 @@ class Run:
         with self._lock:
             self._infeasible, self.message = True, reason
             self._drop_refuted_claims()
+
+    def beside(self, seconds: float) -> "Run":
+        """A run for a part of the work, whose plans and claims stay apart from this one's."""
+        limit = min(seconds, self.remaining)
+        side = Run(
+            self.problem, self.instance, time_limit=limit, seed=self.seed, solver=self.solver
+        )
+        side.shared = self.shared
+        return side
 
     def adopt(self, other: "Run") -> None:
         """Take over another run's plan, or its proof that there is none, but not its bounds."""

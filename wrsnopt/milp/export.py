@@ -41,7 +41,7 @@ def write_model(model: Any, path: PathLike) -> None:
         raise InputError("the model has no free variables, so there is nothing to export")
     names, program = Names.of(model, flat), flat.program.in_units(flat.units)
     notes = _notes(flat, names)
-    if 0 < np.abs(program.cost).max() < _TINY_COST:
+    if 0 < np.abs(program.cost).sum() < _TINY_COST:
         notes += _TINY_COST_NOTES
         logging.getLogger("wrsnopt").warning("%s: %s", path, " ".join(_TINY_COST_NOTES))
     content = write(program, names, notes).encode("ascii")

@@ -104,9 +104,7 @@ def solve_formulation(
 def warm_start_run(run: Run) -> Iterator[Run]:
     """A run for a heuristic, whose claims stay apart from the solver's."""
     with run.phase("warm_start"):
-        side = Run(
-            run.problem, run.instance, time_limit=_WARM_START_SHARE * run.remaining, seed=run.seed
-        )
+        side = run.beside(_WARM_START_SHARE * run.remaining)
         with suppress(Stopped):
             yield side
 

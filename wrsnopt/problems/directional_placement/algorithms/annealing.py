@@ -1,0 +1,72 @@
+"""Drives the annealing kernel through its cycles, and offers what it finds."""
+
+import itertools
+from functools import partial
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.cooling import Schedule, SearchOptions
+from wrsnopt.core.pacing import Task
+from wrsnopt.core.run import Run
+from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.kernels.moves import Walk, anneal, switch
+
+# Each cycle's stages: its share of the moves, and the temperatures at its start and end, as
+# fractions of what a typical charger gives one sensor. The last stage only polishes.
+_STAGES = ((0.85, 0.15, 0.015), (0.15, 0.015, 1e-6))
+# Cycles take turns at these rewards for meeting min_share, in the same unit.
+_BONUSES = (1.5, 4.0, 1.0, 30.0)
+
+
+class Annealer:
+    def __init__(self, network: Network, run: Run) -> None:
+        self._network, self._run, self._rng = network, run, run.rng.spawn(1)[0]
+        chargers = network.instance.chargers
+        short = len(network) if network.instance.min_share > 5e-7 else 0
+        self._unit = float(network.share_at(slice(None), np.array(network.field.radius / 3)).mean())
+        self.walk = Walk(
+            field=network.field,
+            sight=network.new_sight(),
+            poses=np.zeros((chargers, 3)),
+            received=np.zeros(len(network)),
+            bonus=_BONUSES[-1] * self._unit,
+            short=short,
+            best_short=short,
+            best_poses=np.zeros((chargers, 3)),
+            pool=np.zeros((0, 3)),
+            trial=np.zeros(3),
+        )
+        self.pool = self.walk.pool
+        """Poses to try. Another task may replace them at any time."""
+
+    @property
+    def best_poses(self) -> Floats:
+        return self.walk.best_poses[: self.walk.best_placed].copy()
+
+    def searching(self, options: SearchOptions) -> Task:
+        walk, chargers = self.walk, len(self.walk.poses)
+        for pose in self._network.poses(self._run.plan) if self._run.plan else ():
+            walk.poses[walk.placed] = pose
+            switch(walk, pose, 1.0)
+            walk.placed += 1
+        patience = 5_000 * chargers * min(chargers, 100) + 100_000
+        schedule = Schedule(self._run, options, first=50 * chargers, patience=patience)
+        for moves, bonus in zip(schedule.cycles(), itertools.cycle(_BONUSES)):
+            before = walk.best_value, walk.best_short
+            walk.bonus = bonus * self._unit * self._network.field.weights.max()
+            for share, hot, cold in _STAGES:
+                steps = max(1, round(share * moves))
+                walk.temperature, walk.cooling = hot * self._unit, (cold / hot) ** (1 / steps)
+                yield from self._stage(schedule, steps)
+            if walk.best_value > before[0] * (1 + 1e-5) or walk.best_short < before[1]:
+                schedule.note_improvement()
+
+    def _stage(self, schedule: Schedule, moves: int) -> Task:
+        walk, network, offered = self.walk, self._network, -1.0
+        for _ in schedule.pace.slices(partial(anneal, walk, self._rng), moves):
+            if walk.best_value > offered and not walk.best_short:
+                offered = walk.best_value
+                self._run.offer_soon(offered / len(network), partial(network.plan, self.best_poses))
+            yield None
+            walk.pool = self.pool

@@ -1,0 +1,162 @@
+"""The paper's candidates: a pose for each rounded power vector that no other dominates."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+from scipy import sparse
+
+from wrsnopt.core import method
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.pacing import Pace, Task, complete
+from wrsnopt.core.record import Positive
+from wrsnopt.core.run import Run
+from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.kernels.critical import Sweep, sweep_pairs
+from wrsnopt.problems.directional_placement.kernels.store import Store, mark_dominated
+from wrsnopt.problems.directional_placement.kernels.sight import SLACK
+
+MOST_WORK_PER_SENSOR = 2e6
+"""Neighbours³ · rings, about. The paper's setting has 5e4."""
+MOST_WORK = 2e10
+MOST_ENTRIES = 40_000_000
+
+
+class RingOptions(method.Options):
+    epsilon: Annotated[Positive, Field(ge=1e-4, le=1e6)] = 0.1
+    """Power falls by a factor of 1 + epsilon from one ring to the next."""
+
+
+class Candidates:
+    """Empty until `enumerating` has run."""
+
+    def __init__(self, network: Network, epsilon: float) -> None:
+        self.network, field = network, network.field
+        growth = math.log1p(epsilon) / 2
+        rings = math.ceil(math.log1p(field.radius / field.beta) / growth - 1e-9)
+        self.radii = np.append(field.beta * np.expm1(growth * np.arange(1, rings)), field.radius)
+        ample = np.sqrt(field.strengths) - field.beta
+        self._first_ring = np.maximum(0, np.searchsorted(self.radii, ample, side="right") - 1)
+        self.poses = np.zeros((0, 3))
+        self._rings: Any = None
+
+    def __len__(self) -> int:
+        return len(self.poses)
+
+    def __deepcopy__(self, _: object) -> "Candidates":
+        """They never change, so the clones of a model share them."""
+        return self
+
+    @cached_property
+    def refusal(self) -> str | None:
+        """Why the enumeration is hopeless, if it is. Estimated on a sample of the sensors."""
+        network, step = self.network, 1 + len(self.network) // 500
+        reach = 2 * network.field.radius
+        near = network.tree.query_ball_point(network.points[::step], reach, return_length=True)
+        rings = float((len(self.radii) - self._first_ring).mean())
+        arcs = near.astype(float) ** 3 * rings * (network.instance.angle < 360)
+        work = (arcs + near.astype(float) ** 2 * rings**2).mean()
+        if work * len(network) <= max(5e8, min(MOST_WORK, MOST_WORK_PER_SENSOR * len(network))):
+            return None
+        return (
+            f"there are too many candidates to list: {len(network):,} sensors have about "
+            f"{near.mean():,.0f} neighbours and {rings:,.0f} rings each. Use the method auto or "
+            "search, which need no list, or a larger epsilon."
+        )
+
+    def enumerating(self) -> Task:
+        if self.refusal:
+            raise InputError(self.refusal)
+        sweep = self._sweep()
+        store = sweep.store
+
+        def advance(first: int, count: int) -> int:
+            if sweep.is_full:
+                _grow(store)
+            return sweep_pairs(sweep, first, count)
+
+        yield from Pace().ranges(advance, len(sweep.pairs))
+        is_dominated = np.zeros(store.count, dtype=bool)
+        yield from Pace().ranges(
+            lambda k, n: mark_dominated(store, is_dominated, k, n), store.count
+        )
+        starts, kept = store.first_entry[: store.count + 1], np.flatnonzero(~is_dominated)
+        sensors, rings = store.entries[: starts[-1], :2].T
+        shape = len(self.network), store.count
+        self._rings = sparse.csc_array((rings + 1, sensors, starts), shape=shape)[:, kept]
+        self.poses = store.poses[kept, :3]
+
+    def shares(self, rounded_up: bool = False) -> Any:
+        """[sensor, candidate]: the share at the ring's outer edge, or at its inner one."""
+        edges = np.append(0.0, self.radii)[self._rings.data - rounded_up]
+        shares = self._rings.astype(float)
+        shares.data = self.network.share_at(shares.indices, edges)
+        return shares
+
+    def dominating(self, poses: Floats) -> Ints:
+        """For each pose that covers a sensor, a candidate that is at least as good when rounded."""
+        sensors, owners, distances = self.network.covered(poses)
+        rings = np.minimum(np.searchsorted(self.radii, distances - SLACK), len(self.radii) - 1)
+        rings, by_sensor = 1 + np.maximum(rings, self._first_ring[sensors]), self._rings.tocsr()
+        chosen = []
+        for pose in np.unique(owners):
+            theirs = by_sensor[sensors[owners == pose]].tocoo()
+            as_good = theirs.col[theirs.data <= rings[owners == pose][theirs.row]]
+            chosen.append(np.bincount(as_good, minlength=1).argmax())
+        return np.array(chosen, dtype=np.int64)
+
+    def _sweep(self) -> Sweep:
+        network, size = self.network, len(self.network)
+        close = network.tree.query_pairs(2 * network.field.radius + SLACK, output_type="ndarray")
+        pairs = np.vstack([np.tile(np.arange(size), (2, 1)).T, close])
+        both_ways = np.vstack([pairs, close[:, ::-1]])
+        both_ways = both_ways[np.lexsort(both_ways.T[::-1])]
+        return Sweep(
+            field=network.field,
+            sight=network.new_sight(),
+            store=_store(size),
+            radii=self.radii,
+            first_ring=self._first_ring,
+            pairs=pairs[np.lexsort(pairs.T[::-1])],
+            first_neighbour=np.searchsorted(both_ways[:, 0], np.arange(size + 1)),
+            neighbours=both_ways[:, 1],
+            needed=np.zeros(3, dtype=np.int64),
+        )
+
+
+def candidates_of(network: Network, options: RingOptions, run: Run) -> Candidates:
+    """Listed once for a run and its warm start."""
+    if "candidates" not in run.shared:
+        candidates = Candidates(network, options.epsilon)
+        with run.phase("candidates"):
+            complete(run, candidates.enumerating())
+        run.shared["candidates"] = candidates
+    run.details["candidates"] = len(run.shared["candidates"])
+    return run.shared["candidates"]
+
+
+def _store(sensors: int) -> Store:
+    room = 1000 + 20 * sensors
+    return Store(
+        first_entry=np.zeros(room, dtype=np.int64),
+        poses=np.zeros((room, 4)),
+        signatures=np.zeros(room, dtype=np.int64),
+        entries=np.zeros((4 * room, 4), dtype=np.int32),
+        newest=np.full(sensors, -1),
+        uses=np.zeros(sensors, dtype=np.int64),
+    )
+
+
+def _grow(store: Store) -> None:
+    if store.first_entry[store.count] > MOST_ENTRIES:
+        raise InputError(
+            f"there are over {store.count:,} candidates; use the method auto or search, or a "
+            "larger epsilon"
+        )
+    are_vectors_full = store.count + 2 > len(store.first_entry)
+    for name in ("first_entry", "poses", "signatures") if are_vectors_full else ("entries",):
+        old = getattr(store, name)
+        setattr(store, name, np.concatenate([old, np.zeros_like(old[: len(old) // 2])]))

@@ -1,0 +1,125 @@
+"""The LP over the poses found so far, in which chargers may be split.
+
+Each row belongs to a sensor and a level θ, and says
+
+    share ≤ θ + Σ chargers · max(a − θ, min(a, (1 − θ)/2))
+
+where a is the share that a pose gives the sensor. Level 0 is the plain sum. The others hold only
+for whole chargers, and keep the LP from topping a sensor up with a sliver of a second one.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.pacing import Pace, Task
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.kernels.boxes import MINIMUM_ROW
+
+_LEVELS = np.arange(1, 40) / 40
+_VIOLATION = 2e-3
+
+
+class Master:
+    """A minimisation, so that the rows' prices are minus their duals."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, size = network, len(network)
+        self._least = network.instance.min_share - TOLERANCE
+        self._highs, self._pace = highspy.Highs(), Pace(first=50)
+        self._highs.silent()
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.addRow(-np.inf, network.instance.chargers, 0, [], [])
+        self._add_columns(-network.field.weights, 1.0, sparse.csc_array((1, size)))
+        # Falling short of min_share is allowed at a price that no plan's value makes up for.
+        self._add_columns(np.full(size, 100.0 * size), np.inf, sparse.csc_array((1, size)))
+        self.poses, self._shares = np.zeros((0, 3)), sparse.csr_array((size, 0))
+        self.row_sensors, self.row_levels = np.zeros(0, dtype=np.int64), np.zeros(0)
+        self.chargers: Floats = np.zeros(0)
+        self._reduced_costs: Floats = np.zeros(0)
+        self._add_rows(np.arange(size), np.zeros(size))
+        if self._least > 0:
+            self._add_rows(np.arange(size), np.full(size, MINIMUM_ROW))
+
+    def add_poses(self, poses: Floats) -> None:
+        shares = self._network.shares(poses).tocsr()
+        rows = -self._coefficients(shares, self.row_sensors, self.row_levels)
+        columns = sparse.vstack([np.ones((1, len(poses))), rows], format="csc")
+        self._add_columns(np.zeros(len(poses)), np.inf, columns)
+        self.poses = np.vstack([self.poses, poses])
+        self._shares = sparse.hstack([self._shares, shares], format="csr")
+
+    def add_broken_rows(self) -> int:
+        """For each sensor, the level that the LP's answer breaks most."""
+        size, used = len(self._network), np.flatnonzero(self.chargers > 1e-9)
+        shares, everyone = self._shares[:, used], np.arange(size)
+        allowed = np.array(
+            [
+                level
+                + self._coefficients(shares, everyone, np.full(size, level)) @ self.chargers[used]
+                for level in _LEVELS
+            ]
+        )
+        broken = np.flatnonzero(self._shares_met > allowed.min(axis=0) + _VIOLATION)
+        self._add_rows(broken, _LEVELS[allowed.argmin(axis=0)[broken]])
+        return len(broken)
+
+    def drop_poses(self, most: int) -> None:
+        """Keep the LP small: the unused poses that are furthest from paying go."""
+        if len(self.poses) > most:
+            order = np.argsort(self._reduced_costs, kind="stable")[2 * most // 3 :]
+            gone = np.sort(order[self._reduced_costs[order] > 1e-6])
+            self._highs.deleteCols(len(gone), (gone + 2 * len(self._network)).astype(np.int32))
+            kept = np.setdiff1d(np.arange(len(self.poses)), gone)
+            self.poses, self._shares = self.poses[kept], self._shares[:, kept]
+            self.chargers = self.chargers[kept]
+
+    def solving(self) -> Task:
+        """Sets `chargers`, `value`, `prices` for the rows and `charger_price` for the limit."""
+        highs, size = self._highs, len(self._network)
+
+        def advance(most: int) -> int:
+            highs.setOptionValue("simplex_iteration_limit", max(most, 500))
+            highs.run()
+            return most
+
+        for _ in self._pace.slices(advance):
+            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
+            yield None
+        solution = highs.getSolution()
+        values, prices = np.array(solution.col_value), np.maximum(0, -np.array(solution.row_dual))
+        self._shares_met, self.chargers = values[:size], values[2 * size :]
+        self._reduced_costs = np.array(solution.col_dual)[2 * size :]
+        self.charger_price, self.prices = float(prices[0]), prices[1:]
+        self.value = -highs.getObjectiveValue() / size
+
+    def _coefficients(self, shares: Any, sensors: Ints, levels: Floats) -> Any:
+        rows = shares[sensors]
+        level, share = np.repeat(levels, np.diff(rows.indptr)), rows.data
+        plain = np.maximum(share - level, np.minimum(share, (1 - level) / 2))
+        rows.data = np.where(level == MINIMUM_ROW, np.minimum(1, share / self._least), plain)
+        return rows
+
+    def _add_rows(self, sensors: Ints, levels: Floats) -> None:
+        size, count, is_minimum = len(self._network), len(sensors), levels == MINIMUM_ROW
+        own = np.where(is_minimum, -1.0, 1.0), (np.arange(count), sensors + size * is_minimum)
+        rows = [sparse.csr_array(own, shape=(count, 2 * size))]
+        matrix = sparse.hstack(
+            [*rows, -self._coefficients(self._shares, sensors, levels)], format="csr"
+        )
+        lower = np.full(count, -np.inf)
+        self._highs.addRows(
+            count, lower, levels, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
+        self.row_sensors = np.append(self.row_sensors, sensors)
+        self.row_levels = np.append(self.row_levels, levels)
+
+    def _add_columns(self, costs: Floats, upper: float, matrix: Any) -> None:
+        bounds = np.zeros(len(costs)), np.full(len(costs), upper)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._highs.addCols(len(costs), costs, *bounds, *entries)

@@ -1,0 +1,101 @@
+"""A bound on the continuous problem, by column generation.
+
+For any prices on the master's rows, no plan is worth more than what the rows' constants and the
+unpriced weight come to, plus `chargers` times the most that one pose earns. The box search bounds
+that for every position and heading, so the proof rests on neither the LP nor a list of poses.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.pacing import Pace, Task
+from wrsnopt.core.run import Run
+from wrsnopt.problems.directional_placement.algorithms.master import Master
+from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.kernels.boxes import Auction, search_cells
+
+_FINEST_TOLERANCE = 2e-4
+_MOST_WORK_IN_A_CELL = 1_000_000
+
+
+class Relaxation:
+    def __init__(self, network: Network, run: Run) -> None:
+        self._network, self._run, self._pace = network, run, Pace()
+        cells = _cells(network)
+        self._auction = Auction(
+            field=network.field,
+            sight=network.new_sight(),
+            first_row=np.zeros(1, dtype=np.int64),
+            levels=np.zeros(0),
+            prices=np.zeros(0),
+            cells=cells,
+            found=np.zeros((len(cells), 5)),
+            stack=np.zeros((200, 5)),
+        )
+        self.useful_poses = np.zeros((0, 3))
+        """Those that the LP uses."""
+        self.is_infeasible = False
+        self._bound = np.inf
+
+    def bounding(self) -> Task:
+        """Ends when the bound has met the LP's value, or has stopped falling."""
+        network, master = self._network, Master(self._network)
+        size, tolerance, stalls = len(network), 0.1, 0
+        if self._run.plan:
+            master.add_poses(network.poses(self._run.plan))
+        while stalls < 8 and not self.is_infeasible:
+            yield from master.solving()
+            self.useful_poses = master.poses[master.chargers > 1e-6]
+            before = self._bound
+            yield from self._pricing(master, tolerance)
+            found = self._auction.found
+            new = found[found[:, 3] > master.charger_price * (1 + 1e-6) + 1e-9, :3]
+            master.drop_poses(most=300 + 8 * size)
+            rows = master.add_broken_rows()
+            master.add_poses(new)
+            slack = (self._bound - master.value) / max(abs(master.value), 1e-9)
+            is_finest = tolerance == _FINEST_TOLERANCE
+            if is_finest and not rows and (slack < 2 * tolerance or not len(new)):
+                return
+            stalls = stalls + 1 if is_finest and self._bound > before - 1e-5 * abs(before) else 0
+            aim = slack / 5 if len(new) else 0.0
+            tolerance = max(_FINEST_TOLERANCE, 0.5 * tolerance, min(0.95 * tolerance, aim))
+            yield None
+
+    def _pricing(self, master: Master, tolerance: float) -> Task:
+        network, auction = self._network, self._auction
+        priced = np.flatnonzero(master.prices > 0)
+        priced = priced[np.argsort(master.row_sensors[priced], kind="stable")]
+        sensors, levels = master.row_sensors[priced], master.row_levels[priced]
+        prices = master.prices[priced]
+        auction.first_row = np.searchsorted(sensors, np.arange(len(network) + 1))
+        auction.levels, auction.prices = levels, prices
+        auction.threshold, auction.tolerance = master.charger_price, tolerance
+        auction.most_work = int(min(_MOST_WORK_IN_A_CELL, 2000 / tolerance))
+        yield from self._pace.ranges(partial(search_cells, auction), len(auction.cells))
+        earnings = auction.found[:, 3:].max(initial=0.0)
+        bound = _lagrangian(network, sensors, levels, prices, earnings)
+        self._bound, self.is_infeasible = min(self._bound, bound), bound < -1e-9
+        if not self.is_infeasible:
+            self._run.prove_bound(max(0.0, bound))
+
+
+def _lagrangian(
+    network: Network, sensors: Ints, levels: Floats, prices: Floats, earnings: float
+) -> float:
+    paid = np.bincount(sensors, prices * (levels >= 0), len(network))
+    unpriced = np.maximum(0, network.field.weights - paid).sum()
+    supply = network.instance.chargers * earnings * (1 + 1e-11)
+    return float((unpriced + (prices * levels).sum() + supply) / len(network))
+
+
+def _cells(network: Network) -> Floats:
+    """Squares of one radius around every sensor, cut to the region."""
+    side, region = network.field.radius * 1.001 + 1e-5, network.field.region
+    own = np.unique(np.floor(network.points / side), axis=0)
+    steps = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
+    corners = np.unique((own[:, None] + steps).reshape(-1, 2), axis=0)
+    low, high = np.maximum(corners * side, region[:2]), np.minimum((corners + 1) * side, region[2:])
+    return np.hstack([low, high])[(low <= high).all(axis=1)]

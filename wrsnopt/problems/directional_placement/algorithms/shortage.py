@@ -1,0 +1,51 @@
+"""Whether min_share can be met at all, by an integer program with power rounded up."""
+
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.run import Run
+from wrsnopt.core.text import counted
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.program import Program
+from wrsnopt.milp.session import Session
+from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
+from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
+from wrsnopt.problems.directional_placement.algorithms.network import Network
+
+
+def decide_min_share(candidates: Candidates, run: Run, seconds: float = np.inf) -> None:
+    """Prove that the chargers are too few, or else try the poses that the relaxation would use."""
+    network, instance = candidates.network, candidates.network.instance
+    need = candidates.shares(rounded_up=True)
+    need.data = np.minimum(1.0, need.data / max(instance.min_share - 2 * TOLERANCE, 1e-9))
+    count = len(candidates)
+    program = Program(
+        cost=np.ones(count),
+        matrix=sparse.vstack([need, np.ones((1, count))], format="csr"),
+        row_lower=np.append(np.ones(len(network)), -np.inf),
+        row_upper=np.append(np.full(len(network), np.inf), instance.chargers),
+        lower=np.zeros(count),
+        upper=np.full(count, float(instance.chargers)),
+        integer=np.ones(count, dtype=bool),
+    )
+    session = Session(program)
+    side = run.beside(seconds)
+    session.solve(side, MilpOptions(gap=1.0))
+    run.interrupted |= side.interrupted
+    if session.values is not None:
+        poses = np.repeat(candidates.poses, session.values.astype(np.int64), axis=0)
+        if not len(network.short_sensors(poses)):
+            run.offer(network.plan(poses))
+    elif session.infeasible:
+        chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=1e6)
+        run.prove_infeasible(too_few(network, candidates.poses[chosen], proven=True))
+
+
+def too_few(network: Network, best_attempt: Floats, proven: bool) -> str:
+    chargers = counted(network.instance.chargers, "charger")
+    lead = "no placement of {} gives" if proven else "no placement of {} was found that gives"
+    short = network.short_sensors(best_attempt)
+    attempt = f" The best attempt left {network.names(short)} short." if len(short) else ""
+    return f"{lead.format(chargers)} every sensor min_share.{attempt} Add chargers, or lower min_share."

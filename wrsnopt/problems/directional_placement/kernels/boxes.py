@@ -1,0 +1,140 @@
+"""The most that any one pose earns at given prices: branch and bound over boxes of positions.
+
+For a box, each sensor's power is rounded up to that at the box's nearest point, and the headings
+that cover it are widened to those from any point. The best heading then bounds the whole box.
+"""
+
+import math
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.kernels import kernel, routine
+from wrsnopt.core.structs import Struct
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.problems.directional_placement.kernels.sight import (
+    TURN,
+    Field,
+    Sight,
+    aim,
+    best_heading,
+    gather,
+    share_at,
+)
+
+MINIMUM_ROW = -1.0
+"""In place of a level, marks the row that asks for min_share."""
+
+_SMALLEST_BOX = 1e-6
+
+
+class Auction(Struct):
+    field: Field
+    sight: Sight
+    first_row: Ints
+    """For each sensor, where its rows begin."""
+    levels: Floats
+    prices: Floats
+    threshold: float = 0.0
+    """A pose is of interest if it earns more."""
+    tolerance: float = 0.0
+    most_work: int = 0
+    cells: Floats
+    """Rows of x_min, y_min, x_max and y_max that cover every useful position."""
+    found: Floats
+    """For each cell: x, y, heading and earnings of its best pose, and a ceiling on all earnings."""
+    stack: Floats
+
+
+@routine
+def row_coefficient(share: float, level: float, min_share: float) -> float:
+    """What a charger that gives this share counts for in a row: see `algorithms.relaxation`."""
+    if level == MINIMUM_ROW:
+        return min(1.0, share / min_share)
+    return max(share - level, min(share, (1 - level) / 2))
+
+
+@kernel
+def search_cells(auction: Auction, first: int, count: int) -> int:
+    for cell in range(first, first + count):
+        _branch(auction, auction.cells[cell], auction.found[cell])
+    return count
+
+
+@routine
+def _branch(auction: Auction, cell: Floats, best: Floats) -> None:
+    best[3] = best[4] = 0.0
+    ceiling = _ceiling(auction, cell[0], cell[1], cell[2], cell[3])
+    stack, depth, work = auction.stack, 0, 0
+    _put(stack[0], cell[0], cell[1], cell[2], cell[3], ceiling)
+    while depth >= 0:
+        box = stack[depth]
+        x0, y0, x1, y1, ceiling = box[0], box[1], box[2], box[3], box[4]
+        depth -= 1
+        # A pose well above the threshold will change the prices, so it need not be the very best.
+        enough = auction.threshold * (1 + auction.tolerance) + 1.5 * max(
+            0.0, best[3] - auction.threshold
+        )
+        is_tiny = max(x1 - x0, y1 - y0) < _SMALLEST_BOX or depth + 3 > len(stack)
+        if ceiling <= enough or is_tiny or work > auction.most_work:
+            best[4] = max(best[4], ceiling)
+            continue
+        _try_pose(auction, x0, y0, x1, y1, best)
+        work += 5 + auction.sight.count
+        x, y = ((x0 + x1) / 2, y1) if x1 - x0 > y1 - y0 else (x1, (y0 + y1) / 2)
+        other_x, other_y = (x, y0) if x1 - x0 > y1 - y0 else (x0, y)
+        low, high = _ceiling(auction, x0, y0, x, y), _ceiling(auction, other_x, other_y, x1, y1)
+        _put(stack[depth + 1 + int(low >= high)], x0, y0, x, y, min(low, ceiling))
+        _put(stack[depth + 1 + int(low < high)], other_x, other_y, x1, y1, min(high, ceiling))
+        depth += 2
+
+
+@routine
+def _put(row: Floats, x0: float, y0: float, x1: float, y1: float, ceiling: float) -> None:
+    row[0], row[1], row[2], row[3], row[4] = x0, y0, x1, y1, ceiling
+
+
+@routine
+def _earnings(auction: Auction, sensor: int, distance: float) -> float:
+    share, total = min(1.0, share_at(auction.field, sensor, distance)), 0.0
+    least = auction.field.min_share - TOLERANCE
+    for row in range(auction.first_row[sensor], auction.first_row[sensor + 1]):
+        total += auction.prices[row] * row_coefficient(share, auction.levels[row], least)
+    return total
+
+
+@routine
+def _ceiling(auction: Auction, x0: float, y0: float, x1: float, y1: float) -> float:
+    """Includes the checker's tolerances, so that no plan that passes it can exceed the bound."""
+    field, sight, x, y = auction.field, auction.sight, (x0 + x1) / 2, (y0 + y1) / 2
+    width, height = (x1 - x0) / 2 + TOLERANCE, (y1 - y0) / 2 + TOLERANCE
+    corner, edge = math.sqrt(width**2 + height**2), math.cos(field.half_angle)
+    gather(field, sight, x, y, field.radius + corner + TOLERANCE)
+    for entry in range(sight.count):
+        sensor, distance = sight.sensors[entry], sight.distances[entry]
+        dx, dy = field.xs[sensor] - x, field.ys[sensor] - y
+        nearest = math.sqrt(max(0.0, abs(dx) - width) ** 2 + max(0.0, abs(dy) - height) ** 2)
+        is_in_range = nearest <= field.radius + TOLERANCE
+        sight.gains[entry] = _earnings(auction, sensor, nearest) if is_in_range else 0.0
+        sight.spreads[entry] = TURN
+        if sight.gains[entry] > 0 and distance > corner:
+            sight.bearings[entry] = math.atan2(dy, dx)
+            own = math.acos(max(-1.0, edge - TOLERANCE / nearest))
+            sight.spreads[entry] = own + math.asin(corner / distance)
+    return best_heading(sight)
+
+
+@routine
+def _try_pose(auction: Auction, x0: float, y0: float, x1: float, y1: float, best: Floats) -> None:
+    """The box's centre, or a sensor in it: a charger right there covers it at any heading."""
+    field, sight, x, y = auction.field, auction.sight, (x0 + x1) / 2, (y0 + y1) / 2
+    gather(field, sight, x, y, (x1 - x0 + y1 - y0) / 2)
+    if sight.count == 1:
+        x = min(max(field.xs[sight.sensors[0]], x0), x1)
+        y = min(max(field.ys[sight.sensors[0]], y0), y1)
+    gather(field, sight, x, y, field.radius)
+    for entry in range(sight.count):
+        sight.gains[entry] = _earnings(auction, sight.sensors[entry], sight.distances[entry])
+        if sight.gains[entry] > 0:
+            aim(field, sight, entry, x, y)
+    earnings = best_heading(sight)
+    if earnings > best[3]:
+        best[0], best[1], best[2], best[3] = x, y, sight.heading, earnings

@@ -1,0 +1,13 @@
+"""The paper's baseline of random positions and random headings (§4.2)."""
+
+from wrsnopt.core.method import Options
+from wrsnopt.core.run import Run
+from wrsnopt.problems.directional_placement.algorithms.baseline import offer, random_poses
+from wrsnopt.problems.directional_placement.algorithms.network import open_network
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+
+
+def solve(instance: DirectionalPlacement, options: Options, run: Run) -> None:
+    """The paper's baseline: random positions and random headings."""
+    network = open_network(instance, run)
+    offer(network, random_poses(network, run), run)

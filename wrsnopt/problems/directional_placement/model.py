@@ -1,0 +1,130 @@
+"""The declarative model. models/directional-placement.md sets each constraint beside its equation."""
+
+from collections import Counter
+from typing import Any, Literal
+
+import numpy as np
+import pyomo.environ as pyo
+
+from wrsnopt.core.run import Run
+from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.problems.directional_placement.algorithms.candidates import (
+    Candidates,
+    RingOptions,
+    candidates_of,
+)
+from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
+from wrsnopt.problems.directional_placement.algorithms.network import Network, open_network
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, Plan
+
+_MOST_LEVELS = 4
+
+
+class Options(RingOptions):
+    formulation: Literal["tightened", "textbook"] = "tightened"
+    """textbook is the paper's P2 alone; tightened adds rows that leave its optimum unchanged."""
+
+
+def build(instance: DirectionalPlacement, options: Options, run: Run) -> Any:
+    candidates = candidates_of(Network(instance), options, run)
+    return build_over(candidates, candidates.shares(), options.formulation == "tightened")
+
+
+def build_over(candidates: Candidates, shares: Any, is_tightened: bool) -> Any:
+    network, instance = candidates.network, candidates.network.instance
+    rows = 1 + _MOST_LEVELS * is_tightened
+    require_buildable(rows * shares.nnz, "use the method auto or search, or a larger epsilon")
+    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model.all_candidates = candidates
+    model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
+    model.candidates = pyo.Set(initialize=range(len(candidates)))
+    model.pose = dict(enumerate(network.plan(candidates.poses).chargers))
+    by_sensor = shares.tocsr()[np.argsort(network.order)].tolil()
+    model.gives = {
+        sensor: dict(zip(columns, values, strict=True))
+        for sensor, columns, values in zip(
+            model.sensors, by_sensor.rows, by_sensor.data, strict=True
+        )
+    }
+    model.chargers = pyo.Var(model.candidates, domain=pyo.Integers, bounds=(0, instance.chargers))
+    model.share = pyo.Var(model.sensors, bounds=(instance.min_share, 1))
+    total = sum(sensor.weight for sensor in instance.sensors)
+    weighted = (sensor.weight / total * model.share[sensor.id] for sensor in instance.sensors)
+    model.mean_share = pyo.Objective(expr=pyo.quicksum(weighted), sense=pyo.maximize)
+    _add_supply(model, instance.chargers)
+    if is_tightened:
+        _add_whole_chargers(model)
+    return model
+
+
+def _add_supply(model: Any, most_chargers: int) -> None:
+    @model.Constraint()
+    def charger_limit(model: Any) -> Any:
+        """At most `chargers` are placed. Several may share a pose."""
+        placed = pyo.quicksum(model.chargers.values())
+        return placed <= most_chargers if model.candidates else pyo.Constraint.Skip
+
+    @model.Constraint(model.sensors)
+    def share_received(model: Any, sensor: str) -> Any:
+        """A sensor's share is at most what the chargers give it."""
+        given = model.gives[sensor].items()
+        return model.share[sensor] <= sum(share * model.chargers[pose] for pose, share in given)
+
+
+def _add_whole_chargers(model: Any) -> None:
+    levels = {sensor: _levels(given) for sensor, given in model.gives.items()}
+
+    @model.Constraint([(sensor, k) for sensor in levels for k in range(len(levels[sensor]))])
+    def whole_chargers(model: Any, sensor: str, number: int) -> Any:
+        """To get beyond what one charger gives, a sensor needs a whole second one."""
+        level = levels[sensor][number]
+        terms = (
+            max(share - level, min(share, (1 - level) / 2)) * model.chargers[pose]
+            for pose, share in model.gives[sensor].items()
+        )
+        return model.share[sensor] <= level + sum(terms)
+
+
+def _levels(given: dict[int, float]) -> list[float]:
+    """The row for level 2a − 1 is tight both for one charger that gives a, and for two."""
+    partial = sorted({share for share in given.values() if 0.5 < share < 1 - 1e-6})
+    return [2 * share - 1 for share in partial[:: -(-len(partial) // _MOST_LEVELS) or 1]]
+
+
+def set_plan(model: Any, plan: Plan) -> None:
+    candidates = model.all_candidates
+    numbers = {pose: number for number, pose in model.pose.items()}
+    others = Plan(chargers=tuple(charger for charger in plan.chargers if charger not in numbers))
+    counts = Counter(numbers[charger] for charger in plan.chargers if charger in numbers)
+    counts.update(candidates.dominating(candidates.network.poses(others)).tolist())
+
+    def share(sensor: str) -> float:
+        return min(1.0, sum(given * counts[pose] for pose, given in model.gives[sensor].items()))
+
+    set_values(model.chargers, counts.__getitem__)
+    set_values(model.share, share)
+
+
+def get_plan(model: Any) -> Plan:
+    counts = {pose: round(model.chargers[pose].value or 0) for pose in model.candidates}
+    return Plan(chargers=tuple(model.pose[pose] for pose in Counter(counts).elements()))
+
+
+def warm_start(instance: DirectionalPlacement, options: Options, run: Run) -> None:
+    network = open_network(instance, run)
+    candidates = candidates_of(network, options, run)
+    bonus = 10 * network.field.weights.max() if instance.min_share else 0.0
+    chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=bonus)
+    network.offer(candidates.poses[chosen], run, "the solver may do better")
+
+
+def why_infeasible(instance: DirectionalPlacement) -> str:
+    return (
+        "with power rounded down, no plan gives every sensor min_share. That proves nothing: try "
+        "a smaller epsilon, or the method auto"
+    )
+
+
+FORMULATION = Formulation(
+    Options, build, set_plan, get_plan, warm_start, why_infeasible, is_discretised=True
+)
