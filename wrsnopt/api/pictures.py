@@ -7,20 +7,31 @@ from matplotlib.figure import Figure
 from wrsnopt import problems
 from wrsnopt.api.instances import InstanceLike, read
 from wrsnopt.api.plans import plan_of
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import PathLike, require_writable
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Result
+from wrsnopt.core.text import counted
 from wrsnopt.files import figures
 
 
-def plot(instance: InstanceLike, result: Any = None, path: PathLike | None = None) -> Figure:
+def plot(
+    instance: InstanceLike,
+    result: Any = None,
+    path: PathLike | None = None,
+    *,
+    point: int | str | None = None,
+) -> Figure:
     """Draw an instance, with a result or plan if one is given, and return the matplotlib figure.
 
     With `path` it is saved as .png, .svg or .pdf. Without, it is pyplot's, so it can be shown.
+    Of a front, `point` chooses the one to show: "knee" by default, "delay", "energy" or its number.
     """
     parsed = read(instance)
     problem = problems.find(parsed.problem)
     plan = plan_of(parsed, result)
+    if point is not None and problem.sense != "front":
+        raise InputError(f"point: {problem.name} has one plan, not a front; leave it out")
     if path is None:
         from matplotlib import pyplot
 
@@ -29,7 +40,7 @@ def plot(instance: InstanceLike, result: Any = None, path: PathLike | None = Non
         figures.image_format(path)
         require_writable(path)
         figure = Figure(figsize=(7.5, 6.5), layout="compressed")
-    problem.part("plot").draw(figure, parsed, plan)
+    problem.part("plot").draw(figure, parsed, plan, *([] if point is None else [point]))
     title = "\n".join(filter(None, (str(parsed), _caption(problem, parsed, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
     if path is not None:
@@ -43,7 +54,10 @@ def _caption(problem: Problem, instance: Any, plan: Any, result: Any) -> str:
     if plan is None:
         return result.status if is_own else ""
     verdict = problem.check(instance, plan)
-    value = "" if verdict.value is None else f"{problem.objective}: {verdict.value:.6g}"
+    if problem.sense == "front":
+        value = f"a front of {counted(len(verdict.value), 'point')}"
+    else:
+        value = f"{problem.objective}: {verdict.value:.6g}"
     if not verdict.feasible:
         return f"{value} (fails the check)"
     if is_own and result.objective in (None, verdict.value):

@@ -1,5 +1,6 @@
 """One function for each command. The docstrings are the help."""
 
+import math
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -118,7 +119,7 @@ def check(
     if isinstance(stored := _read_whole(result), wrsnopt.Result) and stored.plan is not None:
         if stored.instance.sha256 != parsed.sha256:
             warn(f"{result} was computed for other data, so its status and bound do not apply")
-        elif abs((stored.objective or 0) - (verdict.value or 0)) > 1e-6 * abs(verdict.value or 0):
+        elif stored.objective is not None and not math.isclose(stored.objective, verdict.value):
             warn(f"{result} states the objective {stored.objective}, which is not its plan's value")
     if not verdict.feasible:
         raise typer.Exit(NO_PLAN)
@@ -192,10 +193,13 @@ def plot(
     instance: InstanceFile,
     output: Output,
     result: Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="Its result.")] = None,
+    point: Annotated[
+        str | None, _option(metavar="WHICH", help="Of a front: knee, delay, energy or a number.")
+    ] = None,
 ) -> None:
     """Draw an instance, and its plan, as .png, .svg or .pdf."""
     _require_outputs([output], inputs=[instance, result])
-    wrsnopt.plot(_read_named(instance), result and _read_whole(result), output)
+    wrsnopt.plot(_read_named(instance), result and _read_whole(result), output, point=point)
     print(f"Wrote {output}")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from wrsnopt.core import fronts
 from wrsnopt.core.result import InstanceStamp, Result, StoppedBy, relative_gap
 from wrsnopt.core.run import Run, Stopped
 from wrsnopt.core.version import versions
@@ -22,7 +23,7 @@ def execute(run: Run, work: Callable[[], Any], method: str, options: dict[str, A
     except Stopped:
         pass
     except KeyboardInterrupt:
-        run.interrupted = True
+        run.interrupt()
     except Exception:
         # Compiled libraries turn a Ctrl-C that lands inside them into errors of their own.
         if not run.interrupted:
@@ -36,7 +37,7 @@ def _noting_interrupts(run: Run) -> Iterator[None]:
     """Ctrl-C raises as usual, and also marks the run in case a library swallows the exception."""
 
     def interrupt(*_: object) -> None:
-        run.interrupted = True
+        run.interrupt()
         raise KeyboardInterrupt
 
     is_ours = (
@@ -54,6 +55,8 @@ def _noting_interrupts(run: Run) -> Iterator[None]:
 
 def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
     seconds = run.seconds
+    if run.problem.sense == "front" and run.plan is not None:
+        run.details["indicators"] = fronts.indicators(run.plan.points)
     return Result(
         problem=run.problem.name,
         instance=InstanceStamp(name=run.instance.name, sha256=run.instance.sha256),

@@ -20,7 +20,7 @@ from wrsnopt.core.clock import clock
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CORE = Path(__file__).parent
-_COMPILED_FROM_CORE = ("kernels.py", "structs.py", "verdict.py")
+_COMPILED_FROM_CORE = ("fronts.py", "kernels.py", "structs.py", "verdict.py")
 _log = logging.getLogger("wrsnopt")
 
 

@@ -19,7 +19,7 @@ class Problem:
 
     name: str
     package: str
-    sense: Literal["minimize", "maximize"]
+    sense: Literal["minimize", "maximize", "front"]
     objective: str
     """What the objective measures, with its unit."""
     instance_type: type[Instance]
@@ -27,6 +27,8 @@ class Problem:
     check: Callable[[Any, Any], Verdict]
     own_methods: tuple[str, ...]
     """Each names a module in the folder's `methods`, with `solve` and `Options`."""
+    merge: Callable[[Any, Any, Any], Any] | None = None
+    """For a front: `(instance, known plans, new plan or None)` to the plan of them all."""
     user_methods: dict[str, Method] = field(default_factory=dict)
 
     @property

@@ -78,6 +78,7 @@ class Result(Record):
             "discrete": self.discrete,
             "nodes": f"{self.details['nodes']:,}" if self.details.get("nodes") else None,
             "start": self.details.get("warm_start"),
+            "front": self._indicator_text(),
             "message": self.message,
             "plan": self.plan,
         }
@@ -86,6 +87,15 @@ class Result(Record):
 
     def __repr__(self) -> str:
         return f"<Result {self.method}: {self.status}, objective {self.objective}>"
+
+    def _indicator_text(self) -> str | None:
+        if not (known := self.details.get("indicators")):
+            return None
+        gain, cost = known["reference_point"]
+        return (
+            f"spacing SP {known['spacing']:.4g}, spread M3* {known['spread']:.4g}, "
+            f"hypervolume {known['hypervolume']:.5g} from ({gain:.4g}, {cost:.6g} s)"
+        )
 
     def _bound_text(self) -> str | None:
         if self.bound is None:

@@ -59,16 +59,26 @@ class Run:
         self.versions: dict[str, str] = {}
         self.shared: dict[str, Any] = {}
         """For work that the runs `beside` this one can reuse."""
-        self.interrupted = False
+        self._interrupt = threading.Event()
         self.timed_out = False
-        self._sign = 1.0 if problem.sense == "minimize" else -1.0
+        self._sign = -1.0 if problem.sense == "maximize" else 1.0
         self._bounds: list[float] = []
         self._infeasible = False
-        self._pending: tuple[float, Callable[[], Any]] | None = None
+        self._pending: dict[object, tuple[float | None, Callable[[], Any]]] = {}
+        self._fronts: dict[object, Any] = {}
+        self._front_status: Status = "feasible"
         self._next_check = -math.inf
         self._lock = threading.RLock()
         self._began = clock.now()
         self._deadline = self._final_deadline = self._began + time_limit
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupt.is_set()
+
+    def interrupt(self) -> None:
+        """Stop this run and those beside it, as Ctrl-C does."""
+        self._interrupt.set()
 
     @property
     def seconds(self) -> float:
@@ -122,8 +132,11 @@ class Run:
         with self._lock:
             self.details[what] = self.details.get(what, 0) + amount
 
-    def offer(self, plan: Any) -> bool:
-        """Check a plan, and keep it if it is the best so far. Returns whether it was kept."""
+    def offer(self, plan: Any, source: object = None) -> bool:
+        """Check a plan, and keep it if it is the best so far. Returns whether it was kept.
+
+        A front is merged into the known one. It replaces the last front from the same `source`.
+        """
         plan = self.problem.plan_type.parse(plan)
         verdict = self.problem.check(self.instance, plan)
         if not verdict.feasible:
@@ -131,34 +144,46 @@ class Run:
             self.explain(f"the method's plan failed the check: {faults}")
             warn(f"a plan failed the check and was dropped: {faults}")
             return False
-        value = verdict.value or 0.0
         with self._lock:
-            if self.objective is not None and self._sign * (value - self.objective) >= 0:
+            if merge := self.problem.merge:
+                own = [self._fronts[None]] if source is None and None in self._fronts else []
+                self._fronts[source] = merge(self.instance, own, plan)
+                plan = merge(self.instance, list(self._fronts.values()), None)
+                if self.plan is not None and plan.points == self.plan.points:
+                    return False
+            elif self.objective is None or self._sign * (verdict.value - self.objective) < 0:
+                self.objective = verdict.value
+            else:
                 return False
-            self.plan, self.objective, self.message = plan, value, None
+            self.plan, self.message = plan, None
             self._drop_refuted_claims()
             self._record()
         return True
 
-    def offer_soon(self, value: float, make_plan: Callable[[], Any]) -> None:
+    def offer_soon(
+        self, value: float | None, make_plan: Callable[[], Any], source: object = None
+    ) -> None:
         """For a quick stream of plans: only the newest is made and checked, now and then."""
         with self._lock:
-            rival = self._pending[0] if self._pending else self.objective
-            if rival is None or self._sign * (value - rival) < 0:
-                self._pending = value, make_plan
+            rival = self._pending[source][0] if source in self._pending else self.objective
+            if value is None or rival is None or self._sign * (value - rival) < 0:
+                self._pending[source] = value, make_plan
         if clock.now() >= self._next_check:
             self.flush()
 
     def flush(self) -> None:
-        """Check the plan that `offer_soon` holds back."""
-        if pending := self._pending:
+        """Check the plans that `offer_soon` holds back."""
+        with self._lock:
             began = clock.now()
-            if (plan := pending[1]()) is not None:
-                self.offer(plan)
-            with self._lock:
-                if self._pending is pending:
-                    self._pending = None
+            for source, (_, make_plan) in list(self._pending.items()):
+                if (plan := make_plan()) is not None:
+                    self.offer(plan, source)
+                del self._pending[source]
             self._next_check = began + (clock.now() - began) / _CHECKING_SHARE
+
+    def prove_front(self, status: Status) -> None:
+        """Claim that the front is whole, or whole to within the method's steps."""
+        self._front_status = status
 
     def note_discrete(self, objective: float | None = None, bound: float | None = None) -> None:
         """Report a value or a bound within the method's slots or rings."""
@@ -203,7 +228,7 @@ class Run:
         side = Run(
             self.problem, self.instance, time_limit=limit, seed=self.seed, solver=self.solver
         )
-        side.shared = self.shared
+        side.shared, side._interrupt = self.shared, self._interrupt
         return side
 
     def adopt(self, other: "Run") -> None:
@@ -228,7 +253,7 @@ class Run:
                 return "optimal"
             if self.discrete and self._is_closed(self.discrete.objective, self.discrete.bound):
                 return "discrete_optimal"
-            return "feasible"
+            return self._front_status
 
     def _is_closed(self, objective: float | None, bound: float | None) -> bool:
         gap = relative_gap(objective, bound)
@@ -236,11 +261,11 @@ class Run:
 
     def _drop_refuted_claims(self) -> None:
         """A checked plan outranks any proof that says it cannot exist."""
-        if self.objective is None:
-            return
-        if self._infeasible:
+        if self.plan is not None and self._infeasible:
             self._infeasible, self.message = False, None
             warn("a checked plan refutes the claim of infeasibility, which was dropped")
+        if self.objective is None:
+            return
         slack = _BOUND_SLACK * abs(self.objective)
         while self._bounds and self._sign * (self._bounds[-1] - self.objective) > slack:
             bound = self._bounds.pop()
@@ -249,7 +274,7 @@ class Run:
 
     def _record(self) -> None:
         point = (self.seconds, self.objective, self.bound)
-        if self.trace and self.trace[-1][1:] == point[1:]:
+        if self.trace and self.trace[-1][1:] == point[1:] and not self.problem.merge:
             return
         if len(self.trace) >= 2:
             seconds, objective, _ = self.trace[-2]

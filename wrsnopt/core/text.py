@@ -1,6 +1,7 @@
 """Small pieces of wording that messages share."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 
@@ -42,3 +43,9 @@ def quoted(value: object, most: int = 60) -> str:
     """A user's value, short enough for a message."""
     text = repr(value)
     return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
+def rounded_up(value: float, digits: int = 3) -> float:
+    """For a remedy: a short number that is still enough."""
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return math.ceil(value / step) * step

@@ -1,6 +1,9 @@
 """What a checker says about a plan."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from wrsnopt.core.text import counted
 
 TOLERANCE = 1e-6
 """Absolute for metres and seconds, relative for power and energy."""
@@ -10,7 +13,8 @@ TOLERANCE = 1e-6
 class Verdict:
     """The plan's value, replayed from the instance, and every rule it breaks."""
 
-    value: float | None
+    value: Any
+    """A number; for a front, each point's two objectives; None if there is no plan."""
     violations: tuple[str, ...] = ()
 
     @property
@@ -21,7 +25,11 @@ class Verdict:
         return self.feasible
 
     def __str__(self) -> str:
-        value = "" if self.value is None else f", value {self.value:.10g}"
+        if isinstance(self.value, tuple):
+            value = f", {counted(len(self.value), 'point')}"
+            value += "".join(f"\n  {gain:.10g}  {cost:.10g}" for gain, cost in self.value if self)
+        else:
+            value = "" if self.value is None else f", value {self.value:.10g}"
         if self.feasible:
             return f"feasible{value}"
         return "\n  ".join([f"not feasible{value}:", *self.violations])

@@ -1,7 +1,7 @@
 """What every picture shares: colours, the map's axes, labels in any script, and saving."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -87,6 +87,14 @@ def label(axes: Any, points: Floats, texts: Sequence[str], **style: Any) -> None
     for point, text in zip(points, texts, strict=True):
         short = text if len(text) <= 28 else f"{text[:13]}…{text[-13:]}"
         axes.annotate(xy=point, textcoords="offset points", **verbatim(short), **style)
+
+
+def draw_arrows(axes: Any, legs: Iterable[tuple[Floats, Floats]], colour: str) -> None:
+    """An arrowhead on each leg."""
+    style = {"arrowstyle": "-|>", "color": colour, "lw": 0, "shrinkA": 0, "shrinkB": 0}
+    for a, b in legs:
+        if (a != b).any():
+            axes.annotate("", 0.4 * a + 0.6 * b, 0.41 * a + 0.59 * b, arrowprops=style, zorder=3)
 
 
 def legend_below(axes: Any) -> None:

@@ -53,12 +53,15 @@ class Survey:
         self._report_area()
         return sheet
 
-    def sensors(self, paper: Mapping[str, float | None]) -> Records:
-        """One for each row. `paper` has each per-sensor field's default, or None for optional."""
+    def sensors(self, paper: Mapping[str, Any]) -> Records:
+        """One for each row. `paper` has each per-sensor field's default: a number, a function
+        of the number of sensors, or None if the field is optional.
+        """
         with blame(self.source):
             sheet = self.sheet(list(paper))
             sensors = _places(sheet.distinct_ids("s"), self.points)
-            for field, default in paper.items():
+            for field, given in paper.items():
+                default = given(len(sensors)) if callable(given) else given
                 self.fill(
                     sensors, field, sheet.values(field) if field in sheet.roles else None, default
                 )

@@ -35,8 +35,9 @@ class Formulation:
     warm_start: Callable[[Any, Any, Run], None]
     """`(instance, options, run)`: a quick heuristic."""
     why_infeasible: Callable[[Any], str]
-    is_discretised: bool = False
-    """Whether the model holds only some of the problem's plans, and so proves nothing about it."""
+    proves_bounds: bool = True
+    """If not, the model's value and bound are only its own, and are reported as `discrete`."""
+    proves_infeasibility: bool = True
 
     def session(self, model: Any, flat: FlatModel, run: Run) -> Session:
         """A session that reports the model's plans and bounds to the run."""
@@ -44,11 +45,11 @@ class Formulation:
         def offer(values: Floats) -> None:
             flat.load(values)
             run.offer(self.get_plan(model))
-            if self.is_discretised:
+            if not self.proves_bounds:
                 run.note_discrete(objective=flat.program.value(values))
 
         def note_bound(bound: float) -> None:
-            run.note_discrete(bound=bound) if self.is_discretised else run.prove_bound(bound)
+            run.prove_bound(bound) if self.proves_bounds else run.note_discrete(bound=bound)
 
         return Session(flat.program, flat.units, offer, note_bound)
 
@@ -96,7 +97,7 @@ def solve_formulation(
     session = formulation.session(model, flat, run)
     solve_and_record(session, run, options, start)
     if session.infeasible and run.plan is None:
-        conclude = run.explain if formulation.is_discretised else run.prove_infeasible
+        conclude = run.prove_infeasible if formulation.proves_infeasibility else run.explain
         conclude(formulation.why_infeasible(instance))
 
 
@@ -134,4 +135,5 @@ def solve_and_record(
             session.solve(run, options, start)
     finally:
         run.count("nodes", session.nodes)
-        run.details["warm_start"] = session.start
+        if session.start != "none" or "warm_start" not in run.details:
+            run.details["warm_start"] = session.start

@@ -13,8 +13,10 @@ from scipy import sparse
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError, SolverError, warn
+from wrsnopt.core.result import relative_gap
 from wrsnopt.core.run import Run
 from wrsnopt.core.text import closest, quoted
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.job import Job, Report, StartState, UnknownOption
 from wrsnopt.milp.options import MilpOptions
@@ -89,6 +91,10 @@ class Session:
                     raise
                 warn(f"{error} The best plan until then is kept.")
 
+    def is_solved(self, gap: float) -> bool:
+        left = relative_gap(self.objective, self.bound)
+        return left is not None and left <= max(gap, TOLERANCE)
+
     def _follow(self, process: SolverProcess, job: Job, run: Run) -> None:
         process.new_log()
         process.send(job)
@@ -104,7 +110,7 @@ class Session:
             except queue.Empty:
                 pass
             except KeyboardInterrupt:
-                run.interrupted = True
+                run.interrupt()
             if job.log:
                 sys.stderr.write(process.new_log())
         if process.busy:
@@ -174,4 +180,5 @@ def try_out(run: Run, options: MilpOptions) -> None:
         trivial = Program(one, sparse.csr_array([one]), one, np.inf * one, 0 * one, one, one > 0)
         trial = Run(run.problem, run.instance, time_limit=30, solver=run.solver)
         Session(trivial).solve(trial, options.model_copy(update={"log": False}))
-        run.interrupted |= trial.interrupted
+        if trial.interrupted:
+            run.interrupt()

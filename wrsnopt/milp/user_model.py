@@ -71,7 +71,7 @@ def solve_user_model(
         flat.load(session.values)
         run.offer(formulation.get_plan(model))
     if session.infeasible:
-        (run.explain if formulation.is_discretised else run.prove_infeasible)(reason)
+        (run.prove_infeasible if formulation.proves_infeasibility else run.explain)(reason)
     elif not keeps_objective and run.plan is not None:
         run.details |= {"model_objective": session.objective, "model_bound": session.bound}
         run.message = (

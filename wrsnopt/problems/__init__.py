@@ -6,7 +6,7 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.text import quoted, suggestion
 
-NAMES = ("source-placement", "directional-placement", "charging-path")
+NAMES = ("source-placement", "directional-placement", "charging-path", "charging-rounds")
 
 
 def find(name: object) -> Problem:

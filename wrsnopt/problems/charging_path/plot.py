@@ -65,10 +65,8 @@ def _draw_route(axes: Any, route: Floats, radius: float) -> None:
     shade = 0.12 if radius < 0.2 * np.ptp(route, axis=0).max() else 0.0
     axes.add_collection(PatchCollection(ranges, color=figures.ORANGE, alpha=shade, lw=0), False)
     axes.plot(*route.T, "-o", color=figures.RED, lw=1.5, ms=3, label="route", zorder=3)
-    legs = [(a, b) for a, b in itertools.pairwise(route) if (a != b).any()]
-    for a, b in legs[:: 1 + len(legs) // _MOST_ARROWS]:
-        arrow = {"arrowstyle": "-|>", "color": figures.RED, "lw": 0, "shrinkA": 0, "shrinkB": 0}
-        axes.annotate("", 0.4 * a + 0.6 * b, 0.41 * a + 0.59 * b, arrowprops=arrow, zorder=3)
+    legs = list(itertools.pairwise(route))
+    figures.draw_arrows(axes, legs[:: 1 + len(legs) // _MOST_ARROWS], figures.RED)
 
 
 def _draw_charging(

@@ -126,5 +126,12 @@ def why_infeasible(instance: DirectionalPlacement) -> str:
 
 
 FORMULATION = Formulation(
-    Options, build, set_plan, get_plan, warm_start, why_infeasible, is_discretised=True
+    Options,
+    build,
+    set_plan,
+    get_plan,
+    warm_start,
+    why_infeasible,
+    proves_bounds=False,
+    proves_infeasibility=False,
 )

@@ -16,13 +16,14 @@ from wrsnopt.core.record import Positive
 from wrsnopt.core.run import Run
 from wrsnopt.problems.directional_placement.algorithms.network import Network
 from wrsnopt.problems.directional_placement.kernels.critical import Sweep, sweep_pairs
-from wrsnopt.problems.directional_placement.kernels.store import Store, mark_dominated
 from wrsnopt.problems.directional_placement.kernels.sight import SLACK
+from wrsnopt.problems.directional_placement.kernels.store import Store, mark_dominated
 
 MOST_WORK_PER_SENSOR = 2e6
 """Neighbours³ · rings, about. The paper's setting has 5e4."""
 MOST_WORK = 2e10
 MOST_ENTRIES = 40_000_000
+_QUICK_WORK = 1e8
 
 
 class RingOptions(method.Options):
@@ -51,19 +52,30 @@ class Candidates:
         return self
 
     @cached_property
-    def refusal(self) -> str | None:
-        """Why the enumeration is hopeless, if it is. Estimated on a sample of the sensors."""
+    def _size(self) -> tuple[float, float, float]:
+        """The work for each sensor, and the mean neighbours and rings; from a sample."""
         network, step = self.network, 1 + len(self.network) // 500
         reach = 2 * network.field.radius
-        near = network.tree.query_ball_point(network.points[::step], reach, return_length=True)
+        near = 1.0 * network.tree.query_ball_point(
+            network.points[::step], reach, return_length=True
+        )
         rings = float((len(self.radii) - self._first_ring).mean())
-        arcs = near.astype(float) ** 3 * rings * (network.instance.angle < 360)
-        work = (arcs + near.astype(float) ** 2 * rings**2).mean()
-        if work * len(network) <= max(5e8, min(MOST_WORK, MOST_WORK_PER_SENSOR * len(network))):
+        work = near**3 * rings * (network.instance.angle < 360) + (near * rings) ** 2
+        return work.mean(), near.mean(), rings
+
+    @property
+    def is_quick(self) -> bool:
+        return self._size[0] * len(self.network) <= _QUICK_WORK
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the enumeration is hopeless, if it is."""
+        (work, neighbours, rings), sensors = self._size, len(self.network)
+        if work * sensors <= max(5 * _QUICK_WORK, min(MOST_WORK, MOST_WORK_PER_SENSOR * sensors)):
             return None
         return (
-            f"there are too many candidates to list: {len(network):,} sensors have about "
-            f"{near.mean():,.0f} neighbours and {rings:,.0f} rings each. Use the method auto or "
+            f"there are too many candidates to list: {sensors:,} sensors have about "
+            f"{neighbours:,.0f} neighbours and {rings:,.0f} rings each. Use the method auto or "
             "search, which need no list, or a larger epsilon."
         )
 

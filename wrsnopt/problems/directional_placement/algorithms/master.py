@@ -24,6 +24,15 @@ _LEVELS = np.arange(1, 40) / 40
 _VIOLATION = 2e-3
 
 
+def row_coefficients(shares: Any, sensors: Ints, levels: Floats, min_share: float) -> Any:
+    """[row, pose], for rows of these sensors and levels, from shares by sensor and pose."""
+    rows = shares[sensors]
+    level, share = np.repeat(levels, np.diff(rows.indptr)), rows.data
+    plain = np.maximum(share - level, np.minimum(share, (1 - level) / 2))
+    rows.data = np.where(level == MINIMUM_ROW, np.minimum(1, share / (min_share or 1)), plain)
+    return rows
+
+
 class Master:
     """A minimisation, so that the rows' prices are minus their duals."""
 
@@ -98,12 +107,15 @@ class Master:
         self.charger_price, self.prices = float(prices[0]), prices[1:]
         self.value = -highs.getObjectiveValue() / size
 
+    def losses(self, poses: Floats) -> Floats:
+        """What a charger at each pose earns less than its price, at the last prices."""
+        priced = np.flatnonzero(self.prices)
+        shares = self._network.shares(poses).tocsr()
+        rows = self._coefficients(shares, self.row_sensors[priced], self.row_levels[priced])
+        return self.charger_price - self.prices[priced] @ rows
+
     def _coefficients(self, shares: Any, sensors: Ints, levels: Floats) -> Any:
-        rows = shares[sensors]
-        level, share = np.repeat(levels, np.diff(rows.indptr)), rows.data
-        plain = np.maximum(share - level, np.minimum(share, (1 - level) / 2))
-        rows.data = np.where(level == MINIMUM_ROW, np.minimum(1, share / self._least), plain)
-        return rows
+        return row_coefficients(shares, sensors, levels, self._least)
 
     def _add_rows(self, sensors: Ints, levels: Floats) -> None:
         size, count, is_minimum = len(self._network), len(sensors), levels == MINIMUM_ROW

@@ -1,41 +1,89 @@
-"""The search, and beside it the bound."""
+"""The search, and beside it the bound, whose prices lead to better plans too."""
+
+import itertools
+
+import numpy as np
 
 from wrsnopt.core.cooling import SearchOptions
 from wrsnopt.core.pacing import Task, share_time
-from wrsnopt.core.run import Run
+from wrsnopt.core.result import relative_gap
+from wrsnopt.core.run import Run, Stopped
 from wrsnopt.problems.directional_placement.algorithms.annealing import Annealer
+from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
+from wrsnopt.problems.directional_placement.algorithms.recombination import recombined
 from wrsnopt.problems.directional_placement.algorithms.relaxation import Relaxation
-from wrsnopt.problems.directional_placement.algorithms.shortage import too_few
+from wrsnopt.problems.directional_placement.algorithms.shortage import decide_min_share, too_few
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+
+_EPSILONS = (0.1, 0.02)
+_FREED_CHARGERS = (40, 12, 18, 12)
+_FRUITLESS_ROUNDS = 8
+_MOST_LISTED_SENSORS = 500
 
 
 class Portfolio:
     def __init__(self, instance: DirectionalPlacement, run: Run) -> None:
-        self.network, self._run = open_network(instance, run), run
-        run.prove_bound(self.network.mean_share(self.network.most_received))
-        self._annealers = [Annealer(self.network, run) for _ in range(run.threads)]
+        self._network, self._run = open_network(instance, run), run
+        run.prove_bound(self._network.mean_share(self._network.most_received))
+        self._annealers: list[Annealer] = []
 
     def search(self, options: SearchOptions, *others: Task) -> None:
-        """Search on every thread, with the other tasks sharing the time equally."""
-        searches = [annealer.searching(options) for annealer in self._annealers]
+        """The other tasks get twice a search's time. Every thread has something to do."""
+        run = self._run
+        count = max(1, run.threads - len(others))
+        self._annealers = [Annealer(self._network, run) for _ in range(count)]
+        shares = {annealer.searching(options): 1.0 for annealer in self._annealers}
         try:
-            with self._run.phase("solve"):
-                share_time(self._run, dict.fromkeys([*searches, *others], 1.0))
+            with run.phase("solve"):
+                share_time(run, shares | dict.fromkeys(others, 2.0))
         finally:
-            if self._run.plan is None:
-                self._run.explain(self._too_few(proven=False))
+            if run.plan is None:
+                run.explain(self._too_few(proven=False))
 
-    def bounding(self) -> Task:
-        """The poses that the LP uses are good ones for the search to try."""
-        relaxation = Relaxation(self.network, self._run)
+    def certifying(self, enough: float) -> Task:
+        """Bound, settle min_share if need be, then recombine. Ends the run at a gap of `enough`."""
+        run, relaxation = self._run, Relaxation(self._network, self._run)
         for _ in relaxation.bounding():
             for annealer in self._annealers:
                 annealer.pool = relaxation.useful_poses
             yield None
         if relaxation.is_infeasible:
-            self._run.prove_infeasible(self._too_few(proven=True))
+            run.prove_infeasible(self._too_few(proven=True))
+            return
+        yield from self._deciding_min_share()
+        for _ in self._recombining(relaxation) if run.plan else ():
+            if (relative_gap(run.objective, run.bound) or 0) <= enough:
+                raise Stopped
+            yield None
+
+    def _deciding_min_share(self) -> Task:
+        for epsilon in _EPSILONS:
+            candidates = Candidates(self._network, epsilon)
+            if self._run.plan is None and not candidates.refusal:
+                yield from candidates.enumerating()
+                decide_min_share(candidates, self._run, seconds=self._run.remaining / 3)
+                yield None
+
+    def _recombining(self, relaxation: Relaxation) -> Task:
+        network, run, fruitless = self._network, self._run, 0
+        yield from Annealer(network, run).polishing(network.poses(run.plan))
+        pool, candidates = relaxation.master.poses, Candidates(network, _EPSILONS[0])
+        if len(network) <= _MOST_LISTED_SENSORS and candidates.is_quick:
+            yield from candidates.enumerating()
+            pool = np.vstack([pool, candidates.poses])
+        for count in itertools.cycle(_FREED_CHARGERS):
+            if fruitless > _FRUITLESS_ROUNDS * (1 + network.instance.chargers // 40):
+                return
+            before, tried = run.objective or 0.0, self._annealers[0].best_poses
+            pool = np.unique(np.vstack([pool, tried, network.poses(run.plan)]), axis=0)
+            losses = relaxation.master.losses(pool) * run.rng.lognormal(0, 0.7, len(pool))
+            best_first = pool[np.argsort(losses, kind="stable")[: 5 * len(network)]]
+            seconds = min(count / 4, run.remaining / 2)
+            poses = recombined(network, network.poses(run.plan), best_first, count, run, seconds)
+            yield from Annealer(network, run).polishing(poses)
+            fruitless = 0 if (run.objective or 0.0) > before * (1 + 1e-5) else fruitless + 1
 
     def _too_few(self, proven: bool) -> str:
         best = min(self._annealers, key=lambda annealer: annealer.walk.best_short)
-        return too_few(self.network, best.best_poses, proven)
+        return too_few(self._network, best.best_poses, proven)

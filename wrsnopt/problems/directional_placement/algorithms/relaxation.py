@@ -23,7 +23,7 @@ _MOST_WORK_IN_A_CELL = 1_000_000
 class Relaxation:
     def __init__(self, network: Network, run: Run) -> None:
         self._network, self._run, self._pace = network, run, Pace()
-        cells = _cells(network)
+        self.master, cells = Master(network), _cells(network)
         self._auction = Auction(
             field=network.field,
             sight=network.new_sight(),
@@ -41,7 +41,7 @@ class Relaxation:
 
     def bounding(self) -> Task:
         """Ends when the bound has met the LP's value, or has stopped falling."""
-        network, master = self._network, Master(self._network)
+        network, master = self._network, self.master
         size, tolerance, stalls = len(network), 0.1, 0
         if self._run.plan:
             master.add_poses(network.poses(self._run.plan))

@@ -31,9 +31,7 @@ def decide_min_share(candidates: Candidates, run: Run, seconds: float = np.inf) 
         integer=np.ones(count, dtype=bool),
     )
     session = Session(program)
-    side = run.beside(seconds)
-    session.solve(side, MilpOptions(gap=1.0))
-    run.interrupted |= side.interrupted
+    session.solve(run.beside(seconds), MilpOptions(gap=1.0))
     if session.values is not None:
         poses = np.repeat(candidates.poses, session.values.astype(np.int64), axis=0)
         if not len(network.short_sensors(poses)):

@@ -46,7 +46,7 @@ class Auction(Struct):
 
 @routine
 def row_coefficient(share: float, level: float, min_share: float) -> float:
-    """What a charger that gives this share counts for in a row: see `algorithms.relaxation`."""
+    """What a charger that gives this share counts for in a row: see `algorithms.master`."""
     if level == MINIMUM_ROW:
         return min(1.0, share / min_share)
     return max(share - level, min(share, (1 - level) / 2))

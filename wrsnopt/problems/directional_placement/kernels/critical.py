@@ -12,7 +12,6 @@ import math
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.kernels import kernel, routine
 from wrsnopt.core.structs import Struct
-from wrsnopt.problems.directional_placement.kernels.store import Store, keep_if_new
 from wrsnopt.problems.directional_placement.kernels.sight import (
     SLACK,
     Field,
@@ -24,6 +23,7 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     share_at,
     sort_events,
 )
+from wrsnopt.problems.directional_placement.kernels.store import Store, keep_if_new
 
 
 class Sweep(Struct):

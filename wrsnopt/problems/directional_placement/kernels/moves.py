@@ -41,6 +41,12 @@ class Walk(Struct):
     best_placed: int = 0
     best_poses: Floats
     since_snapshot: int = 0
+    gains: Floats
+    """What each charger added when it was last set down."""
+    spots: Floats
+    """For each sensor, a good position from which to cover it."""
+    hopes: Floats
+    """What a charger there was last seen to add."""
     pool: Floats
     """Promising poses from elsewhere."""
     trial: Floats
@@ -51,14 +57,15 @@ def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
     for _ in range(moves):
         walk.temperature *= walk.cooling
         if walk.placed < len(walk.poses):
-            pose, tries = walk.poses[walk.placed], _FIRST_TRIES
-            gain, walk.placed = -1.0, walk.placed + 1
+            charger, gain, jumps = walk.placed, -1.0, _FIRST_TRIES
+            walk.placed += 1
         else:
-            pose, tries = walk.poses[int(rng.random() * len(walk.poses))], 1
-            gain = -switch(walk, pose, -1.0)
-        for _ in range(tries):
-            gain = _relocate(walk, pose, gain, rng, tries > 1 or rng.random() < _JUMP_RATE)
-        switch(walk, pose, 1.0)
+            jumps = int(rng.random() < _JUMP_RATE)
+            charger = _pick(walk.gains, -1.0, 1 + jumps * int(rng.random() * 4), rng)
+            gain = -switch(walk, walk.poses[charger], -1.0)
+        for _ in range(max(1, jumps)):
+            gain = _relocate(walk, walk.poses[charger], gain, rng, jumps > 0)
+        walk.gains[charger] = switch(walk, walk.poses[charger], 1.0)
         _keep_if_best(walk)
     return moves
 
@@ -102,10 +109,8 @@ def _relocate(
 ) -> float:
     """Climb from where the charger was or from somewhere new, and keep the end if it is accepted."""
     trial, least = walk.trial, gain + walk.temperature * math.log(1 - rng.random())
-    if jumps:
-        x, y = _somewhere_new(walk, rng)
-    else:
-        x, y = _nearby(walk, pose, rng)
+    sensor = _pick(walk.hopes, 1.0, 1 + int(rng.random() ** 2 * 12), rng) if jumps else -1
+    x, y = _somewhere_new(walk, sensor, rng) if jumps else _nearby(walk, pose, rng)
     best = -1.0
     for _ in range(_TRIES):
         x = min(max(x, walk.field.region[0]), walk.field.region[2])
@@ -114,6 +119,8 @@ def _relocate(
         if value > best:
             best, trial[0], trial[1], trial[2] = value, x, y, walk.sight.heading
         x, y = _nearby(walk, trial, rng)
+    if jumps:
+        _remember(walk, sensor, best)
     if best < least:
         return gain
     pose[0], pose[1], pose[2] = trial[0], trial[1], trial[2]
@@ -136,14 +143,35 @@ def _gain_at(walk: Walk, x: float, y: float) -> float:
 
 
 @routine
-def _somewhere_new(walk: Walk, rng: np.random.Generator) -> tuple[float, float]:
+def _pick(values: Floats, sign: float, draws: int, rng: np.random.Generator) -> int:
+    """The highest of a few draws, or with a negative sign the lowest."""
+    best = int(rng.random() * len(values))
+    for _ in range(draws - 1):
+        other = int(rng.random() * len(values))
+        best = other if sign * values[other] > sign * values[best] else best
+    return best
+
+
+@routine
+def _remember(walk: Walk, sensor: int, gain: float) -> None:
+    """Climbs add up over the visits. Hopes fade, since the chargers nearby keep changing."""
+    trial = walk.trial
+    is_near = (
+        math.hypot(trial[0] - walk.field.xs[sensor], trial[1] - walk.field.ys[sensor])
+        <= walk.field.radius
+    )
+    walk.hopes[sensor] *= 0.9
+    if is_near and gain > walk.hopes[sensor]:
+        walk.hopes[sensor], walk.spots[sensor, 0], walk.spots[sensor, 1] = gain, trial[0], trial[1]
+
+
+@routine
+def _somewhere_new(walk: Walk, sensor: int, rng: np.random.Generator) -> tuple[float, float]:
     if len(walk.pool) and rng.random() < 0.5:
         pose = walk.pool[int(rng.random() * len(walk.pool))]
         return pose[0], pose[1]
-    sensor = int(rng.random() * len(walk.received))
-    for _ in range(8):
-        other = int(rng.random() * len(walk.received))
-        sensor = other if walk.received[other] < walk.received[sensor] - 0.1 else sensor
+    if rng.random() < 0.5:
+        return walk.spots[sensor, 0], walk.spots[sensor, 1]
     away = walk.field.radius * max(0.0, 1.4 * rng.random() - 0.4)
     angle = 2 * math.pi * rng.random()
     return walk.field.xs[sensor] + away * math.cos(angle), walk.field.ys[sensor] + away * math.sin(

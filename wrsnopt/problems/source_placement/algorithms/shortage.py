@@ -1,11 +1,9 @@
 """Says why `max_power` is not enough, and what would be."""
 
-import math
-
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.text import counted, named
+from wrsnopt.core.text import counted, named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.source_placement.algorithms.layout import nearest
 from wrsnopt.problems.source_placement.algorithms.network import Network
@@ -54,7 +52,7 @@ def _sensors(network: Network, numbers: list[int]) -> str:
 def _remedy(network: Network, sites: Ints) -> str:
     """Values that are enough, though less may do."""
     received = network.received(sites, np.full(len(sites), network.cap))
-    watts = _rounded_up(network.cap * network.unit / received.min())
+    watts = rounded_up(network.cap * network.unit / received.min())
     sources = _sources_that_suffice(network, sites, received)
     other = f"raise sources to {sources}" if sources else "add sources and sites near the sensors"
     return f"Raise max_power to {watts:.3g} W, or {other}, or lower the demands."
@@ -71,8 +69,3 @@ def _sources_that_suffice(network: Network, sites: Ints, received: Floats) -> in
         if received.min() >= 1:
             return len(sites) + added
     return None
-
-
-def _rounded_up(value: float) -> float:
-    step = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return math.ceil(value / step) * step

@@ -1,0 +1,58 @@
+"""Pareto fronts of two objectives: a gain to maximise, and a cost to minimise."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+Point = tuple[float, float]
+"""A gain and a cost."""
+
+TIE = 1e-10
+"""Values this close, relatively, differ by rounding alone."""
+
+
+def undominated(points: Sequence[Point]) -> list[int]:
+    """The numbers of the points on the front, by rising cost. Of equal points, the first."""
+    kept: list[int] = []
+    for number in sorted(range(len(points)), key=lambda k: (points[k][1], -points[k][0])):
+        gain, cost = points[number]
+        if kept and gain <= points[kept[-1]][0] + TIE * abs(gain):
+            continue
+        while kept and cost <= points[kept[-1]][1] + TIE * abs(cost):
+            kept.pop()
+        kept.append(number)
+    return kept
+
+
+def knee(front: Sequence[Point]) -> int:
+    """The point furthest above the line between the two ends, with both ranges scaled to 1."""
+    values = np.array(front)
+    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
+    return int(np.argmax(np.round(scaled[:, 0] - scaled[:, 1], 12)))
+
+
+def reference_point(front: Sequence[Point]) -> Point:
+    return 0.9 * min(gain for gain, _ in front), 1.1 * max(cost for _, cost in front)
+
+
+def hypervolume(front: Sequence[Point], reference: Point) -> float:
+    """The area that the front dominates, and that dominates the reference point."""
+    import moocore
+
+    return float(moocore.hypervolume(np.array(front), ref=reference, maximise=[True, False]))
+
+
+def indicators(front: Sequence[Point]) -> dict[str, Any]:
+    """For a front by rising cost, in the objectives' own units."""
+    steps = np.abs(np.diff(front, axis=0)).sum(axis=1)
+    nearest = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
+    return {
+        "points": len(front),
+        "spacing": float(nearest.std(ddof=1)) if len(front) > 1 else 0.0,
+        "spread": math.dist(front[0], front[-1]),
+        "hypervolume": hypervolume(front, reference_point(front)),
+        "reference_point": list(reference_point(front)),
+        "knee": knee(front),
+    }

@@ -1,0 +1,65 @@
+"""Starts the annealing kernel from plain plans, and gives it ever longer episodes."""
+
+from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.cooling import Schedule, SearchOptions
+from wrsnopt.core.pacing import Task
+from wrsnopt.core.run import Run
+from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
+from wrsnopt.problems.charging_rounds.algorithms.network import Network
+from wrsnopt.problems.charging_rounds.kernels.moves import Walk, anneal
+
+# Temperatures, as relative changes of the objectives times the number of sensors.
+_HOT, _COLD = 0.6, 0.01
+_EPISODES_IN_A_CYCLE = 12
+_LONGEST_EPISODE = 300
+"""Times the square of the number of sensors. More episodes then gain more than longer ones."""
+
+
+def searching(collection: Collection, run: Run, options: SearchOptions) -> Task:
+    network, count, rng = collection.network, len(collection.network), run.rng.spawn(1)[0]
+    collection.add(plain_orders(network))
+    near = KDTree(network.points).query(network.points, min(count, 16))[1].reshape(count, -1)
+    walk = Walk(
+        fleet=network.fleet,
+        archive=collection.archive,
+        neighbours=near[:, min(1, count - 1) :].astype(np.int64),
+        order=np.arange(count),
+        breaks=np.zeros(count, dtype=bool),
+        positions=np.arange(count),
+        states=np.zeros_like(collection.states),
+        trial=np.arange(count),
+        trial_breaks=np.zeros(count, dtype=bool),
+        made_breaks=np.zeros(count, dtype=bool),
+        hottest=_HOT / count,
+        coldest=_COLD / count,
+    )
+    schedule = Schedule(run, options, first=200 * count, patience=min(10 * count**6, 3000 * count**3))
+    for moves in schedule.cycles():
+        walk.longest_episode = min(3 * moves // _EPISODES_IN_A_CYCLE, _LONGEST_EPISODE * count**2)
+        for _ in schedule.pace.slices(partial(anneal, walk, rng), moves):
+            if collection.report():
+                schedule.note_improvement()
+            yield None
+
+
+def plain_orders(network: Network) -> Ints:
+    """By urgency, by stay, and along a space-filling curve: for all, and for the urgent ones first."""
+    stays, curve = network.stays(network.home, 0.0), _along_a_curve(network.points)
+    urgency = np.argsort(np.argsort(network.runs_out, kind="stable")) / len(network)
+    orders = [np.argsort(key, kind="stable") for key in (urgency, stays, curve)]
+    for groups in (2, 4, 8):
+        band = np.floor(urgency * groups)
+        orders += [np.lexsort((curve * (-1) ** band, sign * band)) for sign in (1, -1)]
+    return np.array(orders)
+
+
+def _along_a_curve(points: Floats) -> Floats:
+    """Out and back within wedges around the station, each of about √n sensors."""
+    turn = np.argsort(np.argsort(np.arctan2(points[:, 1], points[:, 0]), kind="stable"))
+    wedge, radius = np.floor(turn / np.sqrt(len(points))), np.hypot(*points.T)
+    return wedge + 0.4 * (-1) ** wedge * radius / (radius.max() or 1)

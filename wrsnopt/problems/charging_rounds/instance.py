@@ -1,0 +1,93 @@
+"""The data of charging rounds, and their plans."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wrsnopt.core import fronts
+from wrsnopt.core.instance import Instance, Named, Place, Point
+from wrsnopt.core.record import Id, NonNegative, Number, Positive, Record
+from wrsnopt.core.text import counted, named
+
+Charging = Literal["full", "balance", "balance-guarded"]
+EnergyObjective = Literal["utilization", "efficiency"]
+
+
+class Sensor(Place):
+    drain: Positive
+    """The watts that it uses."""
+    energy: NonNegative | None = None
+    """The joules in its battery at time 0. By default it is full."""
+    request_time: Annotated[Number, Field(le=0)] = 0.0
+
+
+class ChargingRounds(Instance):
+    """One vehicle visits each sensor once, in rounds from the station, and none may run out.
+
+    Maximise the energy objective, and minimise the mean time from a request to the visit.
+    """
+
+    problem: Literal["charging-rounds"] = "charging-rounds"
+    station: Point
+    speed: Positive
+    travel_power: NonNegative
+    charge_power: Positive
+    travel_energy: Positive
+    charge_energy: Positive
+    battery_max: Positive
+    battery_min: NonNegative
+    charging: Charging = "balance"
+    energy_objective: EnergyObjective = "utilization"
+    sensors: Annotated[Named[Sensor], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _batteries_make_sense(self) -> Self:
+        if self.battery_min >= self.battery_max:
+            raise ValueError("battery_min: must be below battery_max")
+        if hungry := [s.id for s in self.sensors if s.drain >= self.charge_power]:
+            raise ValueError(
+                f"{named('sensor', hungry)}: drain must be below charge_power "
+                f"({self.charge_power:g} W), or charging never gains; lower it, or raise charge_power"
+            )
+        if overfull := [s.id for s in self.sensors if (s.energy or 0) > self.battery_max]:
+            raise ValueError(
+                f"{named('sensor', overfull)}: energy is above battery_max "
+                f"({self.battery_max:g} J); lower it, or raise battery_max"
+            )
+        return self
+
+    def energy_of(self, sensor: Sensor) -> float:
+        return self.battery_max if sensor.energy is None else sensor.energy
+
+
+class Cycle(Record):
+    """One way to visit every sensor. `rounds` decides the rest, which the checker fills in."""
+
+    rounds: tuple[tuple[Id, ...], ...]
+    energy_objective: float | None = None
+    mean_delay: float | None = None
+    duration: float | None = None
+    arrivals: tuple[tuple[float, ...], ...] = ()
+    stays: tuple[tuple[float, ...], ...] = ()
+    travel_energies: tuple[float, ...] = ()
+    charge_energies: tuple[float, ...] = ()
+
+
+class Plan(Record):
+    front: tuple[Cycle, ...]
+
+    @property
+    def points(self) -> list[fronts.Point]:
+        return [(cycle.energy_objective or 0.0, cycle.mean_delay or 0.0) for cycle in self.front]
+
+    def __str__(self) -> str:
+        lines = [f"a front of {counted(len(self.front), 'point')}"]
+        if self.front:
+            choices = {"least delay": 0, "knee": fronts.knee(self.points), "best energy": -1}
+            for title, number in choices.items():
+                (energy, delay), rounds = self.points[number], len(self.front[number].rounds)
+                lines.append(
+                    f"{title + ':':<13}point {number % len(self.front)}, energy objective {energy:.4f}, "
+                    f"mean delay {delay:.6g} s, {counted(rounds, 'round')}"
+                )
+        return "\n".join(lines)

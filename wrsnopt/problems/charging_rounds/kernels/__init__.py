@@ -1,0 +1,1 @@
+"""Compiled loops. They work on arrays that `algorithms` prepares."""

@@ -1,0 +1,210 @@
+"""Annealing over orders and round breaks, in episodes that each pursue one trade-off.
+
+Every feasible cycle that is met goes to the archive, and episodes start from its points.
+"""
+
+import math
+
+import numpy as np
+
+from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.kernels import kernel, routine
+from wrsnopt.core.structs import Struct
+from wrsnopt.problems.charging_rounds.kernels.archive import Archive, consider, is_news
+from wrsnopt.problems.charging_rounds.kernels.driving import Fleet, load, outcome, settle, visit
+
+_LATENESS_COST = 3.0
+
+
+class Walk(Struct):
+    fleet: Fleet
+    archive: Archive
+    neighbours: Ints
+    order: Ints
+    breaks: Bools
+    positions: Ints
+    states: Floats
+    trial: Ints
+    trial_breaks: Bools
+    made_breaks: Bools
+    """The trial's breaks, with those that its limits force."""
+    longest_episode: int = 1
+    hottest: float
+    coldest: float
+    moves_left: int = 0
+    temperature: float = 0.0
+    cooling: float = 1.0
+    energy_weight: float = 0.0
+    enough_energy: float = math.inf
+    cost: float = 0.0
+
+
+@kernel
+def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
+    fleet, trial, breaks = walk.fleet, walk.trial, walk.trial_breaks
+    for _ in range(moves):
+        if walk.moves_left == 0:
+            _begin_episode(walk, rng)
+        walk.moves_left -= 1
+        walk.temperature *= walk.cooling
+        first, last = _propose(walk, rng)
+        state, at = load(walk.states, first), trial[first - 1] if first else fleet.count
+        for position in range(first, fleet.count):
+            rounds = state.rounds
+            state, at = visit(fleet, state, at, trial[position], breaks[position]), trial[position]
+            walk.made_breaks[position] = state.rounds > rounds
+        result = outcome(fleet, state, at)
+        if is_news(walk.archive, result):
+            for position in range(first):
+                walk.made_breaks[position] = breaks[position]
+            consider(walk.archive, trial, walk.made_breaks, result)
+        cost = _cost(walk, result)
+        if cost <= walk.cost or cost - walk.cost < -walk.temperature * math.log(1 - rng.random()):
+            walk.cost = cost
+            _accept(walk, first)
+        else:
+            for position in range(first, last + 1):
+                trial[position], breaks[position] = walk.order[position], walk.breaks[position]
+    return moves
+
+
+@routine
+def _accept(walk: Walk, first: int) -> tuple[float, float, float]:
+    state = settle(walk.fleet, walk.trial, walk.trial_breaks, walk.states, first)
+    for position in range(first, len(walk.order)):
+        walk.order[position], walk.breaks[position] = (
+            walk.trial[position],
+            walk.trial_breaks[position],
+        )
+        walk.positions[walk.trial[position]] = position
+    return outcome(walk.fleet, state, walk.order[-1])
+
+
+@routine
+def _cost(walk: Walk, result: tuple[float, float, float]) -> float:
+    """Relative changes count, so that the temperatures suit any units."""
+    energy, delay, late = result
+    delay += 1e-9 - walk.fleet.mean_wait
+    cost = (1 - walk.energy_weight) * math.log(delay)
+    cost -= 2 * walk.energy_weight * math.log(min(energy, walk.enough_energy) + 1e-9)
+    if late > 0:
+        cost += _LATENESS_COST * math.log1p(late / delay) + (
+            walk.hottest if walk.archive.size else 0.0
+        )
+    return cost
+
+
+@routine
+def _begin_episode(walk: Walk, rng: np.random.Generator) -> None:
+    """Each aims at an end of the front, or at a gap beside one of its points."""
+    archive, row = walk.archive, len(walk.archive.orders) - 1
+    walk.energy_weight, walk.enough_energy = 0.0, math.inf
+    if archive.size:
+        place = min(max(1.2 * rng.random() - 0.1, 0.0), 1.0)
+        point = min(int(place * archive.size), archive.size - 1)
+        row, walk.energy_weight = (
+            archive.rows[point],
+            place if place in (0.0, 1.0) else rng.random(),
+        )
+        if point + 1 < archive.size and rng.random() < 0.5:
+            step = archive.energies[point + 1] - archive.energies[point]
+            walk.energy_weight, walk.enough_energy = (
+                0.7,
+                archive.energies[point] + step * rng.random(),
+            )
+    for position in range(len(walk.order)):
+        walk.trial[position] = archive.orders[row, position]
+        walk.trial_breaks[position] = archive.breaks[row, position]
+    walk.cost = _cost(walk, _accept(walk, 0))
+    walk.moves_left = 1 + int(walk.longest_episode * math.exp(-3 * rng.random()))
+    walk.temperature = walk.hottest * math.exp(-3 * rng.random())
+    walk.cooling = min(1.0, walk.coldest / walk.temperature) ** (1 / walk.moves_left)
+
+
+@routine
+def _propose(walk: Walk, rng: np.random.Generator) -> tuple[int, int]:
+    """Change the trial, and return the first and last position that differ."""
+    trial, breaks, count, kind = walk.trial, walk.trial_breaks, len(walk.trial), rng.random()
+    this, that = int(rng.random() * count), int(rng.random() * count)
+    if rng.random() < 0.8:
+        near = walk.neighbours[trial[this]]
+        that = walk.positions[near[int(rng.random() ** 2 * len(near))]]
+        that = min(max(that + int(3 * rng.random()) - 1, 0), count - 1)
+    first, last = min(this, that), max(this, that)
+    if kind < 0.2:
+        trial[first], trial[last] = trial[last], trial[first]
+    elif kind < 0.4:
+        _reverse(walk, first, last)
+    elif kind < 0.72:
+        length = min(1 + int(rng.random() ** 3 * 4), last - first + 1)
+        _rotate(walk, first, first + length if this < that else last + 1 - length, last, rng)
+    elif kind < 0.77:
+        first = last = this
+        breaks[this] = not breaks[this]
+    elif kind < 0.82:
+        first, last = this, min(this + 1, count - 1)
+        breaks[first], breaks[last] = breaks[last], breaks[first]
+    else:
+        first, last = _exchange_parts_of_rounds(walk, first, last, rng)
+    if rng.random() < 0.1:  # let the later rounds fill up again
+        for position in range(first + 1, count):
+            breaks[position] = False
+        last = count - 1
+    return first, last
+
+
+@routine
+def _reverse(walk: Walk, first: int, last: int) -> None:
+    """The breaks inside the stretch stay between the same sensors, and those at its ends stay."""
+    trial, breaks = walk.trial, walk.trial_breaks
+    for k in range((last - first + 1) // 2):
+        trial[first + k], trial[last - k] = trial[last - k], trial[first + k]
+    for k in range((last - first) // 2):
+        breaks[first + 1 + k], breaks[last - k] = breaks[last - k], breaks[first + 1 + k]
+
+
+@routine
+def _rotate(walk: Walk, first: int, cut: int, last: int, rng: np.random.Generator) -> None:
+    """Put the part from `cut` on before the part up to it. The shorter may end up reversed."""
+    turns = rng.random() < 0.3
+    if not (turns and cut - first <= last - cut):
+        _reverse(walk, first, cut - 1)
+    if not (turns and cut - first > last - cut):
+        _reverse(walk, cut, last)
+    _reverse(walk, first, last)
+    breaks, joint = walk.trial_breaks, first + last + 1 - cut
+    if first < joint <= last and rng.random() < 0.7:
+        # A break stays with the sensors that did not move.
+        if cut - first <= last - cut:
+            breaks[first] |= breaks[joint]
+            breaks[joint] = False
+        else:
+            breaks[joint] = walk.breaks[first] and rng.random() < 0.5
+            breaks[first] &= not breaks[joint]
+
+
+@routine
+def _exchange_parts_of_rounds(
+    walk: Walk, this: int, that: int, rng: np.random.Generator
+) -> tuple[int, int]:
+    """Exchange two whole rounds or their tails, or else turn one round about."""
+    breaks, count, is_whole = walk.breaks, len(walk.breaks), rng.random() < 0.4
+    this_end, that_end = this, that
+    while this_end + 1 < count and not breaks[this_end + 1]:
+        this_end += 1
+    while that_end + 1 < count and not breaks[that_end + 1]:
+        that_end += 1
+    while is_whole and this > 0 and not breaks[this]:
+        this -= 1
+    while is_whole and that > 0 and not breaks[that]:
+        that -= 1
+    if this_end < that:
+        _reverse(walk, this, this_end)
+        _reverse(walk, this_end + 1, that - 1)
+        _reverse(walk, that, that_end)
+    _reverse(walk, this, that_end)
+    if this_end < that:
+        middle = this + that_end + 1 - that
+        walk.trial_breaks[middle + that - this_end - 1] = breaks[that]
+        walk.trial_breaks[middle] = True
+    return this, that_end

@@ -1,0 +1,13 @@
+"""The default method."""
+
+from wrsnopt.core.cooling import SearchOptions
+from wrsnopt.core.method import Options
+from wrsnopt.core.run import Run
+from wrsnopt.problems.charging_rounds.algorithms.network import open_network
+from wrsnopt.problems.charging_rounds.algorithms.portfolio import search
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+
+
+def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
+    """The best front the time allows, proven where it can be: search and exact side by side."""
+    search(open_network(instance, run), run, SearchOptions(), proof_share=2.0)

@@ -1,0 +1,83 @@
+"""Traces the front with the declarative model, by ε-constraints."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.record import Fraction
+from wrsnopt.core.run import Run
+from wrsnopt.milp.flatten import flatten
+from wrsnopt.milp.formulation import building, solve_and_record, warm_start_run
+from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.session import Session, try_out
+from wrsnopt.problems.charging_rounds import model as rounds_model
+from wrsnopt.problems.charging_rounds.algorithms.annealing import plain_orders
+from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
+from wrsnopt.problems.charging_rounds.algorithms.network import Network, open_network
+from wrsnopt.problems.charging_rounds.check import Replay
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+
+
+class Options(MilpOptions, rounds_model.Options):
+    epsilon: Annotated[Fraction, Field(ge=1e-7)] = 1e-5
+    """Each solve asks for this much more energy objective than the last one reached."""
+
+
+def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
+    """The Pyomo model, solved for the least delay at ever higher energy objectives."""
+    network = open_network(instance, run)
+    try_out(run, options)
+    if options.warm_start and run.plan is None:
+        with warm_start_run(run) as side:
+            try:
+                rounds_model.warm_start(instance, options, side)
+            finally:
+                run.adopt(side)
+    with building(run):
+        model = rounds_model.build(instance, options, run)
+    level, step = options.min_energy_objective, options.epsilon
+    while level <= 1:
+        model.min_energy_objective = level
+        session = _least_delay(model, options, run)
+        if session.infeasible:
+            break
+        if not session.is_solved(options.gap):
+            return
+        reached = Replay(instance, rounds_model.get_plan(model).front[0].rounds).energy_objective
+        if reached < level - step / 2:  # the solver's tolerances blur steps this small
+            step *= 10
+        level = max(level, reached) + step
+    run.details["epsilon"] = step
+    _conclude(network, options, run)
+
+
+def _least_delay(model: Any, options: Options, run: Run) -> Session:
+    with building(run):
+        flat = flatten(model)
+    start, level = None, model.min_energy_objective.value
+    if options.warm_start and run.plan is not None and run.plan.front[-1].energy_objective >= level:
+        rounds_model.set_plan(model, run.plan)
+        start = flat.values()
+
+    def offer(values: Floats) -> None:
+        flat.load(values)
+        run.offer(rounds_model.get_plan(model))
+
+    session = Session(flat.program, flat.units, offer)
+    solve_and_record(session, run, options, start)
+    run.count("solves")
+    return session
+
+
+def _conclude(network: Network, options: Options, run: Run) -> None:
+    if options.min_energy_objective:
+        run.explain(
+            f"no cycle has an energy objective of {options.min_energy_objective:g}; lower it"
+        )
+    elif run.plan is not None:
+        run.prove_front("discrete_optimal")
+    else:
+        collection = Collection(network, run)
+        collection.add(plain_orders(network))
+        run.prove_infeasible(f"no order of the sensors is feasible. {collection.best_attempt()}")

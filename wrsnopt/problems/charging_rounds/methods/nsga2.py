@@ -1,0 +1,64 @@
+"""The paper's baseline (§5.3): pymoo's NSGA-II, with the ant colony's decoder and budget."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+
+from wrsnopt.core import method
+from wrsnopt.core.record import Count, Fraction
+from wrsnopt.core.run import Run
+from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
+from wrsnopt.problems.charging_rounds.algorithms.network import open_network
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+
+
+class Options(method.Options):
+    population: Annotated[Count, Field(ge=2, le=5000)] = 20
+    """As many as the colony has ants."""
+    generations: Count = 150
+    """As many as the colony has iterations."""
+    crossover: Fraction = 0.9
+    """The chance of order crossover."""
+    mutation: Fraction = 1.0
+    """The chance that a stretch of a child is reversed."""
+
+
+def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
+    """The paper's baseline: NSGA-II over orders. Like the colony, it keeps every undominated cycle."""
+    with Collection(open_network(instance, run), run) as collection:
+        if len(instance.sensors) == 1:  # pymoo's operators need two
+            collection.add(np.zeros((1, 1), dtype=np.int64))
+            return
+        algorithm = NSGA2(
+            pop_size=options.population,
+            sampling=PermutationRandomSampling(),
+            crossover=OrderCrossover(prob=options.crossover),
+            mutation=InversionMutation(prob=options.mutation),
+            eliminate_duplicates=True,
+        )
+        algorithm.setup(_Orders(collection, run), termination=NoTermination(), seed=run.seed)
+        for _ in range(options.generations):
+            algorithm.next()
+            collection.report()
+            run.stop_if_expired()
+            if not algorithm.has_next():  # few sensors have no more orders
+                return
+
+
+class _Orders(Problem):
+    def __init__(self, collection: Collection, run: Run) -> None:
+        count = len(collection.network)
+        super().__init__(n_var=count, n_obj=2, n_ieq_constr=1, xl=0, xu=count - 1, vtype=int)
+        self._collection, self._run = collection, run
+
+    def _evaluate(self, orders: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        results = self._collection.add(orders.astype(np.int64))
+        self._run.count("evaluations", len(orders))
+        out["F"], out["G"] = results[:, :2] * (-1, 1), results[:, 2:]
