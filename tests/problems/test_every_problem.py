@@ -15,8 +15,10 @@ from wrsnopt import problems
 TINY = {
     "source-placement": {"sensors": 2, "sites": 3, "sources": 2},
     "charging-path": {"sensors": 3, "sites": 2, "radius": 90},
+    "directional-placement": {"sensors": 3, "side": 40, "chargers": 1},
+    "charging-rounds": {"sensors": 2},
 }
-BUDGETS = {"search": {"iterations": 2000}, "ga": {"generations": 20}}
+BUDGETS = {"search": {"iterations": 2000}, "ga": {"generations": 20}, "nsga2": {"generations": 10}}
 
 pytestmark = pytest.mark.parametrize("problem", problems.NAMES)
 

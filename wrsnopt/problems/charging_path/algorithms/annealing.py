@@ -1,6 +1,7 @@
 """Drives the annealing kernel through its cycles, and offers what it finds."""
 
 import itertools
+import math
 from functools import partial
 
 import numpy as np
@@ -14,8 +15,8 @@ from wrsnopt.problems.charging_path.kernels.insertion import Filler
 from wrsnopt.problems.charging_path.kernels.moves import Walk, anneal
 from wrsnopt.problems.charging_path.kernels.tour import NOBODY, Tour
 
-# Temperatures, as fractions of the weight of an average stop.
-_HOT, _COLD = 0.7, 0.08
+# Temperatures, as fractions of the root of an average stop's weight: about its random variation.
+_HOT, _COLD = 0.8, 0.1
 # Cycles take turns at valuing saved time at these fractions of the route's weight per second.
 _TIME_VALUES = (0.6, 0.2)
 _LARGEST_RUIN = 10
@@ -37,7 +38,7 @@ def searching(network: Network, run: Run, options: SearchOptions) -> Task:
     offered = 0.0
     for moves, time_value in zip(schedule.cycles(), itertools.cycle(_TIME_VALUES)):
         best = walk.best
-        walk.temperature = _HOT * best.value / max(best.length, 1)
+        walk.temperature = _HOT * math.sqrt(best.value / max(best.length, 1))
         walk.cooling = (_COLD / _HOT) ** (1 / moves)
         walk.time_value = time_value * best.value / course.horizon
         for _ in schedule.pace.slices(partial(anneal, walk, rng), moves):

@@ -14,9 +14,9 @@ from wrsnopt.problems.charging_rounds.algorithms.network import Network
 from wrsnopt.problems.charging_rounds.kernels.moves import Walk, anneal
 
 # Temperatures, as relative changes of the objectives times the number of sensors.
-_HOT, _COLD = 0.6, 0.01
+_HOT, _COLD = 1.5, 0.01
 _EPISODES_IN_A_CYCLE = 12
-_LONGEST_EPISODE = 300
+_LONGEST_EPISODE = 30
 """Times the square of the number of sensors. More episodes then gain more than longer ones."""
 
 
@@ -25,7 +25,7 @@ def searching(collection: Collection, run: Run, options: SearchOptions) -> Task:
     collection.add(plain_orders(network))
     near = KDTree(network.points).query(network.points, min(count, 16))[1].reshape(count, -1)
     walk = Walk(
-        fleet=network.fleet,
+        fleet=network.fleet.replace(),
         archive=collection.archive,
         neighbours=near[:, min(1, count - 1) :].astype(np.int64),
         order=np.arange(count),
@@ -38,7 +38,9 @@ def searching(collection: Collection, run: Run, options: SearchOptions) -> Task:
         hottest=_HOT / count,
         coldest=_COLD / count,
     )
-    schedule = Schedule(run, options, first=200 * count, patience=min(10 * count**6, 3000 * count**3))
+    schedule = Schedule(
+        run, options, first=200 * count, patience=min(10 * count**6, 3000 * count**3)
+    )
     for moves in schedule.cycles():
         walk.longest_episode = min(3 * moves // _EPISODES_IN_A_CYCLE, _LONGEST_EPISODE * count**2)
         for _ in schedule.pace.slices(partial(anneal, walk, rng), moves):

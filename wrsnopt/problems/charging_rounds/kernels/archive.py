@@ -49,7 +49,9 @@ def is_news(archive: Archive, result: tuple[float, float, float]) -> bool:
 
 
 @routine
-def consider(archive: Archive, order: Ints, breaks: Bools, result: tuple[float, float, float]) -> None:
+def consider(
+    archive: Archive, order: Ints, breaks: Bools, result: tuple[float, float, float]
+) -> None:
     energy, delay, late = result
     if not is_news(archive, result):
         return

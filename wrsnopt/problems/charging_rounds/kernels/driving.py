@@ -26,6 +26,8 @@ class Fleet(Struct):
     is_efficiency: bool
     mean_wait: float
     """From the requests to time 0."""
+    keeps_limits: bool = True
+    """If not, rounds end only where they are told to, and an overrun counts as lateness."""
 
 
 class State(NamedTuple):
@@ -68,17 +70,27 @@ def stay_at(fleet: Fleet, sensor: int, now: float, extended: float) -> float:
 
 
 @routine
+def _overrun(fleet: Fleet, state: State, at: int) -> float:
+    """Of the round, if it ends here."""
+    driving = state.round_driving + fleet.sensors[at, HOME]
+    return max(0.0, driving - fleet.most_driving) + max(
+        0.0, state.round_charging - fleet.most_charging
+    )
+
+
+@routine
 def visit(fleet: Fleet, state: State, at: int, sensor: int, breaks: bool) -> State:
     """Go on to the sensor: by way of the station if told to, or if the round could not take it."""
     row, driving = fleet.sensors[sensor], leg(fleet, at, sensor)
     now, rounds, late = state.now + driving, state.rounds, state.late
     stay = stay_at(fleet, sensor, now, state.extended)
     driving, charging = state.round_driving + driving, state.round_charging + stay
-    if breaks or driving + row[HOME] > fleet.most_driving or charging > fleet.most_charging:
+    is_over = driving + row[HOME] > fleet.most_driving or charging > fleet.most_charging
+    if breaks or (is_over and fleet.keeps_limits):
         now, rounds = state.now + fleet.sensors[at, HOME] + row[HOME], rounds + (at < fleet.count)
         driving = row[HOME]
         charging = stay = stay_at(fleet, sensor, now, state.extended)
-        late += max(0.0, stay - fleet.most_charging)
+        late += _overrun(fleet, state, at)
     extension = row[EXTENSION] * stay
     return State(
         now + stay,
@@ -109,7 +121,7 @@ def outcome(fleet: Fleet, state: State, at: int) -> tuple[float, float, float]:
     return (
         energy_objective(fleet, end - state.charging, state.charging, state.rounds),
         state.arrivals / fleet.count + fleet.mean_wait,
-        state.late + max(0.0, end - state.first_out),
+        state.late + _overrun(fleet, state, at) + max(0.0, end - state.first_out),
     )
 
 

@@ -13,7 +13,8 @@ from wrsnopt.core.structs import Struct
 from wrsnopt.problems.charging_rounds.kernels.archive import Archive, consider, is_news
 from wrsnopt.problems.charging_rounds.kernels.driving import Fleet, load, outcome, settle, visit
 
-_LATENESS_COST = 3.0
+# The cost of lateness rises between these within an episode.
+_LENIENT, _STRICT = 0.3, 10.0
 
 
 class Walk(Struct):
@@ -37,6 +38,9 @@ class Walk(Struct):
     energy_weight: float = 0.0
     enough_energy: float = math.inf
     cost: float = 0.0
+    lateness: float = 0.0
+    strictness: float = 0.0
+    tightening: float = 1.0
 
 
 @kernel
@@ -47,6 +51,7 @@ def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
             _begin_episode(walk, rng)
         walk.moves_left -= 1
         walk.temperature *= walk.cooling
+        walk.strictness *= walk.tightening
         first, last = _propose(walk, rng)
         state, at = load(walk.states, first), trial[first - 1] if first else fleet.count
         for position in range(first, fleet.count):
@@ -58,9 +63,10 @@ def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
             for position in range(first):
                 walk.made_breaks[position] = breaks[position]
             consider(walk.archive, trial, walk.made_breaks, result)
-        cost = _cost(walk, result)
-        if cost <= walk.cost or cost - walk.cost < -walk.temperature * math.log(1 - rng.random()):
-            walk.cost = cost
+        cost, lateness = _cost(walk, result)
+        rise = cost - walk.cost + walk.strictness * (lateness - walk.lateness)
+        if rise <= 0 or rise < -walk.temperature * math.log(1 - rng.random()):
+            walk.cost, walk.lateness = cost, lateness
             _accept(walk, first)
         else:
             for position in range(first, last + 1):
@@ -81,17 +87,13 @@ def _accept(walk: Walk, first: int) -> tuple[float, float, float]:
 
 
 @routine
-def _cost(walk: Walk, result: tuple[float, float, float]) -> float:
+def _cost(walk: Walk, result: tuple[float, float, float]) -> tuple[float, float]:
     """Relative changes count, so that the temperatures suit any units."""
     energy, delay, late = result
     delay += 1e-9 - walk.fleet.mean_wait
     cost = (1 - walk.energy_weight) * math.log(delay)
     cost -= 2 * walk.energy_weight * math.log(min(energy, walk.enough_energy) + 1e-9)
-    if late > 0:
-        cost += _LATENESS_COST * math.log1p(late / delay) + (
-            walk.hottest if walk.archive.size else 0.0
-        )
-    return cost
+    return cost, late / delay
 
 
 @routine
@@ -115,10 +117,14 @@ def _begin_episode(walk: Walk, rng: np.random.Generator) -> None:
     for position in range(len(walk.order)):
         walk.trial[position] = archive.orders[row, position]
         walk.trial_breaks[position] = archive.breaks[row, position]
-    walk.cost = _cost(walk, _accept(walk, 0))
+    # Rounds that may overrun for a while can be packed more tightly, and into fewer.
+    walk.fleet.keeps_limits = archive.size == 0 or rng.random() < 0.3
+    walk.cost, walk.lateness = _cost(walk, _accept(walk, 0))
     walk.moves_left = 1 + int(walk.longest_episode * math.exp(-3 * rng.random()))
     walk.temperature = walk.hottest * math.exp(-3 * rng.random())
     walk.cooling = min(1.0, walk.coldest / walk.temperature) ** (1 / walk.moves_left)
+    walk.strictness = _LENIENT * math.exp(2 * rng.random()) if archive.size else _STRICT
+    walk.tightening = (_STRICT / walk.strictness) ** (1 / walk.moves_left)
 
 
 @routine

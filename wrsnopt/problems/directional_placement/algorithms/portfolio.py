@@ -52,10 +52,8 @@ class Portfolio:
             run.prove_infeasible(self._too_few(proven=True))
             return
         yield from self._deciding_min_share()
-        for _ in self._recombining(relaxation) if run.plan else ():
-            if (relative_gap(run.objective, run.bound) or 0) <= enough:
-                raise Stopped
-            yield None
+        if run.plan:
+            yield from self._recombining(relaxation, enough)
 
     def _deciding_min_share(self) -> Task:
         for epsilon in _EPSILONS:
@@ -65,7 +63,7 @@ class Portfolio:
                 decide_min_share(candidates, self._run, seconds=self._run.remaining / 3)
                 yield None
 
-    def _recombining(self, relaxation: Relaxation) -> Task:
+    def _recombining(self, relaxation: Relaxation, enough: float) -> Task:
         network, run, fruitless = self._network, self._run, 0
         yield from Annealer(network, run).polishing(network.poses(run.plan))
         pool, candidates = relaxation.master.poses, Candidates(network, _EPSILONS[0])
@@ -73,6 +71,8 @@ class Portfolio:
             yield from candidates.enumerating()
             pool = np.vstack([pool, candidates.poses])
         for count in itertools.cycle(_FREED_CHARGERS):
+            if fruitless >= 2 and (relative_gap(run.objective, run.bound) or 0) <= enough:
+                raise Stopped
             if fruitless > _FRUITLESS_ROUNDS * (1 + network.instance.chargers // 40):
                 return
             before, tried = run.objective or 0.0, self._annealers[0].best_poses

@@ -1,0 +1,93 @@
+"""Directional placement: the candidates' cost, the certificate, and a grid of poses as the peer."""
+
+import time
+
+import numpy as np
+from common import in_fresh_process, main, table, target
+from scipy import optimize, sparse
+
+import wrsnopt
+from wrsnopt.problems.directional_placement.algorithms.network import Network
+
+
+def network(seed=0, **fields):
+    return wrsnopt.generate("directional-placement", seed, **fields)
+
+
+def scale():
+    """The paper's density, with a charger for every ten sensors."""
+
+    def row(sensors, method):
+        instance = network(sensors=sensors, side=15 * sensors**0.5, chargers=sensors // 10)
+        result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=55)
+        listing = result.timings.get("candidates", "")
+        return (
+            sensors,
+            method,
+            result.objective,
+            result.bound or "",
+            listing,
+            result.seconds,
+            memory,
+        )
+
+    runs = [(100, "cdg"), (1000, "cdg"), (10_000, "cdg"), (10_000, "auto")]
+    header = ["sensors", "method", "mean share", "bound", "candidates (s)", "seconds", "GB"]
+    rows = table(header, (row(*run) for run in runs))
+    target("the candidates' time at the paper's size", rows[0][4], at_most=0.5)
+    target("cdg's time for ten times the sensors, as a ratio", rows[2][5] / rows[1][5], at_most=15)
+    target("memory in GB", max(row[6] for row in rows), at_most=2)
+
+
+def on_a_grid(instance, seconds, spacing=2.0, headings=24):
+    """The usual shortcut: a MILP on HiGHS over a fine grid of poses, with true powers.
+
+    To be fair to it, only the best few poses for each set of covered sensors go to the solver.
+    """
+    began, field = time.perf_counter(), Network(instance)
+    axes = [
+        np.arange(field.field.region[k], field.field.region[k + 2] + 1e-9, spacing) for k in (0, 1)
+    ]
+    turns = np.arange(headings) * 2 * np.pi / headings
+    poses = np.stack(np.meshgrid(*axes, turns), axis=-1).reshape(-1, 3)
+    shares, size = field.shares(poses), len(field)
+    sets = np.random.default_rng(0).random(size) @ (shares > 0)
+    order = np.lexsort((-shares.sum(axis=0), sets))
+    kept = order[np.arange(len(order)) - np.searchsorted(sets[order], sets[order]) < 3]
+    rows = sparse.block_array(
+        [[-shares[:, kept], sparse.eye_array(size)], [np.ones((1, len(kept))), None]]
+    )
+    answer = optimize.milp(
+        np.append(np.zeros(len(kept)), -np.ones(size)),
+        integrality=np.arange(len(kept) + size) < len(kept),
+        bounds=optimize.Bounds(0, np.append(np.full(len(kept), 2), np.ones(size))),
+        constraints=optimize.LinearConstraint(
+            rows, ub=np.append(np.zeros(size), instance.chargers)
+        ),
+        options={"time_limit": seconds - (time.perf_counter() - began)},
+    )
+    chosen = np.repeat(poses[kept], answer.x[: len(kept)].round().astype(int), axis=0)
+    return wrsnopt.check(instance, field.plan(chosen)).value
+
+
+def certificate():
+    """100 sensors, with a limit of 60 s."""
+
+    def row(chargers, seed):
+        instance = network(seed, chargers=chargers)
+        auto = wrsnopt.solve(instance, seed=seed)
+        peers = wrsnopt.solve(instance, "cdg").objective, on_a_grid(instance, 60)
+        return chargers, seed, auto.objective, auto.bound, 100 * auto.gap, auto.seconds, *peers
+
+    header = ["chargers", "seed", "auto", "bound", "gap (%)", "seconds", "cdg", "grid MILP"]
+    rows = table(header, (row(chargers, seed) for seed, chargers in enumerate((20, 25, 28, 30))))
+    target("the largest gap in percent", max(row[4] for row in rows), at_most=1)
+    target(
+        "auto / the better peer, at its least",
+        min(row[2] / max(row[6:]) for row in rows),
+        at_least=1,
+    )
+
+
+if __name__ == "__main__":
+    main(scale, certificate)

@@ -1,0 +1,18 @@
+"""Extend the model: no charger may stand in a strip, such as a road, across the region."""
+
+import wrsnopt
+
+ROAD = (25, 35)  # its least and greatest y
+
+instance = wrsnopt.generate("directional-placement", seed=1, sensors=20, side=60, chargers=4)
+model = wrsnopt.build_model(instance)
+
+
+@model.Constraint([number for number, pose in model.pose.items() if ROAD[0] < pose.y < ROAD[1]])
+def off_the_road(model, number):
+    """The candidates on the road stay unused."""
+    return model.chargers[number] == 0
+
+
+result = wrsnopt.solve_model(model)
+print(result)
