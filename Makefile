@@ -5,7 +5,7 @@ READY := .venv/.installed
 .PHONY: demo test lint format
 
 demo: $(READY)
-	$(BIN)/python docs/examples/compare_methods.py
+	$(BIN)/wrsnopt study instances/studies/demo.toml -o build/demo
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from wrsnopt.api.catalogue import methods, register_method, solvers
     from wrsnopt.api.graphs import slot_graph
     from wrsnopt.api.instances import generate, import_instance, read
+    from wrsnopt.api.library import export_library, library
     from wrsnopt.api.models import build_model, export, solve_model, to_pulp
     from wrsnopt.api.pictures import plot
     from wrsnopt.api.plans import check, read_result
@@ -22,11 +23,13 @@ if TYPE_CHECKING:
     from wrsnopt.core.result import Result
     from wrsnopt.core.run import Run
     from wrsnopt.core.verdict import Verdict
+    from wrsnopt.study.running import run_study
 
 _MODULES = {
     "api.catalogue": ("methods", "register_method", "solvers"),
     "api.graphs": ("slot_graph",),
     "api.instances": ("generate", "import_instance", "read"),
+    "api.library": ("export_library", "library"),
     "api.models": ("build_model", "export", "solve_model", "to_pulp"),
     "api.pictures": ("plot",),
     "api.plans": ("check", "read_result"),
@@ -37,6 +40,7 @@ _MODULES = {
     "core.result": ("Result",),
     "core.run": ("Run",),
     "core.verdict": ("Verdict",),
+    "study.running": ("run_study",),
 }
 
 __all__ = [
@@ -53,13 +57,16 @@ __all__ = [
     "build_model",
     "check",
     "export",
+    "export_library",
     "generate",
     "import_instance",
+    "library",
     "methods",
     "plot",
     "read",
     "read_result",
     "register_method",
+    "run_study",
     "slot_graph",
     "solve",
     "solve_model",

@@ -110,7 +110,7 @@ def test_a_solver_that_hangs_or_dies_loses_nothing(fault, monkeypatch, recwarn):
     accept = session.Session._accept
     process.end_idle_processes()
     wrsnopt.solve_model(mixed())
-    pid = process._idle[0]._process.pid
+    pid = process._idle[0].pid
 
     def accept_then_fail(self, values):
         os.kill(pid, fault)

@@ -12,6 +12,7 @@ from wrsnopt.core.instance import Instance
 from wrsnopt.core.output import PathLike
 from wrsnopt.core.record import Record, Whole
 from wrsnopt.core.text import listing
+from wrsnopt.files import catalogue
 from wrsnopt.files.documents import read_json, require_known_format
 from wrsnopt.files.formats import is_path
 from wrsnopt.files.settings import Settings
@@ -26,7 +27,7 @@ class _Seed(Record):
 
 
 def read(source: InstanceLike) -> Any:
-    """The instance in a JSON file, or in a dictionary of the same form."""
+    """The instance in a JSON file, in a dictionary of the same form, or in the library by name."""
     if isinstance(source, Instance):
         return source
     if isinstance(source, Mapping):
@@ -34,7 +35,7 @@ def read(source: InstanceLike) -> Any:
     if not is_path(source):
         raise InputError(f"expected an instance or its file, not {type(source).__name__}")
     with blame(source):
-        return _parse(read_json(source, "an instance"))
+        return _parse(read_json(catalogue.resolve(source), "an instance"))
 
 
 def _parse(data: dict[str, Any]) -> Instance:

@@ -4,7 +4,7 @@ from typing import Any
 
 from wrsnopt import problems
 from wrsnopt.api.instances import InstanceLike, read
-from wrsnopt.api.solving import Budget, checked_start
+from wrsnopt.api.solving import Request, checked_start
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.execute import execute
 from wrsnopt.core.instance import Instance
@@ -50,16 +50,16 @@ def solve_model(
     `build_model` did not make it, its variables' values are the start, and the plan.
     """
     typed = MilpOptions.parse(options)
-    budget = Budget.of(time_limit, seed, threads, solver)
+    request = Request.of(time_limit, seed, threads, solver)
     origin = getattr(model, "wrsnopt_origin", None)
     if origin is None:
         if start is not None:
             raise InputError("start: this model starts from its variables' values; set those")
-        return _solve_plain(model, typed, budget)
+        return _solve_plain(model, typed, request)
     problem = problems.find(origin.instance.problem)
     formulation = problem.part("model").FORMULATION
     start_plan = checked_start(problem, origin.instance, start)
-    run = budget.start(problem, origin.instance)
+    run = request.start(problem, origin.instance)
     return execute(
         run,
         lambda: solve_user_model(model, formulation, start_plan, typed, run),
@@ -68,12 +68,12 @@ def solve_model(
     )
 
 
-def _solve_plain(model: Any, options: MilpOptions, budget: Budget) -> Result:
+def _solve_plain(model: Any, options: MilpOptions, request: Request) -> Result:
     flat = flatten(model)
     plain = PlainModel.of(model.name, flat.program, [v.name for v in flat.variables], flat.units)
     has_values = any(variable.value is not None for variable in flat.variables)
     start = flat.values() if options.warm_start and has_values else None
-    run = budget.start(plain.as_problem(), plain)
+    run = request.start(plain.as_problem(), plain)
     return execute(
         run, lambda: plain.solve(options, run, start, flat.load), "solve_model", options.to_dict()
     )

@@ -28,23 +28,26 @@ def plot(
     Of a front, `point` chooses the one to show: "knee" by default, "delay", "energy" or its number.
     """
     parsed = read(instance)
-    problem = problems.find(parsed.problem)
-    plan = plan_of(parsed, result)
-    if point is not None and problem.sense != "front":
-        raise InputError(f"point: {problem.name} has one plan, not a front; leave it out")
     if path is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(7.5, 6.5), layout="compressed")
-    else:
-        figures.image_format(path)
-        require_writable(path)
-        figure = Figure(figsize=(7.5, 6.5), layout="compressed")
-    problem.part("plot").draw(figure, parsed, plan, *([] if point is None else [point]))
-    title = "\n".join(filter(None, (str(parsed), _caption(problem, parsed, plan, result))))
+        return draw(pyplot.figure(), parsed, result, point)
+    figures.image_format(path)
+    require_writable(path)
+    figure = draw(Figure(), parsed, result, point)
+    figures.save(figure, path)
+    return figure
+
+
+def draw(figure: Figure, instance: Any, result: Any, point: int | str | None = None) -> Figure:
+    problem, plan = problems.find(instance.problem), plan_of(instance, result)
+    if point is not None and problem.sense != "front":
+        raise InputError(f"point: {problem.name} has one plan, not a front; leave it out")
+    figure.set_size_inches(7.5, 6.5)
+    figure.set_layout_engine("compressed")
+    problem.part("plot").draw(figure, instance, plan, *([] if point is None else [point]))
+    title = "\n".join(filter(None, (str(instance), _caption(problem, instance, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
-    if path is not None:
-        figures.save(figure, path)
     return figure
 
 

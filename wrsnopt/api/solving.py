@@ -22,14 +22,14 @@ from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.options import MilpOptions
 
 
-class Budget(Record):
+class Request(Record):
     time_limit: NonNegative | None
     seed: Whole
     threads: Annotated[Count, Field(le=1024)]
     solver: str | None
 
     @classmethod
-    def of(cls, time_limit: Any, seed: Any, threads: Any, solver: Any) -> "Budget":
+    def of(cls, time_limit: Any, seed: Any, threads: Any, solver: Any) -> "Request":
         return cls.parse(
             {
                 "time_limit": None if time_limit == math.inf else time_limit,
@@ -72,9 +72,9 @@ def solve(
     problem = problems.find(parsed.problem)
     chosen = problem.method(method)
     typed = options_for(chosen, options)
-    budget = Budget.of(time_limit, seed, threads, solver_for(chosen, solver))
+    request = Request.of(time_limit, seed, threads, solver_for(chosen, solver))
     start_plan = checked_start(problem, parsed, start)
-    run = budget.start(problem, parsed)
+    run = request.start(problem, parsed)
 
     def work() -> Any:
         if start_plan is not None:

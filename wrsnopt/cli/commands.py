@@ -204,6 +204,41 @@ def plot(
 
 
 @app.command()
+def study(
+    file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
+    output: Annotated[
+        Path, _option("-o", "--output", metavar="FOLDER", help="For results and report.")
+    ],
+    jobs: Annotated[
+        int | None, _option(metavar="N", help="Runs at a time. By default, all cores.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Run instances × methods × seeds, and write a report. The same command resumes."""
+    print(wrsnopt.run_study(file, output, jobs=jobs, scheduler=scheduler, progress=True))
+
+
+@app.command()
+def library(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[PATTERN]...", help="Such as 'path-*'.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        _option("-o", "--output", metavar="FOLDER", help="Export the models, and a .solu file."),
+    ] = None,
+    kind: Annotated[str, typer.Option("--format", help="mps or lp, with .gz if wanted.")] = "mps",
+) -> None:
+    """List the bundled instances, which any command takes by name; or export their models."""
+    if output:
+        print(f"Wrote {wrsnopt.export_library(output, *names or (), format=kind)} and its models")
+    else:
+        printing.library(wrsnopt.library(*names or ()))
+
+
+@app.command()
 def methods(problem: Annotated[str | None, typer.Argument(metavar="[PROBLEM]")] = None) -> None:
     """List each method, its options and their defaults."""
     from wrsnopt.problems import NAMES

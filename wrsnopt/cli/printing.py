@@ -14,6 +14,7 @@ from wrsnopt.core.output import to_json
 if TYPE_CHECKING:
     from wrsnopt.core.method import Method
     from wrsnopt.core.result import Result
+    from wrsnopt.files.catalogue import Entry
 
 _WIDTH = 100
 
@@ -44,6 +45,16 @@ def solvers(versions: dict[str, str | None]) -> None:
     for name, version in versions.items():
         print(f"{name:<15}{version or f'not installed: {HOW_TO_GET[name]}'}")
     print("\nAny other solver that Pyomo can reach works by its Pyomo name.")
+
+
+def library(entries: dict[str, "Entry"]) -> None:
+    print(f"{'name':<24}{'problem':<23}{'grade':<10}{'status':<12}{'best known':<14}bound")
+    for name, entry in entries.items():
+        best, bound = ("" if v is None else f"{v:.7g}" for v in (entry.objective, entry.bound))
+        best = f"{len(entry.front)} points" if entry.front else best
+        print(
+            f"{name:<24}{entry.problem:<23}{entry.grade:<10}{entry.status:<12}{best:<14}{bound}".rstrip()
+        )
 
 
 @contextmanager

@@ -17,6 +17,11 @@ class _Clock:
         with self._lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._lost
 
+    @property
+    def lost(self) -> float:
+        """The seconds for which it has stood still."""
+        return time.perf_counter() - self.now()
+
     def pause(self) -> None:
         with self._lock:
             if not self._pauses:

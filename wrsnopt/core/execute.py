@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from wrsnopt.core import fronts
+from wrsnopt.core.budget import Stopped
 from wrsnopt.core.result import InstanceStamp, Result, StoppedBy, relative_gap
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.core.version import versions
 
 

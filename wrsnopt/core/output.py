@@ -36,6 +36,18 @@ def write_json(path: PathLike, data: Any) -> None:
     write_bytes(path, (to_json(data) + "\n").encode())
 
 
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        is_file = isinstance(error, FileExistsError)
+        raise _cannot_write(
+            path, "it is a file, not a folder" if is_file else error.strerror
+        ) from None
+    require_writable(Path(path, "probe"))
+    return Path(path)
+
+
 def require_writable(path: PathLike) -> None:
     """Find a bad output path before the work, not after it."""
     try:

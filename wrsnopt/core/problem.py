@@ -27,6 +27,8 @@ class Problem:
     check: Callable[[Any, Any], Verdict]
     own_methods: tuple[str, ...]
     """Each names a module in the folder's `methods`, with `solve` and `Options`."""
+    discretisation: str | None = None
+    """The option that sets the slots or rings. Only like values of it give comparable optima."""
     merge: Callable[[Any, Any, Any], Any] | None = None
     """For a front: `(instance, known plans, new plan or None)` to the plan of them all."""
     user_methods: dict[str, Method] = field(default_factory=dict)

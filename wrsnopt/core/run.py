@@ -1,13 +1,11 @@
-"""The context of one run: its budget, and the place where a method reports plans and proofs."""
+"""The context of one run: the place where a method reports its plans and proofs."""
 
 import math
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from wrsnopt.core.budget import Budget
 from wrsnopt.core.clock import clock
 from wrsnopt.core.errors import warn
 from wrsnopt.core.instance import Instance
@@ -23,11 +21,7 @@ _TRACE_RESOLUTION = 0.02
 _CHECKING_SHARE = 0.1
 
 
-class Stopped(BaseException):
-    """Ends a method at once. Like Ctrl-C, it passes through `except Exception`."""
-
-
-class Run:
+class Run(Budget):
     """Holds the best checked plan and the best bound at every moment, so any stop keeps them."""
 
     def __init__(
@@ -40,13 +34,9 @@ class Run:
         threads: int = 1,
         solver: str | None = None,
     ) -> None:
+        super().__init__(time_limit, seed, threads, solver)
         self.problem = problem
         self.instance = instance
-        self.time_limit = time_limit
-        self.seed = seed
-        self.rng = np.random.default_rng(seed)
-        self.threads = threads
-        self.solver = solver
         self.plan: Any = None
         self.objective: float | None = None
         self.discrete: Discrete | None = None
@@ -54,13 +44,9 @@ class Run:
         """A plan this close to the bound is optimal."""
         self.message: str | None = None
         self.details: dict[str, Any] = {}
-        self.timings: dict[str, float] = {}
         self.trace: list[TracePoint] = []
-        self.versions: dict[str, str] = {}
         self.shared: dict[str, Any] = {}
         """For work that the runs `beside` this one can reuse."""
-        self._interrupt = threading.Event()
-        self.timed_out = False
         self._sign = -1.0 if problem.sense == "maximize" else 1.0
         self._bounds: list[float] = []
         self._infeasible = False
@@ -69,32 +55,6 @@ class Run:
         self._front_status: Status = "feasible"
         self._next_check = -math.inf
         self._lock = threading.RLock()
-        self._began = clock.now()
-        self._deadline = self._final_deadline = self._began + time_limit
-
-    @property
-    def interrupted(self) -> bool:
-        return self._interrupt.is_set()
-
-    def interrupt(self) -> None:
-        """Stop this run and those beside it, as Ctrl-C does."""
-        self._interrupt.set()
-
-    @property
-    def seconds(self) -> float:
-        return clock.now() - self._began
-
-    @property
-    def remaining(self) -> float:
-        return max(0.0, self._deadline - clock.now())
-
-    @property
-    def expired(self) -> bool:
-        """Whether the method must stop now."""
-        now = clock.now()
-        if now >= self._final_deadline:
-            self.timed_out = True
-        return self.interrupted or now >= self._deadline
 
     @property
     def done(self) -> bool:
@@ -103,29 +63,8 @@ class Run:
             self.flush()
         return self.status in ("optimal", "infeasible") or self.expired
 
-    def note_time_limit(self) -> None:
-        """A solver ran out of time, by its own clock. That counts unless a phase cut it short."""
-        self.timed_out |= self._deadline == self._final_deadline
-
-    def stop_if_expired(self) -> None:
-        """End the method, or the innermost `phase`, if its time is up."""
-        if self.expired:
-            raise Stopped
-
-    @contextmanager
-    def phase(self, name: str, seconds: float = math.inf) -> Iterator[None]:
-        """Time a part of the method, and give it at most `seconds`."""
-        began, outer_deadline = clock.now(), self._deadline
-        self._deadline = min(outer_deadline, began + seconds)
-        try:
-            yield
-        except Stopped:
-            if self.interrupted or clock.now() >= outer_deadline:
-                raise
-        finally:
-            self._deadline = outer_deadline
-            self.flush()
-            self.timings[name] = self.timings.get(name, 0.0) + clock.now() - began
+    def _end_phase(self) -> None:
+        self.flush()
 
     def count(self, what: str, amount: int = 1) -> None:
         """Add to a tally in the result's `details`."""

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.budget import Stopped
+from wrsnopt.core.run import Run
 
 _POLL_SECONDS = 0.05
 

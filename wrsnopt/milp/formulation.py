@@ -9,13 +9,14 @@ from typing import Any
 import pyomo.environ as pyo
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.budget import Stopped
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.core.watchdog import stopped_on_time
 from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.options import MilpOptions
-from wrsnopt.milp.session import Session, try_out
+from wrsnopt.milp.session import Session, try_solver
 
 MOST_NONZEROS = 10_000_000
 """Pyomo takes about 2 GB for a model of this size."""
@@ -77,7 +78,7 @@ def solve_formulation(
     formulation: Formulation, instance: Any, options: MilpOptions, run: Run
 ) -> None:
     """The `milp` method. Its bound is the solver's alone, so that solvers can be compared."""
-    try_out(run, options)
+    try_solver(run.solver, options)
     run.gap = options.gap
     if options.warm_start and run.plan is None:
         with warm_start_run(run) as side:

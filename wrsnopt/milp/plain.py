@@ -17,7 +17,7 @@ from wrsnopt.core.verdict import TOLERANCE, Verdict
 from wrsnopt.milp.formulation import solve_and_record
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.program import Program
-from wrsnopt.milp.session import Session, try_out
+from wrsnopt.milp.session import Session, try_solver
 
 NAME = "model"
 
@@ -69,7 +69,7 @@ class PlainModel(Instance):
             named = zip(self._names, values.tolist(), strict=True)
             run.offer(Values(values={name: value for name, value in named if value}))
 
-        try_out(run, options)
+        try_solver(run.solver, options)
         run.gap = options.gap
         session = Session(self._program, self._units, offer, run.prove_bound)
         solve_and_record(session, run, options, start)

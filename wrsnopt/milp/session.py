@@ -12,9 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.budget import Budget
+from wrsnopt.core.clock import clock
 from wrsnopt.core.errors import InputError, SolverError, warn
 from wrsnopt.core.result import relative_gap
-from wrsnopt.core.run import Run
 from wrsnopt.core.text import closest, quoted
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.backends import DEFAULT
@@ -54,7 +55,7 @@ class Session:
         self._scaled = scaled.minimising(factor)
         self._to_user = (-1 if program.maximize else 1) / factor
 
-    def solve(self, run: Run, options: MilpOptions, start: Floats | None = None) -> None:
+    def solve(self, run: Budget, options: MilpOptions, start: Floats | None = None) -> None:
         """Ctrl-C marks the run as interrupted, and returns what the solver had found."""
         if not len(self.program.cost):
             self._solve_constant()
@@ -95,7 +96,7 @@ class Session:
         left = relative_gap(self.objective, self.bound)
         return left is not None and left <= max(gap, TOLERANCE)
 
-    def _follow(self, process: SolverProcess, job: Job, run: Run) -> None:
+    def _follow(self, process: SolverProcess, job: Job, run: Budget) -> None:
         process.new_log()
         process.send(job)
         kill_at = math.inf
@@ -116,7 +117,7 @@ class Session:
         if process.busy:
             run.note_time_limit()
 
-    def _take(self, report: Report, run: Run) -> None:
+    def _take(self, report: Report, run: Budget) -> None:
         if report.error:
             raise report.error
         self.nodes = report.nodes or self.nodes
@@ -171,14 +172,15 @@ def _unknown_option(solver: str, options: MilpOptions, name: str, known: list[st
     return InputError(f"unknown option {quoted(name)}, for milp and for {solver} too; {remedy}")
 
 
-def try_out(run: Run, options: MilpOptions) -> None:
+def try_solver(solver: str | None, options: MilpOptions) -> None:
     """Find a missing solver or a wrong option before any work, on a trivial program."""
-    with solver_process(run.solver or DEFAULT):
+    with solver_process(solver or DEFAULT):
         pass
     if options.solver_options:
         one: Any = np.ones(1)
         trivial = Program(one, sparse.csr_array([one]), one, np.inf * one, 0 * one, one, one > 0)
-        trial = Run(run.problem, run.instance, time_limit=30, solver=run.solver)
-        Session(trivial).solve(trial, options.model_copy(update={"log": False}))
-        if trial.interrupted:
-            run.interrupt()
+        budget = Budget(time_limit=30, solver=solver)
+        with clock.paused():
+            Session(trivial).solve(budget, options.model_copy(update={"log": False}))
+        if budget.interrupted:
+            raise KeyboardInterrupt

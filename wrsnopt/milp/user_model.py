@@ -15,7 +15,7 @@ from wrsnopt.milp.formulation import (
     warm_start_run,
 )
 from wrsnopt.milp.options import MilpOptions
-from wrsnopt.milp.session import Session, try_out
+from wrsnopt.milp.session import Session, try_solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def solve_user_model(
 ) -> None:
     """Only points that satisfy the whole model are offered, so the user's constraints hold."""
     origin: Origin = model.wrsnopt_origin
-    try_out(run, options)
+    try_solver(run.solver, options)
     run.gap = options.gap
     try:
         with building(run):

@@ -81,7 +81,13 @@ def test_the_papers_figures():
 
 @pytest.mark.parametrize("method", PROBLEM.own_methods)
 def test_min_share_is_honoured_or_explained(method):
-    instance = generate(4, sensors=25, side=70, chargers=6, min_share=0.6, demand=0.045)
+    # The best plan without min_share spends both chargers on the crowd.
+    points = [(10, 10), (10, 11), (11, 10), (11, 11), (140, 140)]
+    sensors = [
+        {"id": k, "x": x, "y": y, "demand": 0.08 if k == 4 else 0.09}
+        for k, (x, y) in enumerate(points)
+    ]
+    instance = generate(chargers=2, min_share=0.6).replace(sensors=sensors)
     result = solve(instance, method)
     if method in HONOURING:
         assert shares(instance, result.plan).min() >= 0.6 - 1e-6

@@ -15,5 +15,6 @@ PROBLEM = Problem(
     instance_type=ChargingPath,
     plan_type=Plan,
     check=check,
+    discretisation="slot",
     own_methods=("auto", "exact", "milp", "search", "lpa", "greedy", "random"),
 )

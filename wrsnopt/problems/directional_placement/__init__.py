@@ -15,5 +15,6 @@ PROBLEM = Problem(
     instance_type=DirectionalPlacement,
     plan_type=Plan,
     check=check,
+    discretisation="epsilon",
     own_methods=("auto", "milp", "search", "cdg", "rpdo", "rpro"),
 )

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.budget import Stopped
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.passes import SLACK, find_passes
 from wrsnopt.problems.charging_path.algorithms.travel import Travel
 from wrsnopt.problems.charging_path.instance import ChargingPath, Plan, Stop

@@ -1,10 +1,11 @@
 """The search and the proof side by side."""
 
+from wrsnopt.core.budget import Stopped
 from wrsnopt.core.cooling import SearchOptions
 from wrsnopt.core.method import Options
 from wrsnopt.core.pacing import Task, share_time
 from wrsnopt.core.record import Positive
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.annealing import searching
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.proof import Prover

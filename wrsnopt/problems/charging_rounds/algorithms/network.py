@@ -6,7 +6,8 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints, positions
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.budget import Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.core.text import named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle

@@ -10,7 +10,7 @@ from wrsnopt.core.run import Run
 from wrsnopt.milp.flatten import flatten
 from wrsnopt.milp.formulation import building, solve_and_record, warm_start_run
 from wrsnopt.milp.options import MilpOptions
-from wrsnopt.milp.session import Session, try_out
+from wrsnopt.milp.session import Session, try_solver
 from wrsnopt.problems.charging_rounds import model as rounds_model
 from wrsnopt.problems.charging_rounds.algorithms.annealing import plain_orders
 from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
@@ -27,7 +27,7 @@ class Options(MilpOptions, rounds_model.Options):
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
     """The Pyomo model, solved for the least delay at ever higher energy objectives."""
     network = open_network(instance, run)
-    try_out(run, options)
+    try_solver(run.solver, options)
     if options.warm_start and run.plan is None:
         with warm_start_run(run) as side:
             try:

@@ -9,7 +9,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, positions
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.budget import Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.core.text import counted, named
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.directional_placement.instance import Charger, DirectionalPlacement, Plan

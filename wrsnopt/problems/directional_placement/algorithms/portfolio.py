@@ -4,10 +4,11 @@ import itertools
 
 import numpy as np
 
+from wrsnopt.core.budget import Stopped
 from wrsnopt.core.cooling import SearchOptions
 from wrsnopt.core.pacing import Task, share_time
 from wrsnopt.core.result import relative_gap
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.problems.directional_placement.algorithms.annealing import Annealer
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.network import open_network

@@ -1,6 +1,7 @@
 """The first steps of every method."""
 
-from wrsnopt.core.run import Run, Stopped
+from wrsnopt.core.budget import Stopped
+from wrsnopt.core.run import Run
 from wrsnopt.problems.source_placement.algorithms.network import Network
 from wrsnopt.problems.source_placement.algorithms.shortage import lone_shortage
 from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement

@@ -1,0 +1,60 @@
+"""Reads .lp and .mps files, by HiGHS's reader."""
+
+import tempfile
+import zlib
+from pathlib import Path
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.files.text import MOST_BYTES
+from wrsnopt.milp.plain import PlainModel
+from wrsnopt.milp.program import Program
+
+
+def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
+    """The model as it stands in the file, which may be gzipped. Solvers get it unscaled."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, f"model{suffix}")
+        file.write_bytes(_whole_text(content, suffix))
+        is_read = highs.readModel(str(file)) != highspy.HighsStatus.kError
+    lp = highs.getLp()
+    if not (is_read and lp.num_col_):
+        raise InputError(f"this is no readable {suffix} file; export it again")
+    kinds = np.array([int(kind) for kind in lp.integrality_] or [0] * lp.num_col_)
+    if kinds.max() > 1 or highs.getHessianNumNz():
+        raise InputError(
+            "the model has quadratic terms or semi-continuous variables; only MILPs will do"
+        )
+    columns = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+    program = Program(
+        cost=np.array(lp.col_cost_),
+        offset=lp.offset_,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        matrix=sparse.csc_array(columns, shape=(lp.num_row_, lp.num_col_), dtype=float).tocsr(),
+        row_lower=np.array(lp.row_lower_),
+        row_upper=np.array(lp.row_upper_),
+        lower=np.array(lp.col_lower_),
+        upper=np.array(lp.col_upper_),
+        integer=kinds == 1,
+    )
+    names = lp.col_names_ or [f"x{column}" for column in range(lp.num_col_)]
+    return PlainModel.of(name, program, names, units=None)
+
+
+def _whole_text(content: bytes, suffix: str) -> bytes:
+    """HiGHS would solve whatever part of a cut-off file it got."""
+    if content.startswith(b"\x1f\x8b"):
+        try:
+            content = zlib.decompressobj(wbits=31).decompress(content, MOST_BYTES)
+        except zlib.error:
+            raise InputError("the compressed file is damaged; copy it again") from None
+    last_word = b"end" if suffix == ".lp" else b"endata"
+    if last_word not in content[-2000:].lower().split():
+        raise InputError(f"it does not end with {last_word.upper().decode()}, so it may be cut off")
+    return content.removeprefix(b"\xef\xbb\xbf")

@@ -1,0 +1,1 @@
+"""Studies: instances × runs × seeds in worker processes, and their report."""

@@ -1,0 +1,104 @@
+"""Cross-checks: claims of proof that another run, or a known value, contradicts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from wrsnopt import problems
+from wrsnopt.study.scores import front_of, grouped
+from wrsnopt.study.store import Row
+from wrsnopt.study.subjects import MODEL, Subject
+
+_SLACK = 2e-5
+"""Relative: what solvers' tolerances can explain."""
+
+Claims = list[tuple[float, str]]
+"""Values, each with whose it is."""
+
+
+def find_conflicts(rows: list[Row]) -> list[str]:
+    conflicts = []
+    for subject, own in grouped(
+        (row for row in rows if row.result), lambda row: row.job.subject
+    ).items():
+        checks = (_bounds, _optima, _infeasibility, _discrete, _whole_fronts, _refuted)
+        conflicts += [f"{subject.name}: {text}" for check in checks for text in check(subject, own)]
+    return conflicts
+
+
+def _who(row: Row) -> str:
+    return f"{row.job.setup.label} (seed {row.job.seed})"
+
+
+def _claims(
+    rows: list[Row], field: str, known: float | None = None, within: str | None = None
+) -> Claims:
+    holders: Any = [(getattr(row.result, within) if within else row.result, row) for row in rows]
+    claims = [(getattr(holder, field), _who(row)) for holder, row in holders if holder]
+    return [
+        (value, who) for value, who in (*claims, (known, "the best known")) if value is not None
+    ]
+
+
+def _beaten(subject: Subject, values: Claims, bounds: Claims, kind: str) -> Iterator[str]:
+    sign = -1 if subject.sense == "maximize" else 1
+    if values:
+        value, finder = min(values, key=lambda claim: sign * claim[0])
+        for bound, prover in bounds:
+            if sign * (bound - value) > _SLACK * max(abs(value), abs(bound)):
+                yield f"the {kind} {bound:.9g} of {prover} contradicts the value {value:.9g} of {finder}"
+
+
+def _bounds(subject: Subject, rows: list[Row]) -> Iterator[str]:
+    values = _claims(rows, "objective", subject.known_objective)
+    return _beaten(subject, values, _claims(rows, "bound", subject.known_bound), "bound")
+
+
+def _optima(subject: Subject, rows: list[Row]) -> Iterator[str]:
+    """Each is allowed the gap that it states."""
+    proven = [row for row in rows if row.status == "optimal"]
+    if claims := _claims(proven, "objective"):
+        (low, first), (high, second) = min(claims), max(claims)
+        allowed = _SLACK + max(gap for gap, _ in _claims(proven, "gap", 0.0))
+        if high - low > allowed * max(abs(low), abs(high)):
+            yield f"two different optimal values: {low:.9g} of {first}, and {high:.9g} of {second}"
+
+
+def _infeasibility(subject: Subject, rows: list[Row]) -> Iterator[str]:
+    finders = [_who(row) for row in rows if row.result and row.result.plan is not None]
+    finders += ["the best known"] * (
+        subject.known_objective is not None or bool(subject.known_front)
+    )
+    for row in rows:
+        if row.status == "infeasible" and finders:
+            yield f"{_who(row)} claims that it is infeasible, but {finders[0]} has a plan"
+
+
+def _discrete(subject: Subject, rows: list[Row]) -> Iterator[str]:
+    """Only runs with the same slots or rings solve the same problem."""
+    if option := subject.problem != MODEL and problems.find(subject.problem).discretisation:
+        for size, alike in grouped(
+            rows, lambda row: repr(row.result and row.result.options.get(option))
+        ).items():
+            values, bounds = (
+                _claims(alike, field, within="discrete") for field in ("objective", "bound")
+            )
+            yield from _beaten(subject, values, bounds, f"discrete bound, at {option} {size},")
+
+
+def _whole_fronts(subject: Subject, rows: list[Row]) -> Iterator[str]:
+    points = {point: _who(row) for row in rows for point in front_of(row)}
+    points |= dict.fromkeys(subject.known_front, "the best known front")
+    for row in rows:
+        if row.status == "optimal" and (front := front_of(row)):
+            for (gain, cost), finder in points.items():
+                if not any(g >= gain * (1 - 1e-7) and c <= cost * (1 + 1e-7) for g, c in front):
+                    yield f"the optimal front of {_who(row)} misses ({gain:.9g}, {cost:.9g}) of {finder}"
+                    break
+
+
+def _refuted(_: Subject, rows: list[Row]) -> Iterator[str]:
+    """What a run's own checks already caught."""
+    for row in rows:
+        for warning in row.result.details.get("warnings", ()) if row.result else ():
+            if "refutes" in warning or "failed the check" in warning:
+                yield f"{_who(row)}: {warning}"

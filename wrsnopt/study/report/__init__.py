@@ -1,0 +1,89 @@
+"""The report: tables for the terminal, Markdown and LaTeX, figures as PDF, and one HTML page."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from wrsnopt.core.output import make_folder, write_bytes
+from wrsnopt.core.text import counted
+from wrsnopt.files.figures import render
+from wrsnopt.study.conflicts import find_conflicts
+from wrsnopt.study.report import charts, formats, tables
+from wrsnopt.study.scores import Score, grouped, score
+from wrsnopt.study.store import Row, slug
+from wrsnopt.study.sweeps import find_sweeps
+
+_MOST_PRINTED = 10
+
+
+def write_report(title: str, rows: list[Row], folder: Path) -> tuple[str, list[str]]:
+    """Returns the summary for the terminal, and the conflicts."""
+    conflicts, errors = find_conflicts(rows), [row for row in rows if row.error]
+    by_problem = grouped(score(rows), lambda score: score.subject.problem)
+    sections = [
+        _section(problem, scores, make_folder(folder / "figures"))
+        for problem, scores in by_problem.items()
+    ]
+    every_table = [table for section in sections for table in section["tables"]]
+    _write(folder / "tables.md", formats.markdown(conflicts, every_table))
+    _write(folder / "tables.tex", formats.latex(every_table))
+    results = [row.result for row in rows if row.result]
+    page = _template().render(
+        title=title,
+        runs=len(rows),
+        conflicts=conflicts,
+        errors=errors,
+        sections=sections,
+        measures=tables.MEASURES,
+        machines=sorted({result.details.get("machine", "") for result in results}),
+        versions=sorted(
+            {f"{name} {number}" for r in results for name, number in r.versions.items()}
+        ),
+    )
+    _write(folder / "report.html", page)
+    alarms = [f"CONFLICT {conflict}" for conflict in conflicts[:_MOST_PRINTED]]
+    alarms += [
+        f"error in {r.job.setup.label} on {r.job.subject.name}: {r.error}"
+        for r in errors[:_MOST_PRINTED]
+    ]
+    verdict = f"{counted(len(rows), 'run')}, {counted(len(errors), 'error')}, {counted(len(conflicts), 'conflict')}."
+    summaries = [formats.terminal(section["tables"][0]) for section in sections]
+    return "\n".join([*alarms, *summaries, verdict]), conflicts
+
+
+def _section(problem: str, scores: list[Score], figure_folder: Path) -> dict[str, Any]:
+    sweeps, pictures = find_sweeps(scores), []
+    for number, (caption, figure) in enumerate(charts.all_charts(scores, sweeps), 1):
+        name = f"{problem}-{number}-{slug(caption.partition(':')[0]).lower()}.pdf"
+        write_bytes(figure_folder / name, render(figure, "pdf"))
+        pictures.append(
+            {"caption": caption, "file": name, "source": _inline(render(figure, "svg"), "svg+xml")}
+        )
+    plans = [
+        {"caption": caption, "source": _inline(render(figure, "png", dpi=80), "png")}
+        for caption, figure in charts.best_plans(scores)
+    ]
+    return {
+        "problem": problem,
+        "tables": tables.all_tables(problem, scores, sweeps),
+        "charts": pictures,
+        "plans": plans,
+    }
+
+
+def _inline(image: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+def _template() -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.get_template("report.html")
+
+
+def _write(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))

@@ -1,0 +1,74 @@
+"""runs.csv: one row for each run."""
+
+import json
+from typing import Any
+
+from wrsnopt.files.writing import write_csv
+from wrsnopt.study.scores import score
+from wrsnopt.study.store import Row, Store
+
+_FROM_RESULT = ("stopped_by", "objective", "bound", "gap", "seconds")
+_PHASES = ("warm_start", "build", "solve")
+_DETAILS = (
+    "nodes",
+    "variables",
+    "integers",
+    "constraints",
+    "nonzeros",
+    "warm_start",
+    "peak_memory_mb",
+    "machine",
+)
+_INDICATORS = ("points", "spacing", "spread")
+
+
+def run_records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
+    records = []
+    for scored in score(rows):
+        row, subject, setup, result = (
+            scored.row,
+            scored.subject,
+            scored.row.job.setup,
+            scored.row.result,
+        )
+        details, timings = (result.details, result.timings) if result else ({}, {})
+        discrete, instance_file = result and result.discrete, store.instance_file(subject)
+        records.append(
+            {
+                "instance": subject.name,
+                "problem": subject.problem,
+                "label": setup.label,
+                "method": setup.method,
+                "solver": setup.solver,
+                "seed": row.job.seed,
+                "status": row.status,
+                **{name: getattr(result, name, None) for name in _FROM_RESULT},
+                "gap_to_best_percent": scored.gap,
+                "discrete_objective": getattr(discrete, "objective", None),
+                "discrete_bound": getattr(discrete, "bound", None),
+                "hypervolume": scored.value if subject.sense == "front" else None,
+                **{name: details.get("indicators", {}).get(name) for name in _INDICATORS},
+                **{f"{phase}_seconds": timings.get(phase) for phase in _PHASES},
+                **{name: details.get(name) for name in _DETAILS},
+                "time_limit": setup.time_limit,
+                "threads": setup.threads,
+                "options": json.dumps(setup.options),
+                "versions": result
+                and " ".join(f"{name}={v}" for name, v in result.versions.items()),
+                "message": result.message if result else row.error,
+                "result_file": row.file.relative_to(store.folder).as_posix(),
+                "instance_file": instance_file
+                and instance_file.relative_to(store.folder).as_posix(),
+                **{
+                    f"set.{k}": v
+                    for swept in (*subject.sweeps.values(), setup.swept)
+                    for k, v in swept.items()
+                },
+            }
+        )
+    return records
+
+
+def write_runs(rows: list[Row], store: Store) -> None:
+    if rows:
+        write_csv(store.folder / "runs.csv", run_records(rows, store))

@@ -1,0 +1,92 @@
+"""Sets each run beside the best that is known for its instance."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from wrsnopt.core import fronts
+from wrsnopt.study.statistics import primal_gap
+from wrsnopt.study.store import Row
+from wrsnopt.study.subjects import Subject
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+PROVEN = ("optimal", "discrete_optimal", "infeasible")
+_SAME = 1e-6
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def front_of(row: Row) -> list[fronts.Point]:
+    plan = row.result.plan if row.result and row.job.subject.sense == "front" else None
+    return (
+        [(cycle["energy_objective"], cycle["mean_delay"]) for cycle in plan["front"]]
+        if plan
+        else []
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    row: Row
+    value: float | None
+    """The objective; for a front, its hypervolume from the instance's one reference point."""
+    best: float | None
+
+    @property
+    def label(self) -> str:
+        return self.row.job.setup.label
+
+    @property
+    def subject(self) -> Subject:
+        return self.row.job.subject
+
+    @property
+    def gap(self) -> float | None:
+        """In percent of the best value."""
+        if self.value is None or self.best is None:
+            return None
+        gap = abs(self.value - self.best) / (abs(self.best) or abs(self.value) or 1.0)
+        return 100 * gap if gap > _SAME else 0.0
+
+    @property
+    def loss(self) -> float:
+        """Like the gap, but 1 with no plan where there is one."""
+        return 0.0 if self.best is None or self.gap == 0 else primal_gap(self.value, self.best)
+
+    @property
+    def seconds(self) -> float:
+        """A failed run counts as its time limit."""
+        return self.row.result.seconds if self.row.result else self.row.job.setup.time_limit
+
+
+def score(rows: list[Row]) -> list[Score]:
+    scores = []
+    for subject, own in grouped(rows, lambda row: row.job.subject).items():
+        values, best = (_hypervolumes if subject.sense == "front" else _objectives)(subject, own)
+        scores += [Score(row, value, best) for row, value in zip(own, values, strict=True)]
+    return scores
+
+
+def _objectives(subject: Subject, rows: list[Row]) -> tuple[list[float | None], float | None]:
+    values = [row.result.objective if row.result else None for row in rows]
+    known = [value for value in (*values, subject.known_objective) if value is not None]
+    return values, (min if subject.sense == "minimize" else max)(known, default=None)
+
+
+def _hypervolumes(subject: Subject, rows: list[Row]) -> tuple[list[float | None], float | None]:
+    """One reference point lies beyond every point of every run, and of the best known front."""
+    found = list(map(front_of, rows))
+    points = [*subject.known_front, *(point for front in found for point in front)]
+    if not points:
+        return [None] * len(rows), None
+    reference = fronts.reference_point(points)
+    values = [fronts.hypervolume(front, reference) if front else None for front in found]
+    return values, fronts.hypervolume(points, reference)

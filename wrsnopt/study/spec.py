@@ -1,0 +1,98 @@
+"""The study file, as the user wrote it."""
+
+import itertools
+import tomllib
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.output import PathLike
+from wrsnopt.core.record import Count, Id, NonNegative, Number, Positive, Record, Whole
+from wrsnopt.files.documents import require_known_format
+from wrsnopt.files.text import decode, read_bytes
+
+MOST_RUNS = 1_000_000
+
+Threads = Annotated[Count, Field(le=1024)]
+
+
+class Generate(Record):
+    problem: str
+    count: Annotated[Count, Field(le=MOST_RUNS)] = 1
+    seed: Whole = 0
+    """The first network's; the others follow."""
+    set: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
+
+
+class RunSpec(Record):
+    method: str = "auto"
+    label: Id | None = None
+    problem: str | None = None
+    solver: str | None = None
+    time_limit: Positive | None = None
+    threads: Threads | None = None
+    set: dict[str, Any] = {}  # noqa: RUF012
+
+
+class Study(Record):
+    format: Literal[1] = 1
+    name: Id | None = None
+    time_limit: Positive = 60.0
+    seeds: Annotated[tuple[Whole, ...], Field(min_length=1)] = (0,)
+    threads: Threads = 1
+    grace: NonNegative = 10.0
+    """A run is killed this many seconds after 1.1 times its time limit."""
+    memory_limit: Positive | None = None
+    """Megabytes for each run. By default, its share of the machine."""
+    instances: tuple[Any, ...] = ()
+    best_known: dict[str, Number] = {}  # noqa: RUF012
+    plugins: tuple[str, ...] = ()
+    generate: tuple[Generate, ...] = ()
+    run: Annotated[tuple[RunSpec, ...], Field(min_length=1)]
+
+    @field_validator("seeds")
+    @classmethod
+    def _differ(cls, seeds: tuple[int, ...]) -> tuple[int, ...]:
+        if len(set(seeds)) < len(seeds):
+            raise ValueError("a seed is repeated, and would count twice; remove it")
+        return seeds
+
+
+def read_study(path: PathLike) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(decode(read_bytes(path)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{error}; mend the TOML") from None
+    except RecursionError:
+        raise InputError("lists are nested too deeply; flatten them") from None
+    require_known_format(data)
+    return data
+
+
+def sweep(
+    values: Mapping[str, Any], is_one_value: Callable[[str, list[Any]], bool]
+) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Every combination of the lists: all its values, and those of them that are swept."""
+    lists = {
+        name: list(value)
+        for name, value in values.items()
+        if isinstance(value, list | range) and not is_one_value(name, list(value))
+    }
+    size = 1
+    for name, choices in lists.items():
+        if not choices or len(set(map(repr, choices))) < len(choices):
+            raise InputError(f"set.{name}: a sweep needs at least one value, and each only once")
+        if (size := size * len(choices)) > MOST_RUNS:
+            raise InputError(f"set: the sweep has over {MOST_RUNS:,} settings; shorten it")
+    combinations = (
+        dict(zip(lists, chosen, strict=True)) for chosen in itertools.product(*lists.values())
+    )
+    return [({**values, **swept}, swept) for swept in combinations]
+
+
+def spelt(values: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{name}={str(v).lower() if isinstance(v, bool) else v}" for name, v in values.items()
+    )

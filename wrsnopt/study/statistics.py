@@ -1,0 +1,67 @@
+"""The measures of a report, as functions of plain numbers."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.result import TracePoint
+
+TIME_SHIFT = 1.0
+"""Seconds. It keeps the quickest runs from deciding the geometric mean."""
+
+_TIE = 1e-9
+
+
+def mean_interval(values: Sequence[float]) -> tuple[float, float | None]:
+    """The mean, and the half-width of its 95% interval by Student's t. One value gives none."""
+    if len(values) < 2:
+        return float(values[0]), None
+    return float(np.mean(values)), float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+
+
+def shifted_geometric_mean(values: Sequence[float], shift: float = TIME_SHIFT) -> float:
+    return float(np.exp(np.log(np.add(values, shift)).mean()) - shift)
+
+
+def primal_gap(value: float | None, best: float | None) -> float:
+    """Berthold's measure: from 0 at the best value to 1 with no plan, or with the wrong sign."""
+    if value is None or best is None or value * best < 0:
+        return 1.0
+    return abs(value - best) / (max(abs(value), abs(best)) or 1.0)
+
+
+def gaps_over_time(trace: Sequence[TracePoint], best: float | None, times: Floats) -> Floats:
+    """A run that has ended keeps its last plan."""
+    gaps = np.array([1.0, *(primal_gap(value, best) for _, value, _ in trace)])
+    return gaps[np.searchsorted([at for at, _, _ in trace], times, side="right")]
+
+
+def primal_integral(trace: Sequence[TracePoint], best: float | None, limit: float) -> float:
+    """The area under the primal gap up to the time limit, in seconds."""
+    times = np.array([0.0, *(min(at, limit) for at, _, _ in trace), limit])
+    return float(gaps_over_time(trace, best, times[:-1]) @ np.diff(times))
+
+
+def performance_ratios(seconds: Floats) -> Floats:
+    """Dolan and Moré's ratios from [case, solver], where infinity means unsolved."""
+    quickest = seconds.min(axis=1, keepdims=True)
+    return seconds / np.where(np.isfinite(quickest), np.maximum(quickest, 1e-9), 1.0)
+
+
+def signed_rank_test(these: Sequence[float], those: Sequence[float]) -> tuple[int, int, float]:
+    """How often these are lower, how often higher, and Wilcoxon's two-sided p. Ties are dropped."""
+    differences = np.subtract(these, those).round(12)
+    differences = differences[np.abs(differences) > _TIE]
+    p = float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
+    return int((differences < 0).sum()), int((differences > 0).sum()), 1.0 if math.isnan(p) else p
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjusted so that the chance of any false finding among them all stays within the level."""
+    adjusted, highest = [0.0] * len(p_values), 0.0
+    for rank, index in enumerate(np.argsort(p_values, kind="stable")):
+        adjusted[index] = highest = max(highest, min(1.0, (len(p_values) - rank) * p_values[index]))
+    return adjusted

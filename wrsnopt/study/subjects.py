@@ -1,0 +1,163 @@
+"""The instances and model files of a study."""
+
+import glob
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from wrsnopt import problems
+from wrsnopt.api.instances import generate, read
+from wrsnopt.core.errors import InputError, blame
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.output import to_json
+from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.files import catalogue
+from wrsnopt.files.formats import is_path
+from wrsnopt.files.text import read_bytes
+from wrsnopt.study.spec import MOST_RUNS, Generate, Study, spelt, sweep
+
+MODEL = "model"
+"""In place of a problem's name, for .lp and .mps files."""
+
+
+@dataclass(eq=False)
+class Subject:
+    name: str
+    problem: str
+    sense: str
+    sha256: str
+    instance: Any = None
+    model_file: tuple[str, bytes] | None = None
+    """Its suffix and content."""
+    known_objective: float | None = None
+    known_bound: float | None = None
+    known_front: tuple[tuple[float, float], ...] = ()
+    sweeps: dict[int, dict[str, Any]] = field(default_factory=dict)
+    """For each [[generate]] block that makes it, by number: the swept values."""
+
+    @cached_property
+    def payload(self) -> tuple[str, bytes]:
+        """All that a worker needs, with no disk in common."""
+        return self.model_file or (".json", to_json(self.instance.to_dict()).encode())
+
+
+def gather(study: Study, home: Path) -> list[Subject]:
+    subjects = []
+    for number, item in enumerate(study.instances):
+        with blame(f"instances[{number}]"):
+            subjects += _listed(item, home, number)
+    for number, block in enumerate(study.generate):
+        with blame(f"generate[{number}]"), _quietly():
+            subjects += _generated(block, number)
+    if not subjects:
+        raise InputError("there are no instances; add instances = [...] or a [[generate]] block")
+    subjects = _distinct(subjects)
+    _add_known_values(subjects, study)
+    return subjects
+
+
+def _listed(item: Any, home: Path, number: int) -> list[Subject]:
+    if not is_path(item):
+        return [_of(read(item), f"instance-{number + 1}")]
+    pattern = str(Path(item).expanduser())
+    found = (
+        [pattern]
+        if (home / pattern).is_file()
+        else glob.glob(pattern, root_dir=home, recursive=True)
+    )
+    if files := [home / name for name in sorted(found) if (home / name).is_file()]:
+        return list(map(_from_file, files))
+    if Path(pattern).suffix or Path(pattern).name != pattern:
+        raise InputError(
+            f"no file matches {quoted(pattern)} in {home.resolve()}; check the pattern"
+        )
+    return [_from_file(entry.instance_file) for entry in catalogue.matching(pattern)]
+
+
+def _from_file(path: Path) -> Subject:
+    plain = Path(path.name.removesuffix(".gz"))
+    if plain.suffix.lower() not in (".lp", ".mps"):
+        return _of(read(path), path.stem)
+    from wrsnopt.milp.reading import read_model
+
+    with blame(path):
+        file = plain.suffix.lower(), read_bytes(path)
+        sense = read_model(plain.stem, *file).as_problem().sense
+    return Subject(plain.stem, MODEL, sense, hashlib.sha256(file[1]).hexdigest(), model_file=file)
+
+
+def _of(instance: Instance, fallback_name: str) -> Subject:
+    sense = problems.find(instance.problem).sense
+    return Subject(
+        instance.name or fallback_name, instance.problem, sense, instance.sha256, instance
+    )
+
+
+def _generated(block: Generate, number: int) -> Iterator[Subject]:
+    setting = problems.find(block.problem).part("generate").Setting
+
+    def is_one_value(name: str, value: list[Any]) -> bool:
+        """Such as a station's two coordinates."""
+        try:
+            return bool(setting.parse({name: value}))
+        except InputError:
+            return False
+
+    settings = sweep(block.set, is_one_value)
+    if len(settings) * block.count > MOST_RUNS:
+        raise InputError(f"this makes over {MOST_RUNS:,} instances; lower count")
+    for values, swept in settings:
+        setting.parse(values)
+        for seed in range(block.seed, block.seed + block.count):
+            name = f"{block.problem}({spelt(values | {'seed': seed})})"
+            subject = _of(generate(block.problem, seed, **values, name=name), name)
+            subject.sweeps[number] = swept
+            yield subject
+
+
+def _distinct(subjects: list[Subject]) -> list[Subject]:
+    """The same instance listed twice counts once. Different ones of one name are numbered."""
+    kept: dict[tuple[str, str], Subject] = {}
+    for subject in subjects:
+        kept.setdefault((subject.name, subject.sha256), subject).sweeps.update(subject.sweeps)
+    uses: Counter[str] = Counter()
+    for subject in kept.values():
+        uses[subject.name] += 1
+        if uses[subject.name] > 1:
+            subject.name += f" #{uses[subject.name]}"
+        if subject.instance is not None and subject.instance.name != subject.name:
+            subject.instance = subject.instance.model_copy(update={"name": subject.name})
+    return list(kept.values())
+
+
+def _add_known_values(subjects: list[Subject], study: Study) -> None:
+    by_name = {subject.name: subject for subject in subjects}
+    library = {entry.sha256: entry for entry in catalogue.entries().values()}
+    for subject in subjects:
+        if entry := library.get(subject.sha256):
+            subject.known_objective, subject.known_bound = entry.objective, entry.bound
+            subject.known_front = entry.front
+    for name, value in study.best_known.items():
+        if name not in by_name:
+            raise InputError(
+                f"best_known: no instance is called {quoted(name)}; {suggestion(name, by_name)}"
+            )
+        by_name[name].known_objective = value
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A generator's remark would be repeated for each network."""
+    logger = logging.getLogger("wrsnopt")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

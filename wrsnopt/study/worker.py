@@ -1,0 +1,166 @@
+"""The process that does a study's runs, one after another."""
+
+import json
+import os
+import pickle
+import platform
+import socket
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from wrsnopt import problems
+from wrsnopt.api.instances import read
+from wrsnopt.api.solving import Request, solve
+from wrsnopt.core.children import connect
+from wrsnopt.core.clock import clock
+from wrsnopt.core.errors import WrsnoptError, WrsnoptWarning
+from wrsnopt.core.execute import execute
+from wrsnopt.core.output import to_json
+from wrsnopt.core.result import Result
+from wrsnopt.milp.options import MilpOptions
+
+PULSE_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job, with everything that it needs."""
+
+    name: str
+    problem: str
+    payload: tuple[str, bytes]
+    method: str
+    code: bytes | None
+    options: dict[str, Any]
+    solver: str | None
+    seed: int
+    time_limit: float
+    threads: int
+    grace: float
+    memory_limit: float | None
+
+
+def serve() -> None:
+    """Answers are ("pulse" or "started", the seconds its clock has lost) and ("done", JSON)."""
+    orders, send = connect()
+    is_busy = threading.Event()
+
+    def pulse() -> None:
+        while is_busy.wait():
+            send(("pulse", clock.lost))
+            time.sleep(PULSE_SECONDS)
+
+    threading.Thread(target=pulse, daemon=True).start()
+    for order in orders:
+        is_busy.set()
+        record = _record(order, lambda: send(("started", clock.lost)))
+        is_busy.clear()
+        send(("done", to_json(record)))
+
+
+def failure(message: str) -> dict[str, Any]:
+    return {"format": 1, "status": "error", "message": message}
+
+
+def _record(order: Order, on_start: Callable[[], None]) -> dict[str, Any]:
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", WrsnoptWarning)
+            work = _prepared(order)
+            _reset_peak_memory(order)
+            on_start()
+            record = work().to_dict()
+    except WrsnoptError as error:
+        return failure(str(error))
+    except MemoryError:
+        return failure("out of memory")
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return failure(
+            f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+        )
+    record["details"] |= {"peak_memory_mb": _peak_memory(order), "machine": _machine()}
+    if ours := [str(warning.message) for warning in caught if warning.category is WrsnoptWarning]:
+        record["details"]["warnings"] = list(dict.fromkeys(ours))[:10]
+    return record
+
+
+def _prepared(order: Order) -> Callable[[], Result]:
+    """Reading and importing happen here, outside the run's time."""
+    instance = _parsed(order.name, *order.payload)
+    budget: Any = {
+        name: getattr(order, name) for name in ("time_limit", "seed", "threads", "solver")
+    }
+    if order.payload[0] == ".json":
+        problem = problems.find(order.problem)
+        if order.code:
+            problem.user_methods[order.method] = _unpacked(order.code)
+        problem.method(order.method)
+        return lambda: solve(instance, order.method, **budget, **order.options)
+
+    def solve_file() -> Result:
+        options, run = (
+            MilpOptions.parse(order.options),
+            Request.of(**budget).start(instance.as_problem(), instance),
+        )
+        return execute(run, lambda: instance.solve(options, run), order.method, options.to_dict())
+
+    return solve_file
+
+
+@lru_cache(maxsize=1)
+def _parsed(name: str, suffix: str, content: bytes) -> Any:
+    if suffix == ".json":
+        return read(json.loads(content))
+    from wrsnopt.milp.reading import read_model
+
+    return read_model(name, suffix, content)
+
+
+_unpacked = cache(pickle.loads)
+
+
+def _processes(order: Order) -> list[psutil.Process]:
+    """This one, and the solver's if the run has one."""
+    own = psutil.Process()
+    return [own, *(own.children() if order.solver else ())]
+
+
+def _reset_peak_memory(order: Order) -> None:
+    for process in _processes(order):
+        with suppress(OSError):
+            Path(f"/proc/{process.pid}/clear_refs").write_text("5")
+
+
+def _peak_memory(order: Order) -> float:
+    """In megabytes. Only Linux keeps a peak that can be reset; elsewhere, the size at the end."""
+    total = 0
+    for process in _processes(order):
+        try:
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            total += 1024 * int(status.split("VmHWM:")[1].split()[0])
+        except (OSError, IndexError):
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+    return round(total / 1e6, 1)
+
+
+@cache
+def _machine() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        processor = (
+            Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0].strip("\t :")
+        )
+    memory = psutil.virtual_memory().total / 2**30
+    return f"{socket.gethostname()}: {processor}, {os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}"
