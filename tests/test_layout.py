@@ -10,7 +10,7 @@ from wrsnopt import problems
 
 PACKAGE = ROOT / "wrsnopt"
 LAYERS = ["cli", "study", "api", "problems", "milp", "files", "core"]
-SHAPE = {"__init__", "instance", "check", "model", "generate", "importer", "plot"}
+SHAPE = {"__init__", "instance", "check", "model", "generate", "importer", "features", "plot"}
 SHAPE |= {"methods", "algorithms", "kernels"}
 
 

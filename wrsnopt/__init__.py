@@ -11,11 +11,11 @@ from wrsnopt.core.version import __version__
 if TYPE_CHECKING:
     from wrsnopt.api.catalogue import methods, register_method, solvers
     from wrsnopt.api.graphs import slot_graph
-    from wrsnopt.api.instances import generate, import_instance, read
+    from wrsnopt.api.instances import generate, import_instance, read, schema
     from wrsnopt.api.library import export_library, library
     from wrsnopt.api.models import build_model, export, solve_model, to_pulp
     from wrsnopt.api.pictures import plot
-    from wrsnopt.api.plans import check, read_result
+    from wrsnopt.api.plans import check, export_plan, read_result
     from wrsnopt.api.solving import solve
     from wrsnopt.core.errors import InputError, SolverError, WrsnoptError, WrsnoptWarning
     from wrsnopt.core.instance import Instance
@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 _MODULES = {
     "api.catalogue": ("methods", "register_method", "solvers"),
     "api.graphs": ("slot_graph",),
-    "api.instances": ("generate", "import_instance", "read"),
+    "api.instances": ("generate", "import_instance", "read", "schema"),
     "api.library": ("export_library", "library"),
     "api.models": ("build_model", "export", "solve_model", "to_pulp"),
     "api.pictures": ("plot",),
-    "api.plans": ("check", "read_result"),
+    "api.plans": ("check", "export_plan", "read_result"),
     "api.solving": ("solve",),
     "core.errors": ("InputError", "SolverError", "WrsnoptError", "WrsnoptWarning"),
     "core.instance": ("Instance",),
@@ -58,6 +58,7 @@ __all__ = [
     "check",
     "export",
     "export_library",
+    "export_plan",
     "generate",
     "import_instance",
     "library",
@@ -67,6 +68,7 @@ __all__ = [
     "read_result",
     "register_method",
     "run_study",
+    "schema",
     "slot_graph",
     "solve",
     "solve_model",

@@ -38,7 +38,16 @@ def read(source: InstanceLike) -> Any:
         return _parse(read_json(catalogue.resolve(source), "an instance"))
 
 
+def schema(problem: str) -> dict[str, Any]:
+    """The JSON Schema of a problem's instances. Rules that span fields are beyond it."""
+    described = problems.find(problem).instance_type.model_json_schema()
+    described["required"].insert(0, "problem")
+    described["properties"]["$schema"] = {"type": "string"}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **described}
+
+
 def _parse(data: dict[str, Any]) -> Instance:
+    data.pop("$schema", None)  # for editors
     require_known_format(data)
     if "problem" not in data:
         raise InputError(f"the field 'problem' is missing; add {listing(problems.NAMES, 9, 'or')}")

@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 
 from wrsnopt import problems
 from wrsnopt.api.instances import InstanceLike, read
-from wrsnopt.api.plans import plan_of
-from wrsnopt.core.errors import InputError
+from wrsnopt.api.plans import plan_of, point_argument
 from wrsnopt.core.output import PathLike, require_writable
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Result
@@ -41,11 +40,9 @@ def plot(
 
 def draw(figure: Figure, instance: Any, result: Any, point: int | str | None = None) -> Figure:
     problem, plan = problems.find(instance.problem), plan_of(instance, result)
-    if point is not None and problem.sense != "front":
-        raise InputError(f"point: {problem.name} has one plan, not a front; leave it out")
     figure.set_size_inches(7.5, 6.5)
     figure.set_layout_engine("compressed")
-    problem.part("plot").draw(figure, instance, plan, *([] if point is None else [point]))
+    problem.part("plot").draw(figure, instance, plan, *point_argument(problem, point))
     title = "\n".join(filter(None, (str(instance), _caption(problem, instance, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
     return figure

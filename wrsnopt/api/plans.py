@@ -8,10 +8,13 @@ from wrsnopt.api.instances import InstanceLike, read
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.output import PathLike
+from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Result
+from wrsnopt.core.text import listing
 from wrsnopt.core.verdict import Verdict
 from wrsnopt.files.documents import read_json
 from wrsnopt.files.formats import is_path
+from wrsnopt.files.maps import write_map
 
 
 def check(instance: InstanceLike, plan: Any) -> Verdict:
@@ -21,6 +24,27 @@ def check(instance: InstanceLike, plan: Any) -> Verdict:
     if found is None:
         return Verdict(None, ("there is no plan",))
     return problems.find(parsed.problem).check(parsed, found)
+
+
+def export_plan(
+    instance: InstanceLike, result: Any, path: PathLike, *, point: int | str | None = None
+) -> None:
+    """Write a plan as .csv or .geojson, with the ids and coordinates of the imported file.
+
+    Of a front, `point` chooses one, as in `plot`.
+    """
+    parsed = read(instance)
+    problem, plan = problems.find(parsed.problem), plan_of(parsed, result)
+    if faults := check(parsed, plan).violations:
+        raise InputError(f"only a feasible plan is written: {listing(faults, most=3)}")
+    features = problem.part("features").features(parsed, plan, *point_argument(problem, point))
+    write_map(path, features, parsed.projection)
+
+
+def point_argument(problem: Problem, point: int | str | None) -> list[int | str]:
+    if point is not None and problem.sense != "front":
+        raise InputError(f"point: {problem.name} has one plan, not a front; leave it out")
+    return [] if point is None else [point]
 
 
 def read_result(path: PathLike) -> Result:

@@ -1,5 +1,6 @@
 """One function for each command. The docstrings are the help."""
 
+import json
 import math
 import sys
 from pathlib import Path
@@ -30,6 +31,10 @@ def _option(*flags: str, metavar: str, help: str) -> Any:
 InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance's JSON file.")]
 ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as source-placement.")]
 Output = Annotated[Path, _option("-o", "--output", metavar="FILE", help="The file to write.")]
+ResultFile = Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="Its result.")]
+Point = Annotated[
+    str | None, _option(metavar="WHICH", help="Of a front: knee, delay, energy or a number.")
+]
 Seed = Annotated[int, typer.Option(help="The seed of all random choices.")]
 OptionValues = Annotated[
     list[str] | None,
@@ -68,17 +73,24 @@ def solve(
     threads: Annotated[int, typer.Option(help="Threads for the search or the solver.")] = 1,
     values: OptionValues = None,
     start: Annotated[Path | None, _option(metavar="RESULT", help="A plan to start from.")] = None,
-    output: Annotated[
-        Path | None, _option("-o", "--output", metavar="RESULT.json", help="Write the result.")
+    outputs: Annotated[
+        list[Path] | None,
+        _option(
+            "-o",
+            "--output",
+            metavar="RESULT.json",
+            help="Write the result; or as .csv or .geojson, its plan.",
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     plot: Annotated[Path | None, _option(metavar="FILE", help="Draw the plan.")] = None,
 ) -> None:
     """Find a plan, and prove what can be proven about it."""
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
+    from wrsnopt.files.maps import is_map
 
     options = parsing.settings(values, reserved=RUN_ARGUMENTS)
-    _require_outputs([output, plot], inputs=[instance])
+    _require_outputs([*(outputs or ()), plot], inputs=[instance])
     if plot:
         from wrsnopt.files.figures import image_format
 
@@ -95,8 +107,11 @@ def solve(
         **options,
     )
     try:
-        if output:
-            result.write(output)
+        for output in outputs or ():
+            if not is_map(output):
+                result.write(output)
+            elif result.plan is not None:
+                wrsnopt.export_plan(parsed, result, output)
     finally:
         printing.result(result, as_json)
     if plot:
@@ -126,14 +141,22 @@ def check(
 
 
 @app.command()
-def export(instance: InstanceFile, output: Output, values: OptionValues = None) -> None:
-    """Write the instance's model as .lp or .mps, plain or gzipped."""
-    options = parsing.settings(values, reserved=("instance",))
-    _require_outputs([output], inputs=[instance])
-    from wrsnopt.milp.export import model_format
-
-    model_format(output)
-    wrsnopt.export(wrsnopt.build_model(wrsnopt.read(instance), **options), output)
+def export(
+    instance: InstanceFile,
+    output: Output,
+    result: ResultFile = None,
+    values: OptionValues = None,
+    point: Point = None,
+) -> None:
+    """Write the model as .lp or .mps, plain or gzipped; or a result's plan as .csv or .geojson."""
+    options = parsing.settings(values, reserved=("instance", "model", "path"))
+    _require_outputs([output], inputs=[instance, result])
+    if result is None:
+        wrsnopt.export(instance, output, **options)
+    elif options:
+        raise InputError("--set shapes a model, and a result's plan has no options; leave it out")
+    else:
+        wrsnopt.export_plan(instance, result, output, point=point)
     print(f"Wrote {output}")
 
 
@@ -190,12 +213,7 @@ def import_(
 
 @app.command()
 def plot(
-    instance: InstanceFile,
-    output: Output,
-    result: Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="Its result.")] = None,
-    point: Annotated[
-        str | None, _option(metavar="WHICH", help="Of a front: knee, delay, energy or a number.")
-    ] = None,
+    instance: InstanceFile, output: Output, result: ResultFile = None, point: Point = None
 ) -> None:
     """Draw an instance, and its plan, as .png, .svg or .pdf."""
     _require_outputs([output], inputs=[instance, result])
@@ -245,6 +263,12 @@ def methods(problem: Annotated[str | None, typer.Argument(metavar="[PROBLEM]")] 
 
     for name in [problem] if problem else NAMES:
         printing.methods(name, wrsnopt.methods(name))
+
+
+@app.command()
+def schema(problem: ProblemName) -> None:
+    """Print the JSON Schema of a problem's instances."""
+    print(json.dumps(wrsnopt.schema(problem), indent=2))
 
 
 @app.command()

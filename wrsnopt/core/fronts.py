@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import quoted
+
 Point = tuple[float, float]
 """A gain and a cost."""
 
@@ -31,6 +34,18 @@ def knee(front: Sequence[Point]) -> int:
     values = np.array(front)
     scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
     return int(np.argmax(np.round(scaled[:, 0] - scaled[:, 1], 12)))
+
+
+def chosen(front: Sequence[Point], which: int | str) -> int:
+    """The number of the point that a user names."""
+    gains, costs = np.transpose(front)
+    choices = {"knee": knee(front), "delay": costs.argmin(), "energy": gains.argmax()}
+    choices |= {str(number): number % len(front) for number in range(-len(front), len(front))}
+    if str(which) not in choices:
+        raise InputError(
+            f"point: must be knee, delay, energy or from 0 to {len(front) - 1}, not {quoted(which)}"
+        )
+    return int(choices[str(which)])
 
 
 def reference_point(front: Sequence[Point]) -> Point:

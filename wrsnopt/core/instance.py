@@ -51,6 +51,12 @@ Named = Annotated[
     tuple[Item, ...], Field(max_length=MOST_PLACES), AfterValidator(_with_distinct_ids)
 ]
 """A list of things that plans refer to by id."""
+SomeNamed = Annotated[
+    tuple[Item, ...],
+    Field(min_length=1, max_length=MOST_PLACES),
+    AfterValidator(_with_distinct_ids),
+]
+"""The same, with at least one."""
 
 
 class Instance(Record):

@@ -12,7 +12,7 @@ from wrsnopt.core.record import Record
 class Options(Record):
     """Base of a method's options. A field's docstring is its help text."""
 
-    model_config = ConfigDict(title="option", use_attribute_docstrings=True)
+    model_config = ConfigDict(title="option")
 
 
 @dataclass(frozen=True)

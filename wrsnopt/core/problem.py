@@ -47,5 +47,5 @@ class Problem:
         return Method(name, module.solve, module.Options)
 
     def part(self, module: str) -> Any:
-        """A module that every problem has: `model`, `generate`, `importer` or `plot`."""
+        """A module that every problem has: `model`, `generate`, `importer`, `features` or `plot`."""
         return import_module(f"{self.package}.{module}")

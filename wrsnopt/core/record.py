@@ -3,7 +3,15 @@
 import numbers
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WithJsonSchema,
+)
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.validation import describe
@@ -41,13 +49,24 @@ NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST), AfterValida
 Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**15), BeforeValidator(_whole)]
 Whole = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
-Id = Annotated[str, Field(strict=True, min_length=1), BeforeValidator(_as_text)]
+Id = Annotated[
+    str,
+    Field(strict=True, min_length=1),
+    BeforeValidator(_as_text),
+    WithJsonSchema({"type": ["string", "number"], "minLength": 1}),
+]
 
 
 class Record(BaseModel):
     """Immutable data that was validated when it was made."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        use_attribute_docstrings=True,
+    )
 
     @classmethod
     def parse(cls, data: Any) -> Self:

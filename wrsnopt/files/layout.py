@@ -1,6 +1,7 @@
 """Finds the table in a grid of cells: below a title, with or without a header."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -11,6 +12,9 @@ from wrsnopt.files.table import Reading, Row, Table, require_within_limits
 from wrsnopt.files.vocabulary import is_unit, role_of
 
 _TOP = 200
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|mean|average|合计|总计|平均值?)[:：]?", re.IGNORECASE
+)
 _log = logging.getLogger("wrsnopt")
 
 
@@ -99,6 +103,9 @@ def _body(
             )
         rows.append(row if len(row) == width else [*row, *[""] * width][:width])
         lines.append(line)
+    if len(rows) > 1 and any(_SUMMARY.fullmatch(cell) for cell in rows[-1][:2]):
+        rows.pop()
+        _log.warning("Skipped %s %d: it sums up the others.", row_word, lines.pop())
     if skipped:
         _log.warning("Skipped %s: remarks or repeated headers.", named(row_word, skipped))
     return rows, lines

@@ -200,7 +200,9 @@ class RoleFinder:
         )
         guess = self._likeliest()
         remedy = f"perhaps {self.option(guess)}" if guess else f"as in {self._flag} x=1,y=2"
-        return InputError(f"ambiguous: {reason} ({first}). Say which is which, {remedy}")
+        others = [role for role in self._fields if role != "time"]
+        more = f" (other roles: {', '.join(others)})" if others else ""
+        return InputError(f"ambiguous: {reason} ({first}). Say which is which, {remedy}{more}")
 
     def _likeliest(self) -> Roles:
         """A reading to propose, never to act on."""
@@ -215,8 +217,7 @@ class RoleFinder:
         elif free and self._counts_rows(free[0]) and len(free) > 2:
             guess["id"] = free[0]
         free = [k for k in free if k not in guess.values()]
-        wanted = [role for role in self._fields if role not in guess and not self._is_timed]
-        guess |= zip([*(() if _has_position(guess) else PLANE), *wanted[:2]], free, strict=False)
+        guess |= zip(() if _has_position(guess) else PLANE, free, strict=False)
         return dict(sorted(guess.items(), key=lambda item: item[1])) if _has_position(guess) else {}
 
     def _id_then_time(self, columns: list[int]) -> list[int]:

@@ -49,7 +49,9 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         raise InputError(f"unknown encoding {quoted(chosen)}; try utf-8, gbk or cp1252") from None
     except UnicodeError as error:
         place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
-        raise InputError(f"the file is not {chosen} text{place}; save it as UTF-8") from None
+        raise InputError(
+            f"the file is not {chosen} text{place}; save it as UTF-8, or import it with --encoding"
+        ) from None
     if "\0" in text.rstrip("\0"):
         raise InputError("this is a binary file, not text; save it as UTF-8 text")
     text = text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n")

@@ -80,9 +80,8 @@ class PlainModel(Instance):
 def _check(model: PlainModel, plan: Values) -> Verdict:
     program, units = model._program, model._units
     values = np.array([plan.values.get(name, 0.0) for name in model._names])
-    if units is None:
-        excess = program.violation(values)
-    else:
-        excess = program.in_units(units).violation(values / units)
+    if units is not None:
+        program, values = program.in_units(units), values / units
+    excess = program.violation(values)
     faults = () if excess <= 1.001 * TOLERANCE else (f"a constraint is broken by {excess:.3g}",)
     return Verdict(program.value(values), faults)

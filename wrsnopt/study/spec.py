@@ -3,6 +3,7 @@
 import itertools
 import tomllib
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -48,7 +49,7 @@ class Study(Record):
     """Megabytes for each run. By default, its share of the machine."""
     instances: tuple[Any, ...] = ()
     best_known: dict[str, Number] = {}  # noqa: RUF012
-    plugins: tuple[str, ...] = ()
+    plugins: tuple[Path, ...] = ()
     generate: tuple[Generate, ...] = ()
     run: Annotated[tuple[RunSpec, ...], Field(min_length=1)]
 

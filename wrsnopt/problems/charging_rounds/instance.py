@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from wrsnopt.core import fronts
-from wrsnopt.core.instance import Instance, Named, Place, Point
+from wrsnopt.core.instance import Instance, Place, Point, SomeNamed
 from wrsnopt.core.record import Id, NonNegative, Number, Positive, Record
 from wrsnopt.core.text import counted, named
 
@@ -38,7 +38,7 @@ class ChargingRounds(Instance):
     battery_min: NonNegative
     charging: Charging = "balance"
     energy_objective: EnergyObjective = "utilization"
-    sensors: Annotated[Named[Sensor], Field(min_length=1)]
+    sensors: SomeNamed[Sensor]
 
     @model_validator(mode="after")
     def _batteries_make_sense(self) -> Self:

@@ -9,8 +9,6 @@ from matplotlib.figure import Figure
 
 from wrsnopt.core import fronts
 from wrsnopt.core.arrays import positions
-from wrsnopt.core.errors import InputError
-from wrsnopt.core.text import quoted
 from wrsnopt.files import figures
 from wrsnopt.problems.charging_rounds.check import Replay, check
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Plan
@@ -25,7 +23,7 @@ def draw(
         _draw_map(figures.map_axes(figure, instance), instance, [])
         return
     points: Any = check(instance, plan).value
-    number = _chosen(points, point)
+    number = fronts.chosen(points, point)
     replay = Replay(instance, plan.front[number].rounds)
     figure.set_size_inches(12.5, 6.8)
     figure.set_layout_engine("constrained")
@@ -38,17 +36,6 @@ def draw(
     )
     axes.set_title(f"point {number}: {figures_of_point}", fontsize=9)
     _draw_map(axes, instance, replay.rounds)
-
-
-def _chosen(points: list[fronts.Point], point: int | str) -> int:
-    energies, delays = np.transpose(points)
-    choices = {"knee": fronts.knee(points), "delay": delays.argmin(), "energy": energies.argmax()}
-    choices |= {str(number): number % len(points) for number in range(-len(points), len(points))}
-    if str(point) not in choices:
-        raise InputError(
-            f"point: must be knee, delay, energy or from 0 to {len(points) - 1}, not {quoted(point)}"
-        )
-    return int(choices[str(point)])
 
 
 def _colour(round_number: int) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wrsnopt.core.instance import Instance, Named, Place
+from wrsnopt.core.instance import Instance, Place, SomeNamed
 from wrsnopt.core.record import Coordinate, Count, Fraction, NonNegative, Number, Positive, Record
 from wrsnopt.core.text import counted, listing
 
@@ -52,7 +52,7 @@ class DirectionalPlacement(Instance):
     alpha: Positive
     beta: Positive
     min_share: Fraction = 0.0
-    sensors: Annotated[Named[Sensor], Field(min_length=1)]
+    sensors: SomeNamed[Sensor]
 
     @model_validator(mode="after")
     def _has_weight(self) -> Self:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wrsnopt.core.instance import Instance, Named, Place
+from wrsnopt.core.instance import Instance, Named, Place, SomeNamed
 from wrsnopt.core.record import Count, Id, NonNegative, Positive, Record
 from wrsnopt.core.text import counted, listing
 
@@ -29,7 +29,7 @@ class SourcePlacement(Instance):
     beta: NonNegative
     max_power: Positive | None = None
     sensors: Named[Sensor]
-    sites: Annotated[Named[Place], Field(min_length=1)]
+    sites: SomeNamed[Place]
 
     @model_validator(mode="after")
     def _gains_are_finite(self) -> Self:

@@ -21,6 +21,8 @@ MEASURES = {
     "Plans": "Runs with a checked plan. Gaps are over those alone.",
     "Solved": "Runs that prove optimality or infeasibility. Those that prove only a discretised optimum follow a +.",
     "Gap": "|value − best known| ÷ |best known|. Seeds are averaged first; ± is a 95% t interval over instances.",
+    "Independence": "Intervals and tests take the instances as independent. The settings of a sweep share their "
+    "seeds, so for a claim use the sweep's own table, or a study of one setting.",
     "Hypervolume": "The value of a front: the area it dominates, from one reference point for each instance, at 0.9 "
     "times the lowest energy objective and 1.1 times the highest delay of all runs. The best known is that of all "
     "their points together.",

@@ -16,6 +16,7 @@ from wrsnopt.problems.charging_path.algorithms.pricing import Pricing
 from wrsnopt.problems.charging_path.kernels.guide import Guide
 
 _PLAIN_LABELS = 30_000
+_MANY_PASSES = 700
 
 
 class Prover:
@@ -35,6 +36,10 @@ class Prover:
             yield from self._forward.preparing()
             pricing = Pricing(self._network, self._run, self._most_bytes)
             yield from pricing.backward.preparing()
+            if (
+                len(self._network.course.opens) > _MANY_PASSES
+            ):  # a loose bound now, the tighter ones later
+                yield from pricing.improving(6, neighbours=0, leeway=2.0)
             for turn in itertools.count():
                 yield from pricing.improving(8 << turn, 6 + 2 * turn, leeway=1 / (1 + turn / 2))
                 guide, indexing = guide_from(pricing.backward.labels, self._network.course)

@@ -1,0 +1,173 @@
+"""What surrounds the methods: starting up, compiling, studies, importing, and keeping limits."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+from common import in_fresh_process, main, table, target
+
+import wrsnopt
+from wrsnopt import problems
+from wrsnopt.core import fronts
+
+TEN_TIMES = {
+    "source-placement": {"sensors": 500, "sites": 1000, "sources": 60},
+    "directional-placement": {"sensors": 1000, "side": 474, "chargers": 300},
+    "charging-path": {"sensors": 300, "sites": 500},
+    "charging-rounds": {"sensors": 200},
+}
+SMALL = {
+    "source-placement": "source-10",
+    "directional-placement": "directional-8",
+    "charging-path": "path-10",
+    "charging-rounds": "rounds-5",
+}
+
+
+def seconds_of(*arguments, **environment):
+    began = time.perf_counter()
+    subprocess.run(
+        [sys.executable, *arguments], check=True, capture_output=True, env=os.environ | environment
+    )
+    return time.perf_counter() - began
+
+
+def start_up():
+    """Whole commands, in seconds: the best of three, but for the first use."""
+    imports = min(seconds_of("-c", "import pyomo.environ, highspy, numba, scipy") for _ in range(3))
+    print(f"Importing Pyomo, highspy, numba and scipy: {imports:.2f}")
+    print(f"wrsnopt --help: {min(seconds_of('-m', 'wrsnopt', '--help') for _ in range(3)):.2f}")
+
+    def row(problem):
+        with tempfile.TemporaryDirectory() as cache:
+            command = "-m", "wrsnopt", "solve", SMALL[problem]
+            first, *later = (seconds_of(*command, NUMBA_CACHE_DIR=cache) for _ in range(4))
+        return problem, first, min(later), min(later) / imports
+
+    rows = table(["problem", "first use", "cached", "cached / imports"], map(row, problems.NAMES))
+    target("a small solve / the imports, at its most", max(row[3] for row in rows), at_most=2)
+    target("the longest first use", max(row[1] - row[2] for row in rows), at_most=20)
+
+
+def tiny_runs():
+    """A study of 5,000 runs of `random` on one worker, its report included."""
+    study = {
+        "seeds": list(range(50)),
+        "generate": [{"problem": "source-placement", "count": 100}],
+        "run": [{"method": "random"}],
+    }
+    wrsnopt.solve("source-10", "random")
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        runs = wrsnopt.run_study(study, folder, jobs=1).runs
+        beyond = time.perf_counter() - began - sum(run["seconds"] for run in runs)
+    target("milliseconds a run beyond the method", 1000 * beyond / len(runs), at_most=20)
+
+
+def timed_import(file):
+    logging.disable()
+    began = time.perf_counter()
+    wrsnopt.import_instance("charging-path", file).write(file.with_suffix(".json"))
+    return time.perf_counter() - began
+
+
+def long_tracks():
+    """Importing shuffled rows of id, timestamp, latitude and longitude, 1,000 for each sensor."""
+
+    def row(rows):
+        rng, numbers = np.random.default_rng(0), np.arange(rows)
+        walks = 1e-4 * rng.normal(size=(rows // 1000, 1000, 2)).cumsum(axis=1).reshape(-1, 2) + (
+            53.4,
+            -2.9,
+        )
+        stamps = np.datetime64("2024-01-01T00:00:00") + numbers % 1000 * 20 + numbers // 1000
+        lines = (
+            f"v{k // 1000},{stamps[k]},{walks[k, 0]:.6f},{walks[k, 1]:.6f}\n"
+            for k in rng.permutation(rows)
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "tracks.csv")
+            file.write_text("id,timestamp,lat,lon\n" + "".join(lines))
+            return rows, *in_fresh_process(timed_import, file)
+
+    small, large = table(["rows", "seconds", "GB"], map(row, (100_000, 1_000_000)))
+    target("the time for ten times the rows, as a ratio", large[1] / small[1], at_most=13)
+    target("the memory for ten times the rows, as a ratio", large[2] / small[2], at_most=10)
+
+
+def stop_delays(problem, method):
+    """Seconds beyond a limit of 3 s, and from Ctrl-C to the result."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    logging.disable()
+    wrsnopt.solve(SMALL[problem], method, time_limit=0.2)
+    instance = wrsnopt.generate(problem, **TEN_TIMES[problem])
+    try:
+        result = wrsnopt.solve(instance, method, time_limit=3)
+    except wrsnopt.InputError:
+        return "refused", 0.0, 0.0
+    if result.stopped_by == "finished":
+        return result.status, 0.0, 0.0
+    began = time.perf_counter()
+    threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    assert wrsnopt.solve(instance, method).stopped_by == "interrupt"
+    return result.status, max(0.0, result.seconds - 3), time.perf_counter() - began - 2
+
+
+def limits():
+    """Every method at ten times the usual size."""
+
+    def row(problem, method):
+        (status, overrun, delay), memory = in_fresh_process(stop_delays, problem, method)
+        return problem, method, status, round(overrun, 2), round(delay, 2), round(memory, 2)
+
+    header = ["problem", "method", "status", "beyond the limit (s)", "after Ctrl-C (s)", "GB"]
+    rows = table(
+        header, (row(problem, m) for problem in problems.NAMES for m in wrsnopt.methods(problem))
+    )
+    target("the longest overrun", max(row[3] for row in rows), at_most=1)
+    target("the longest delay after Ctrl-C", max(row[4] for row in rows), at_most=2)
+
+
+def threads():
+    """The mean value after 2 s at ten times the usual size, over three seeds. For rounds, the hypervolume."""
+
+    def row(problem, method):
+        instance = wrsnopt.generate(problem, **TEN_TIMES[problem])
+        wrsnopt.solve(instance, method, time_limit=0.3)
+        results = [
+            wrsnopt.solve(instance, method, time_limit=2, seed=s, threads=n)
+            for n in (1, 2)
+            for s in range(3)
+        ]
+        values = [result.objective for result in results]
+        if problem == "charging-rounds":
+            reference = fronts.reference_point(
+                [point for result in results for point in result.plan.points]
+            )
+            values = [fronts.hypervolume(result.plan.points, reference) for result in results]
+        one, two = np.mean(values[:3]), np.mean(values[3:])
+        return (
+            problem,
+            method,
+            one,
+            two,
+            100 * (two / one - 1) * (-1 if problem == "source-placement" else 1),
+        )
+
+    header = ["problem", "method", "1 thread", "2 threads", "better by (%)"]
+    rows = table(
+        header,
+        (row(problem, method) for problem in problems.NAMES for method in ("search", "auto")),
+    )
+    target("the least gain in percent", min(row[4] for row in rows), at_least=0)
+
+
+if __name__ == "__main__":
+    main(start_up, tiny_runs, long_tracks, limits, threads)

@@ -1,0 +1,48 @@
+"""A plugin with a user's method that behaves, and several that do not."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+import wrsnopt
+
+
+class Flood(wrsnopt.Options):
+    power: float = 50.0
+    pause: float = 0.0
+    diary: str | None = None
+
+
+def flood(instance, options, run):
+    if options.diary:
+        with Path(options.diary).open("a") as diary:
+            diary.write(f"{os.getppid()} {instance.name} {run.seed}\n")
+    time.sleep(options.pause)
+    return {"sources": [{"site": instance.sites[0].id, "power": options.power + run.seed}]}
+
+
+def boast(instance, options, run):
+    run.prove_bound(50.0)
+    return {"sources": [{"site": instance.sites[0].id, "power": 50.0}]}
+
+
+def hoard(*_):
+    kept = b"x" * 600_000_000
+    time.sleep(60)
+    return kept
+
+
+FAULTY = {
+    "boast": boast,
+    "hoard": hoard,
+    "cheat": lambda *_: {"sources": []},
+    "deny": lambda instance, options, run: run.prove_infeasible("so I say"),
+    "raise": lambda *_: 1 / 0,
+    "crash": lambda *_: os.kill(os.getpid(), signal.SIGKILL),
+    "hang": lambda *_: time.sleep(600),
+}
+
+wrsnopt.register_method("source-placement", "flood", flood, Flood)
+for name, function in FAULTY.items():
+    wrsnopt.register_method("source-placement", name, function)

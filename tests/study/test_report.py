@@ -1,0 +1,81 @@
+import csv
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import wrsnopt
+from tests.helpers import case, need
+from tests.study.test_running import PLUGIN
+
+NAME = "=1+1 <script>document.title='hacked'</script> 传感器"
+LABEL = r"@a_b & $\frac{1$ 100% | <b>"
+PROBE = """<script>addEventListener("load", () => { document.body.textContent = JSON.stringify({
+    title: document.title, text: document.body.textContent, scripts: document.scripts.length,
+    images: [...document.images].map(image => image.naturalWidth),
+    requests: performance.getEntriesByType("resource").length,
+    overflow: document.documentElement.scrollWidth - innerWidth,
+    order: ["conflicts", "source-placement"].map(id => document.getElementById(id).offsetTop)}) })</script>"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    study = {
+        "name": "Names",
+        "plugins": [PLUGIN],
+        "instances": [case("source-10x20").replace(name=NAME)],
+        "generate": [{"problem": "source-placement", "count": 3, "set": {"sources": [2, 3]}}],
+        "run": [{"method": "exact"}, {"method": "random", "label": LABEL}, {"method": "boast"}],
+    }
+    wrsnopt.run_study(study, folder, jobs=1)
+    return folder
+
+
+def test_the_page_in_a_browser(folder, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    need(browser, "chromium")
+    page = tmp_path / "alone.html"
+    page.write_text((folder / "report.html").read_text(encoding="utf-8") + PROBE, encoding="utf-8")
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    command = [
+        browser,
+        *flags.split(),
+        "--disable-component-update",
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    dom = subprocess.run(
+        [*command, "--dump-dom", page.as_uri()], capture_output=True, check=True, timeout=120
+    )
+    seen = json.loads(
+        html.unescape(re.search(r"<body>(.*)</body>", dom.stdout.decode(), re.DOTALL)[1])
+    )
+    assert (seen["title"], seen["scripts"], seen["requests"]) == ("Names", 1, 0)
+    assert len(seen["images"]) == 6
+    assert min(seen["images"]) > 100
+    assert seen["overflow"] <= 0
+    assert seen["order"] == sorted(seen["order"])
+    assert all(
+        words in seen["text"] for words in (NAME, LABEL, "do not publish", "Primal integral")
+    )
+
+
+def test_names_stay_text_in_csv_latex_and_markdown(folder):
+    with open(folder / "runs.csv", encoding="utf-8-sig") as file:
+        row = list(csv.DictReader(file))[1]
+    assert (row["instance"], row["label"]) == (f"'{NAME}", f"'{LABEL}")
+    latex = (folder / "tables.tex").read_text(encoding="utf-8")
+    assert (
+        r"@a\_b \& \$\textbackslash{}frac\{1\$ 100\% \textbar{} \textless{}b\textgreater{} & 7"
+        in latex
+    )
+    assert r"100% \| \<b\> | 7" in (folder / "tables.md").read_text(encoding="utf-8")
+
+
+def test_figures_are_written_as_pdf(folder):
+    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 4
