@@ -79,3 +79,11 @@ def test_names_stay_text_in_csv_latex_and_markdown(folder):
 
 def test_figures_are_written_as_pdf(folder):
     assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 4
+
+
+def test_a_sweep_is_in_order_though_two_blocks_share_instances(tmp_path):
+    sweeps = ({"sites": 20, "sources": [3, 4]}, {"sites": [15, 20, 25], "sources": 4})
+    blocks = [{"problem": "source-placement", "set": fields} for fields in sweeps]
+    wrsnopt.run_study({"generate": blocks, "run": [{"method": "random"}]}, tmp_path, jobs=1)
+    table = (tmp_path / "tables.md").read_text(encoding="utf-8").split("means by sites")[1]
+    assert re.findall(r"^\| (\d+) \| random", table, re.MULTILINE) == ["15", "20", "25"]

@@ -85,6 +85,9 @@ def _sweep(parameter: str, scores: list[Score], place: Callable[[Score], tuple[s
                 seconds=shifted_geometric_mean([score.seconds for score in own]),
             )
         )
+    # An instance that two blocks share comes first in the study, whatever its setting here.
+    if all(type(point.setting) in (int, float) for point in points):
+        points.sort(key=lambda point: point.setting)
     return Sweep(parameter, points)
 
 
