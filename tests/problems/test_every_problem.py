@@ -65,6 +65,11 @@ def test_instances_and_results_survive_their_files(problem, tmp_path):
     assert wrsnopt.read_result(tmp_path / "result.json") == result
 
 
+def test_a_written_sensor_or_site_has_no_null_field(problem):
+    data = wrsnopt.import_instance(problem, [[0, 0], [300, 400]]).to_dict()
+    assert all(None not in item.values() for item in data["sensors"] + data.get("sites", []))
+
+
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
 def test_pictures_show_the_plan(problem, kind, tmp_path):
     instance, path = tiny(problem), tmp_path / f"picture.{kind}"

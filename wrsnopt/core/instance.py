@@ -74,8 +74,10 @@ class Instance(Record):
         return _fingerprint(self)
 
     def to_dict(self) -> dict[str, Any]:
-        unset = {field for field in ("name", "projection") if getattr(self, field) is None}
-        return self.model_dump(mode="json", exclude=unset)
+        """A field of a sensor or site that has no value is left out, as other readers expect."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        kept = (field for field, _ in self if field in data or field not in ("name", "projection"))
+        return {field: data.get(field) for field in kept}
 
     def write(self, path: PathLike) -> None:
         write_json(path, self.to_dict())
