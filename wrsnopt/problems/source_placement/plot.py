@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.files import figures
@@ -40,7 +41,8 @@ def _draw_sources(axes: Any, instance: SourcePlacement, plan: Plan) -> None:
         return
     sizes = figures.marker_size(4 * len(sources), 320) * (0.3 + 0.7 * powers / powers.max())
     axes.scatter(*points.T, sizes, figures.RED, "*", ec="white", lw=0.5, label="source", zorder=5)
-    texts = [f"{source.site}: {source.power:.3g} W" for source in sources]
+    watts = EngFormatter("W", usetex=False, useMathText=False)
+    texts = [f"{source.site}: {watts(float(f'{source.power:.3g}'))}" for source in sources]
     box = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
     figures.label(
         axes, points, texts, fontsize=8, xytext=(0, -16), ha="center", bbox=box, zorder=2.5
