@@ -1,0 +1,36 @@
+"""Released programs keep working, and released files keep opening. Never rewrite format-1/."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import wrsnopt
+from tests.promises import surface
+from wrsnopt import problems
+
+STORED = Path(__file__).with_name("format-1")
+
+
+def test_nothing_that_was_released_is_gone():
+    assert surface.promised() - surface.current() == set()
+
+
+@pytest.mark.parametrize("problem", problems.NAMES)
+def test_stored_instances_and_results_open_whole(problem):
+    (instance_file,) = STORED.glob(f"instances/{problem}*")
+    (result_file,) = STORED.glob(f"results/{problem}*")
+    instance, result = wrsnopt.read(instance_file), wrsnopt.read_result(result_file)
+    for file, opened in ((instance_file, instance), (result_file, result)):
+        assert json.loads(file.read_bytes()).items() <= opened.to_dict().items()
+    assert result.instance.sha256 == instance.sha256
+    assert wrsnopt.check(instance, result).feasible
+
+
+def test_a_stored_study_resumes_with_nothing_to_do(tmp_path):
+    folder = shutil.copytree(STORED, tmp_path / "study")
+    stored = {file.name: file.read_bytes() for file in folder.glob("results/*")}
+    outcome = wrsnopt.run_study(folder / "study.toml", folder)
+    assert len(outcome.runs) == len(stored) == 4
+    assert {file.name: file.read_bytes() for file in folder.glob("results/*")} == stored
