@@ -1,0 +1,27 @@
+"""Draws overview.png, the README's picture, from plans for four generated instances."""
+
+import io
+from pathlib import Path
+
+from matplotlib import image
+from matplotlib.figure import Figure
+
+import wrsnopt
+
+PANELS = {
+    "source-placement": {"sensors": 30, "sites": 50, "sources": 6},
+    "directional-placement": {"chargers": 15},
+    "charging-path": {"sensors": 20},
+    "charging-rounds": {"sensors": 12},
+}
+
+sheet = Figure(figsize=(14, 10.5), layout="constrained")
+for axes, (problem, fields) in zip(sheet.subplots(2, 2).flat, PANELS.items(), strict=True):
+    instance = wrsnopt.generate(problem, seed=1, name=None, **fields)
+    panel = io.BytesIO()
+    figure = wrsnopt.plot(instance, wrsnopt.solve(instance, time_limit=5))
+    figure.savefig(panel, format="png", dpi=130, bbox_inches="tight")
+    panel.seek(0)
+    axes.imshow(image.imread(panel))
+    axes.set_axis_off()
+sheet.savefig(Path(__file__).with_name("overview.png"), dpi=110)
