@@ -9,7 +9,7 @@ TRACKS = {"a": ((0, 0, 0), (90, 30, 0)), "b": ((30, 0, 10), (86_400, 0, 40))}
 @pytest.fixture
 def load(tmp_path):
     def load(text, **options):
-        (tmp_path / "tracks").write_text(text)
+        (tmp_path / "tracks").write_text(text, encoding="utf-8")
         return wrsnopt.import_instance("charging-path", tmp_path / "tracks", **options)
 
     return load
@@ -123,3 +123,15 @@ def test_without_times_sensors_rest(load):
 def test_bad_times_are_refused_with_their_place(load, times, words):
     with pytest.raises(wrsnopt.InputError, match=words):
         load(table(times))
+
+
+def test_a_spreadsheets_day_numbers_are_pointed_out(load, caplog):
+    text = table([45_365.25 + t / 86_400 for t in (0, 30, 90, 86_400)])
+    load(text)
+    assert "time_scale=86400" in caplog.text
+    assert tracks(load(text, time_scale=86_400)) == TRACKS
+
+
+def test_another_kind_of_space_does_not_split_a_track(load):
+    instance = load("id,time,x,y\nbus 1,0,0,0\nbus\N{NO-BREAK SPACE}1,5,9,0\nbus  1,7,9,9\n")
+    assert [(sensor.id, len(sensor.track)) for sensor in instance.sensors] == [("bus 1", 3)]

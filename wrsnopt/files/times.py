@@ -20,6 +20,7 @@ _STAMP = re.compile(
     rf"(?:[t ,]\s*{_CLOCK})?\s*(z|utc|gmt|[-+]\d\d:?\d\d)?"
 )
 _MILLISECOND_EPOCHS = (3e11, 5e12)  # the years 1979 to 2128
+_SPREADSHEET_DAYS = (29_000, 73_000)  # the years 1979 to 2099
 _log = logging.getLogger("wrsnopt")
 
 
@@ -37,7 +38,7 @@ def read_times(sheet: Sheet, date_order: str | None) -> Floats:
     first = int(times.argmin())
     if times[first]:
         _log.info("Time 0 is the earliest fix: %s.", cells[first])
-    return (times - times[first]).round(6)
+    return times - times[first]
 
 
 def _with_dates(sheet: Sheet, cells: list[str]) -> list[str]:
@@ -57,7 +58,13 @@ def _from_numbers(sheet: Sheet) -> Floats:
     if not unit and _MILLISECOND_EPOCHS[0] < times.min() <= times.max() < _MILLISECOND_EPOCHS[1]:
         _log.warning("The times look like milliseconds since 1970, and were read as such.")
         return times / 1000
-    if name == "frame" or not sheet.table.header:
+    is_days = _SPREADSHEET_DAYS[0] < times.min() <= times.max() < _SPREADSHEET_DAYS[1]
+    if not unit and is_days and np.ptp(times) < 1000:
+        _log.warning(
+            "The times were read as seconds, but may be a spreadsheet's dates. If so, use "
+            "--set time_scale=86400."
+        )
+    elif name == "frame" or not sheet.table.header:
         _log.warning("The times were read as seconds; --set time_scale=SECONDS gives their unit.")
     return times
 

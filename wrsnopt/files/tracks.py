@@ -24,7 +24,7 @@ def read_tracks(survey: Survey, paper: Mapping[str, float | None]) -> tuple[list
         if survey.is_timed:
             names, owners = _owners(sheet)
             scale = survey.settings.positive("time_scale") or 1.0
-            times = read_times(sheet, survey.reading.date_order) * scale
+            times = (read_times(sheet, survey.reading.date_order) * scale).round(6)
         else:
             _log.warning("There are no times, so each row is a sensor that rests where it is.")
             names = sheet.distinct_ids("s")
@@ -45,6 +45,9 @@ def _owners(sheet: Sheet) -> tuple[list[str], Ints]:
     if labels is None:
         _log.warning("There is no id column, so all rows are one track; --columns id=... sets one.")
         labels = ["s1"] * len(sheet.points)
+    # Ids that look alike, but for the kind or number of their spaces, are one track.
+    spaced = {label: " ".join(label.split()) for label in set(labels)}
+    labels = [spaced[label] for label in labels]
     numbers = {name: number for number, name in enumerate(dict.fromkeys(labels))}
     # Tools that write every number as a float turn the id 7 into 7.0.
     is_floated = all(name.endswith(".0") and name[:-2].isdecimal() for name in numbers)
