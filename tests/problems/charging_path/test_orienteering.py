@@ -24,3 +24,10 @@ def test_a_cut_file_is_refused(tmp_path, end, words):
     (tmp_path / "o.txt").write_text(FILE[:end])
     with pytest.raises(wrsnopt.InputError, match=words):
         wrsnopt.import_instance("charging-path", tmp_path / "o.txt")
+
+
+def test_the_header_may_have_a_line_for_each_day(tmp_path):
+    (tmp_path / "o.txt").write_text(FILE.replace("0 0\n", "500 200\n" * 4, 1))
+    assert (
+        wrsnopt.solve(wrsnopt.import_instance("charging-path", tmp_path / "o.txt")).objective == 14
+    )

@@ -1,5 +1,7 @@
 """Benchmark files for orienteering with time windows, in the layout of Cordeau's files."""
 
+from itertools import dropwhile, groupby
+
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
@@ -15,13 +17,14 @@ _LEAST_CELLS = 7
 def read(source: object, reading: Reading) -> Floats | None:
     """Rows of number, x, y, service, score, opening and closing, the depot first.
 
-    None if the source is not such a file: two header lines of four and two numbers, then rows.
+    None if the source is not such a file: a line of four numbers, some of two, then the rows.
     """
     if not is_path(source) or not _has_the_header(read_bytes(str(source), first=1000)):
         return None
     text = decode(read_bytes(str(source)), reading.encoding)
     lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    stated, found = int(lines[0][1][2]), len(lines) - 3
+    rows = list(dropwhile(lambda line: len(line[1]) == 2, lines[1:]))
+    stated, found = int(lines[0][1][2]), len(rows) - 1
     if stated != found:
         raise InputError(
             f"line {lines[0][0]} announces {stated} customers, but there are {found}; "
@@ -29,13 +32,14 @@ def read(source: object, reading: Reading) -> Floats | None:
         )
     if found > MOST_CUSTOMERS:
         raise InputError(f"{found:,} customers are over the limit of {MOST_CUSTOMERS:,}")
-    return np.array([_row(number, cells) for number, cells in lines[2:]])
+    return np.array([_row(number, cells) for number, cells in rows])
 
 
 def _has_the_header(opening: bytes) -> bool:
     text = opening.replace(b"\0", b"").decode("ascii", errors="ignore")
     rows = [line.split() for line in text.splitlines() if line.strip()]
-    if len(rows) < 3 or len(rows[0]) != 4 or len(rows[1]) != 2 or len(rows[2]) < _LEAST_CELLS:
+    widths = [width for width, _ in groupby(map(len, rows))]
+    if len(widths) < 3 or widths[:2] != [4, 2] or len(rows[1]) != 2 or widths[2] < _LEAST_CELLS:
         return False
     return all(cell.isdecimal() for cell in rows[0])
 
