@@ -136,7 +136,7 @@ def limits():
 
 
 def threads():
-    """The mean value after 2 s at ten times the usual size, over three seeds. For rounds, the hypervolume."""
+    """The mean value after 2 s at ten times the usual size, over five seeds. For rounds, the hypervolume."""
 
     def row(problem, method):
         instance = wrsnopt.generate(problem, **TEN_TIMES[problem])
@@ -144,7 +144,7 @@ def threads():
         results = [
             wrsnopt.solve(instance, method, time_limit=2, seed=s, threads=n)
             for n in (1, 2)
-            for s in range(3)
+            for s in range(5)
         ]
         values = [result.objective for result in results]
         if problem == "charging-rounds":
@@ -152,7 +152,7 @@ def threads():
                 [point for result in results for point in result.plan.points]
             )
             values = [fronts.hypervolume(result.plan.points, reference) for result in results]
-        one, two = np.mean(values[:3]), np.mean(values[3:])
+        one, two = np.mean(values[:5]), np.mean(values[5:])
         return (
             problem,
             method,

@@ -140,3 +140,15 @@ def test_the_checker_lists_every_violation():
     assert verdict.value == pytest.approx(100 / 50**2 / 0.25)
     for words in ("2 chargers", "outside the region", "sensor s1"):
         assert sum(words in violation for violation in verdict.violations) == 1
+
+
+@pytest.mark.parametrize("region", [{}, {"x_max": 0}])
+def test_threads_that_share_a_plan_repeat_it_and_match_one_thread(region):
+    instance = wrsnopt.generate("directional-placement", sensors=500, side=330, chargers=80)
+    instance = instance.replace(region=instance.region.to_dict() | region)
+    one, two, again = (
+        wrsnopt.solve(instance, "search", iterations=20_000, threads=threads)
+        for threads in (1, 2, 2)
+    )
+    assert two.plan == again.plan
+    assert two.objective >= 0.995 * one.objective

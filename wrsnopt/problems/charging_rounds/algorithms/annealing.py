@@ -16,6 +16,7 @@ from wrsnopt.problems.charging_rounds.kernels.moves import Walk, anneal
 # Temperatures, as relative changes of the objectives times the number of sensors.
 _HOT, _COLD = 1.5, 0.01
 _EPISODES_IN_A_CYCLE = 12
+_EXCHANGE_SHARE = 0.03
 _LONGEST_EPISODE = 30
 """Times the square of the number of sensors. More episodes then gain more than longer ones."""
 
@@ -41,12 +42,18 @@ def searching(collection: Collection, run: Run, options: SearchOptions) -> Task:
     schedule = Schedule(
         run, options, first=200 * count, patience=min(10 * count**6, 3000 * count**3)
     )
+    # Threads build on each other's fronts, unless a budget of moves is to fix the plan.
+    is_shared, next_exchange = run.threads > 1 and not options.iterations, 0.0
     for moves in schedule.cycles():
         walk.longest_episode = min(3 * moves // _EPISODES_IN_A_CYCLE, _LONGEST_EPISODE * count**2)
         for _ in schedule.pace.slices(partial(anneal, walk, rng), moves):
             if collection.report():
                 schedule.note_improvement()
             yield None
+            if is_shared and run.seconds >= next_exchange:
+                began = run.seconds
+                collection.add_plan(run.plan)
+                next_exchange = began + (run.seconds - began) / _EXCHANGE_SHARE
 
 
 def plain_orders(network: Network) -> Ints:

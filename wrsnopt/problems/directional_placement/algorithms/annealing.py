@@ -14,7 +14,7 @@ from wrsnopt.problems.directional_placement.kernels.moves import Walk, anneal, s
 
 # Each cycle's stages: its share of the moves, and the temperatures at its start and end, as
 # fractions of what a typical charger gives one sensor. The last stage only polishes.
-_STAGES = ((0.85, 0.12, 0.025), (0.15, 0.025, 1e-6))
+STAGES = ((0.85, 0.12, 0.025), (0.15, 0.025, 1e-6))
 # Cycles take turns at these rewards for meeting min_share, in the same unit.
 _BONUSES = (1.5, 4.0, 1.0, 30.0)
 
@@ -24,13 +24,13 @@ class Annealer:
         self._network, self._run, self._rng = network, run, run.rng.spawn(1)[0]
         chargers = network.instance.chargers
         short = len(network) if network.instance.min_share > 5e-7 else 0
-        self._unit = float(network.share_at(slice(None), np.array(network.field.radius / 3)).mean())
+        self.unit = float(network.share_at(slice(None), np.array(network.field.radius / 3)).mean())
         self.walk = Walk(
             field=network.field,
             sight=network.new_sight(),
             poses=np.zeros((chargers, 3)),
             received=np.zeros(len(network)),
-            bonus=_BONUSES[-1] * self._unit * network.field.weights.max(),
+            bonus=_BONUSES[-1] * self.unit * network.field.weights.max(),
             short=short,
             best_short=short,
             best_poses=np.zeros((chargers, 3)),
@@ -47,15 +47,18 @@ class Annealer:
     def best_poses(self) -> Floats:
         return self.walk.best_poses[: self.walk.best_placed].copy()
 
-    def searching(self, options: SearchOptions) -> Task:
-        walk, chargers = self.walk, len(self.walk.poses)
-        self._place(self._network.poses(self._run.plan) if self._run.plan else np.zeros((0, 3)))
+    def schedule(self, options: SearchOptions) -> Schedule:
+        chargers = len(self.walk.poses)
         patience = 5_000 * chargers * min(chargers, 100) + 100_000
-        schedule = Schedule(self._run, options, first=50 * chargers, patience=patience)
+        return Schedule(self._run, options, first=50 * chargers, patience=patience)
+
+    def searching(self, options: SearchOptions) -> Task:
+        walk, schedule = self.walk, self.schedule(options)
+        self._place(self._network.poses(self._run.plan) if self._run.plan else np.zeros((0, 3)))
         for moves, bonus in zip(schedule.cycles(), itertools.cycle(_BONUSES)):
             before = walk.best_value, walk.best_short
-            walk.bonus = bonus * self._unit * self._network.field.weights.max()
-            for share, hot, cold in _STAGES:
+            walk.bonus = bonus * self.unit * self._network.field.weights.max()
+            for share, hot, cold in STAGES:
                 yield from self._stage(schedule.pace, max(1, round(share * moves)), hot, cold)
             if walk.best_value > before[0] * (1 + 1e-5) or walk.best_short < before[1]:
                 schedule.note_improvement()
@@ -76,7 +79,7 @@ class Annealer:
 
     def _stage(self, pace: Pace, moves: int, hot: float, cold: float) -> Task:
         walk, network, offered = self.walk, self._network, -1.0
-        walk.temperature, walk.cooling = hot * self._unit, (cold / hot) ** (1 / moves)
+        walk.temperature, walk.cooling = hot * self.unit, (cold / hot) ** (1 / moves)
         for _ in pace.slices(partial(anneal, walk, self._rng), moves):
             if walk.best_value > offered and not walk.best_short:
                 offered = walk.best_value

@@ -15,6 +15,7 @@ from wrsnopt.problems.directional_placement.algorithms.network import open_netwo
 from wrsnopt.problems.directional_placement.algorithms.recombination import recombined
 from wrsnopt.problems.directional_placement.algorithms.relaxation import Relaxation
 from wrsnopt.problems.directional_placement.algorithms.shortage import decide_min_share, too_few
+from wrsnopt.problems.directional_placement.algorithms.strips import LEAST_CHARGERS, Strips
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
 
 _EPSILONS = (0.1, 0.02)
@@ -31,15 +32,19 @@ class Portfolio:
 
     def search(self, options: SearchOptions, *others: Task) -> None:
         """The other tasks get twice a search's time. Every thread has something to do."""
-        run = self._run
+        run, instance = self._run, self._network.instance
         count = max(1, run.threads - len(others))
-        self._annealers = [Annealer(self._network, run) for _ in range(count)]
-        shares = {annealer.searching(options): 1.0 for annealer in self._annealers}
+        strips = min(count, instance.chargers // LEAST_CHARGERS)
+        if strips > 1 and not others and not instance.min_share:
+            shares = {Strips(self._network, run, strips).searching(options): 1.0}
+        else:
+            self._annealers = [Annealer(self._network, run) for _ in range(count)]
+            shares = {annealer.searching(options): 1.0 for annealer in self._annealers}
         try:
             with run.phase("solve"):
                 share_time(run, shares | dict.fromkeys(others, 2.0))
         finally:
-            if run.plan is None:
+            if run.plan is None and self._annealers:
                 run.explain(self._too_few(proven=False))
 
     def certifying(self, enough: float) -> Task:
