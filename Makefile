@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install -q --no-compile -e
 READY := .venv/.installed
 
 .PHONY: demo test lint format
 
-demo: $(READY)
+demo: .venv/.package
 	$(BIN)/wrsnopt study instances/studies/demo.toml -o build/demo
 
 test: $(READY)
@@ -19,7 +20,11 @@ format: $(READY)
 	$(BIN)/ruff check --fix-only -q .
 	$(BIN)/ruff format -q .
 
-$(READY): pyproject.toml
+.venv/.package: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(INSTALL) .
+	touch $@
+
+$(READY): .venv/.package
+	$(INSTALL) ".[dev]"
 	touch $@
