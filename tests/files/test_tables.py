@@ -178,3 +178,14 @@ def test_an_ambiguous_table_prints_the_option_that_settles_it(
     instance = wrsnopt.read("i.json")
     assert len(instance.sensors) == 2
     assert problem != "charging-rounds" or instance.station.to_dict() == {"x": 250, "y": 250}
+
+
+def test_a_distinct_column_is_the_id_before_a_name_that_repeats(load):
+    instance = load("OBJECTID,Site,x,y\n1,park,0,0\n2,park,9,9\n")
+    assert [sensor.id for sensor in instance.sensors] == ["1", "2"]
+
+
+@pytest.mark.parametrize("header", ["demand (dBm)", "demand_dBm"])
+def test_a_unit_that_cannot_be_converted_is_refused(load, header):
+    with pytest.raises(wrsnopt.InputError, match="the unit 'dbm'"):
+        load(f"x,y,{header}\n0,0,1\n9,9,3\n")

@@ -39,6 +39,10 @@ def tracks(instance):
         [0, 30, 90, 86_400],
         [1.7e9 + t for t in (0, 30, 90, 86_400)],
         [int(1.7e12) + 1000 * t for t in (0, 30, 90, 86_400)],
+        [int(1.7e15) + 10**6 * t for t in (0, 30, 90, 86_400)],
+        [int(1.7e18) + 10**9 * t for t in (0, 30, 90, 86_400)],
+        [20240228100000, 20240228100030, 20240228100130, 20240229100000],
+        ["0 days 00:00:00", "0 days 00:00:30", "0 days 00:01:30", "1 days 00:00:00"],
         stamps("2024-02-28 ", "2024-02-29 ", ".000"),
         stamps("2024-02-28T", "2024-02-29T", "Z"),
         ["2024-02-28T12:00:00+02:00", *stamps("2024-02-28T", "2024-02-29T", "Z")[1:]],
@@ -135,3 +139,49 @@ def test_a_spreadsheets_day_numbers_are_pointed_out(load, caplog):
 def test_another_kind_of_space_does_not_split_a_track(load):
     instance = load("id,time,x,y\nbus 1,0,0,0\nbus\N{NO-BREAK SPACE}1,5,9,0\nbus  1,7,9,9\n")
     assert [(sensor.id, len(sensor.track)) for sensor in instance.sensors] == [("bus 1", 3)]
+
+
+@pytest.mark.parametrize(
+    ("header", "day", "next_day"),
+    [
+        ("gps_date,gps_time", "2024-02-28,", "2024-02-29,"),
+        ("Date,UTC_Time", "2024-02-28,", "2024-02-29,"),
+        ("year,month,day,time", "2024,2,28,", "2024,2,29,"),
+    ],
+)
+def test_the_date_may_stand_apart_under_any_name(load, header, day, next_day):
+    assert tracks(load(table(stamps(day, next_day), f"id,{header},x,y"))) == TRACKS
+
+
+def test_a_given_scale_replaces_the_headers_unit(load):
+    text = table([0, 30_000, 90_000, 86_400_000], "id,time (ms),x,y")
+    assert tracks(load(text)) == tracks(load(text, time_scale=0.001)) == TRACKS
+
+
+def test_row_numbers_as_ids_are_pointed_out(load, caplog):
+    load("id,time,x,y\n1,0,0,0\n2,5,9,0\n")
+    assert "id=none" in caplog.text
+
+
+@pytest.mark.parametrize("row", ["true,1,5,91,181", "false,1,5,56,13"])
+def test_fixes_marked_as_bad_are_skipped_aloud(load, caplog, row):
+    instance = load(f"visible,id,time,lat,lon\ntrue,1,0,55.7,12.6\n{row}\ntrue,1,9,55.701,12.6\n")
+    assert [fix[0] for fix in instance.sensors[0].track] == [0, 9]
+    assert "Skipped line 3" in caplog.text
+
+
+def test_bare_degrees_are_never_proposed_as_metres(load):
+    with pytest.raises(wrsnopt.InputError, match="id=1,time=2,lon=3,lat=4"):
+        load("1,2008-02-02 15:36:08,116.51172,39.92123\n1,2008-02-02 15:46:08,116.51135,39.93883\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Latitude (°S),Longitude (°W)\n33.9,70.6\n33.901,70.6\n",
+        "Latitude,N/S,Longitude,E/W\n33.9,S,70.6,W\n33.901,S,70.6,W\n",
+    ],
+)
+def test_hemispheres_beside_the_numbers(load, text):
+    centre = load(text).projection
+    assert (centre.lat, centre.lon) == pytest.approx((-33.9, -70.6), abs=1e-3)

@@ -24,8 +24,11 @@ def settings(pairs: list[str] | None, reserved: Collection[str] = ()) -> dict[st
 
 def columns(flag: str, text: str | None) -> dict[str, str | int]:
     pairs = re.split(r",(?=\s*\w+\s*=)", text.strip(", ")) if text else []
-    split = (_split(flag, pair, "ROLE=COLUMN") for pair in pairs)
-    return {role.lower(): column for role, column in split}
+    roles: dict[str, str | int] = {}
+    for role, column in (_split(flag, pair, "ROLE=COLUMN") for pair in pairs):
+        if roles.setdefault(role.lower(), column) != column:
+            raise InputError(f"{flag}: {role} is given two columns; keep one")
+    return roles
 
 
 def _flag(name: str) -> str:

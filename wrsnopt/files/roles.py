@@ -4,11 +4,14 @@ import logging
 import shlex
 from collections.abc import Collection, Sequence
 
+import numpy as np
+
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, quoted, suggestion
+from wrsnopt.files.degrees import as_degrees, look_like_degrees
 from wrsnopt.files.numbers import MISSING, is_number, split_pair
 from wrsnopt.files.table import Table
-from wrsnopt.files.vocabulary import DEGREES, rank, role_of, split_header
+from wrsnopt.files.vocabulary import DEGREES, is_called_id, rank, role_of, split_header
 
 Roles = dict[str, int]
 
@@ -186,8 +189,9 @@ class RoleFinder:
             found = [0] if is_label and not self._is_timed else []
         # A point's id differs in every row, and a track's id repeats.
         fitting = [k for k in found if self._is_distinct(k) != self._is_timed]
-        header = self._table.header or [""] * self._table.width
-        is_plain_id = bool(found) and rank(header[found[0]], "id") < 1000 and not self._is_timed
+        # A column that calls itself the id stands, so that a repeat in it is reported.
+        title = self._table.header[found[0]] if found and self._table.header else ""
+        is_plain_id = is_called_id(title) and not self._is_timed
         if fitting or found:
             self._choose("id", list(dict.fromkeys(found if is_plain_id else fitting + found)))
 
@@ -217,8 +221,17 @@ class RoleFinder:
         elif free and self._counts_rows(free[0]) and len(free) > 2:
             guess["id"] = free[0]
         free = [k for k in free if k not in guess.values()]
-        guess |= zip(() if _has_position(guess) else PLANE, free, strict=False)
+        if not _has_position(guess) and len(free) >= 2:
+            guess |= self._likeliest_position(*free[:2])
         return dict(sorted(guess.items(), key=lambda item: item[1])) if _has_position(guess) else {}
+
+    def _likeliest_position(self, x: int, y: int) -> Roles:
+        try:
+            points = np.array([(row[x], row[y]) for row in self._table.rows[:_SAMPLE]], dtype=float)
+        except ValueError:
+            return {"x": x, "y": y}
+        is_globe = np.isfinite(points).all() and look_like_degrees(points)
+        return as_degrees(self._table, points, x, y) if is_globe else {"x": x, "y": y}
 
     def _id_then_time(self, columns: list[int]) -> list[int]:
         """Of two columns, the time is the one with more values."""

@@ -8,11 +8,14 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, named, quoted
+from wrsnopt.files.degrees import as_degrees, look_like_degrees, signed
 from wrsnopt.files.numbers import MISSING, decimal_mark, numbers, split_pair
 from wrsnopt.files.roles import GLOBE, PLANE, RoleFinder
 from wrsnopt.files.table import Reading, Table
 from wrsnopt.files.vocabulary import role_of, split_header, unit_factor
 
+_NO_LATITUDE = 91
+"""How ships' AIS says that it has no position."""
 _log = logging.getLogger("wrsnopt")
 
 
@@ -27,6 +30,8 @@ class Sheet:
         self._axes = GLOBE if self.is_geographic else PLANE
         self._report_columns()
         self._split_pair_cell()
+        if "time" in self.roles:
+            self._skip_outliers()
         numeric = [column for role, column in self.roles.items() if role not in ("id", "time")]
         self.decimal = reading.decimal or decimal_mark(table, numeric)
         self.points = self._read_points()
@@ -37,9 +42,10 @@ class Sheet:
 
     def values(self, role: str) -> Floats:
         """In metres, seconds, watts or joules, with NaN for empty cells."""
-        return numbers(self.table, self.roles[role], self.decimal, role in GLOBE) * self.factor(
-            role
-        )
+        column = self.roles[role]
+        if role in GLOBE:
+            return signed(self.table, role, column, numbers(self.table, column, self.decimal, True))
+        return numbers(self.table, column, self.decimal) * self.factor(role)
 
     def factor(self, role: str) -> float:
         unit = self._unit(role)
@@ -50,7 +56,11 @@ class Sheet:
                 f"column {self.table.title(self.roles[role])}: the unit {quoted(unit)} is unknown; "
                 f"convert it, or take it as it is with {option}"
             )
-        if factor not in (None, 1.0):
+        if factor not in (None, 1.0) and role == "x":
+            _log.warning(
+                "Converted x from %s. Plans, and places given by --set, are in metres.", unit
+            )
+        elif factor not in (None, 1.0):
             _log.info("Converted %s from %s.", role, unit)
         return factor or 1.0
 
@@ -122,9 +132,24 @@ class Sheet:
         table.rows = [[*row, *(pair or ())] for row, pair in zip(table.rows, pairs, strict=True)]
         table.header = table.header and [*table.header, *order]
 
+    def _skip_outliers(self) -> None:
+        """Movebank marks them as not visible."""
+        table, names = self.table, [name.casefold() for name in self.table.header or ()]
+        marks = (
+            [c.casefold() for c in table.cells(names.index("visible"))]
+            if "visible" in names
+            else []
+        )
+        if "false" in marks and "true" in marks:
+            lines = (str(table.lines[row]) for row, mark in enumerate(marks) if mark == "false")
+            _log.warning("Skipped %s: marked as not visible.", named(table.row_word, lines))
+            table.keep([row for row, mark in enumerate(marks) if mark != "false"])
+
     def _read_points(self) -> Floats:
         table = self.table
         points = np.column_stack([self.values(axis) for axis in self._axes])
+        if self.is_geographic:
+            points[points[:, 0] == _NO_LATITUDE] = np.nan
         is_empty = np.isnan(points)
         if len(halves := np.argwhere(is_empty & ~is_empty[:, ::-1])):
             row, axis = halves[0]
@@ -144,31 +169,18 @@ class Sheet:
             lat, lon = self.roles["lat"], self.roles["lon"]
             raise InputError(
                 f"{self.table.place(row, (lat, lon)[axis])}: {self.points[row, axis]:g} is no "
-                f"{('latitude', 'longitude')[axis]}. If the columns are swapped, give "
+                f"{('latitude', 'longitude')[axis]}. Correct the row; or if the columns are swapped, give "
                 f"{self._finder.option({'lat': lon, 'lon': lat})}; if they are metres, "
                 f"{self._finder.option({'x': lon, 'y': lat})}"
             )
 
     def _require_metres(self) -> None:
-        if not _looks_like_degrees(self.points):
+        if not look_like_degrees(self.points):
             return
         x, y = self.roles["x"], self.roles["y"]
-        sizes = np.abs(self.points).max(axis=0)
-        is_lat_first = sizes[1] > 90 or (sizes[0] <= 90 and not self.table.header)
-        degrees = {"lat": x, "lon": y} if is_lat_first else {"lon": x, "lat": y}
+        degrees = as_degrees(self.table, self.points, x, y)
         raise InputError(
             f"ambiguous: positions such as {self.points[0, 0]:g}, {self.points[0, 1]:g} look like "
             f"degrees. If they are, give {self._finder.option(degrees)}; if they are metres, "
             f"{self._finder.option({'x': x, 'y': y})}"
         )
-
-
-def _looks_like_degrees(points: Floats) -> bool:
-    """In range, and huddled far from the origin, which local metres seldom are."""
-    sizes = np.abs(points).max(axis=0)
-    if sizes.max() > 180 or sizes.min() > 90 or (points == points.round()).all():
-        return False
-    away, extent = np.abs(points).min(axis=0), np.ptp(points, axis=0)
-    is_fine = (np.abs(points - points.round(3)) > 1e-9).mean() > 0.5
-    is_tiny = extent.max() < min(2, away.max() / 2) and (is_fine or len(points) > 1)
-    return bool(is_tiny or (is_fine and len(points) > 4 and (away > np.maximum(extent, 10)).any()))

@@ -8,9 +8,10 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.text import quoted
-from wrsnopt.files.numbers import is_number
+from wrsnopt.core.text import named, quoted
+from wrsnopt.files.numbers import is_number, numbers
 from wrsnopt.files.sheet import Sheet
+from wrsnopt.files.table import Table
 from wrsnopt.files.vocabulary import role_of, split_header
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
@@ -19,19 +20,30 @@ _STAMP = re.compile(
     r"(?:[a-z]{3,9},\s)?(\d{1,4}|[a-z]{3,9})[-/.年 ]\s?(\d{1,2}|[a-z]{3,9})[-/.月 ,]\s?(\d{1,4})日?"
     rf"(?:[t ,]\s*{_CLOCK})?\s*(z|utc|gmt|[-+]\d\d:?\d\d)?"
 )
-_MILLISECOND_EPOCHS = (3e11, 5e12)  # the years 1979 to 2128
+_DURATION = re.compile(rf"(?:(\d{{1,6}}) days?,? )?{_CLOCK}")
+_RUN_TOGETHER = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d){1,2}")
+_EPOCHS = (3e8, 5e9)  # the years 1979 to 2128
 _SPREADSHEET_DAYS = (29_000, 73_000)  # the years 1979 to 2099
 _log = logging.getLogger("wrsnopt")
 
 
-def read_times(sheet: Sheet, date_order: str | None) -> Floats:
-    """Seconds. Timestamps are counted from the earliest, and so are numbers that start late."""
+def read_times(sheet: Sheet, date_order: str | None, scale: float | None) -> Floats:
+    """Seconds from the earliest. `scale` is the seconds in a unit, whatever the header says."""
     column = sheet.roles["time"]
-    cells = _with_dates(sheet, sheet.table.cells(column))
+    cells = sheet.table.cells(column)
     if "" in cells:
         place = sheet.table.place(cells.index(""), column)
         raise InputError(f"{place}: the time is missing; fill it in, or remove the row")
-    times = _from_numbers(sheet) if is_number(cells[0]) else _from_stamps(sheet, cells, date_order)
+    if all(map(_RUN_TOGETHER.fullmatch, cells)):
+        cells = [f"{cell[:8]}T{cell[8:]}" for cell in cells]
+    if not is_number(cells[0]):
+        times = _from_stamps(
+            sheet, cells := _with_dates(sheet.table, column, cells), date_order
+        ) * (scale or 1)
+    else:
+        times = (
+            numbers(sheet.table, column, sheet.decimal) * scale if scale else _from_numbers(sheet)
+        )
     if np.isnan(times).any() or np.abs(times).max() > 1e12:
         row = int(np.argmax(np.nan_to_num(np.abs(times), nan=np.inf)))
         raise _unreadable(sheet, row)
@@ -41,23 +53,37 @@ def read_times(sheet: Sheet, date_order: str | None) -> Floats:
     return times - times[first]
 
 
-def _with_dates(sheet: Sheet, cells: list[str]) -> list[str]:
-    """A time of day goes with the date in another column."""
-    header = sheet.table.header or []
-    dates = [k for k, name in enumerate(header) if role_of(name) == "time"]
-    dates = [k for k in dates if _STAMP.fullmatch(sheet.table.rows[0][k].lower()[:60])]
-    if not (dates and re.fullmatch(_CLOCK, cells[0].lower())):
+def _with_dates(table: Table, column: int, cells: list[str]) -> list[str]:
+    """A date and a time of day in different columns go together."""
+    first = [cell.lower()[:60] for cell in table.rows[0]]
+    names = [split_header(name)[0] for name in table.header or [""] * table.width]
+    by_name = sorted(range(table.width), key=lambda k: role_of(names[k]) != "time")
+    clocks = [k for k in by_name if re.fullmatch(_CLOCK, first[k])]
+    dates = [k for k in by_name if (stamp := _STAMP.fullmatch(first[k])) and not stamp[4]]
+    if column in dates and clocks:
+        _log.warning("The time of day is taken from column %s.", table.title(clocks[0]))
+        return list(map(" ".join, zip(cells, table.cells(clocks[0]), strict=True)))
+    if column not in clocks:
         return cells
-    _log.info("The date of each time is taken from column %s.", sheet.table.title(dates[0]))
-    return [f"{day} {clock}" for day, clock in zip(sheet.table.cells(dates[0]), cells, strict=True)]
+    parts = dates[:1] or [names.index(part) for part in ("year", "month", "day") if part in names]
+    if not dates and len(parts) < 3:
+        _log.warning("The times have no date, so they were read as those of one day.")
+        return cells
+    _log.warning("The date is taken from %s.", named("column", map(table.title, parts)))
+    days = ("-".join(row[k] for k in parts) for row in table.rows)
+    return list(map(" ".join, zip(days, cells, strict=True)))
 
 
 def _from_numbers(sheet: Sheet) -> Floats:
     times = sheet.values("time")
     name, unit = split_header((sheet.table.header or [""] * sheet.table.width)[sheet.roles["time"]])
-    if not unit and _MILLISECOND_EPOCHS[0] < times.min() <= times.max() < _MILLISECOND_EPOCHS[1]:
-        _log.warning("The times look like milliseconds since 1970, and were read as such.")
-        return times / 1000
+    for prefix, per_second in (("milli", 1e3), ("micro", 1e6), ("nano", 1e9)):
+        if (
+            not unit
+            and _EPOCHS[0] < times.min() / per_second <= times.max() / per_second < _EPOCHS[1]
+        ):
+            _log.warning("The times look like %sseconds since 1970, and were read as such.", prefix)
+            return times / per_second
     is_days = _SPREADSHEET_DAYS[0] < times.min() <= times.max() < _SPREADSHEET_DAYS[1]
     if not unit and is_days and np.ptp(times) < 1000:
         _log.warning(
@@ -78,8 +104,10 @@ def _from_stamps(sheet: Sheet, cells: list[str], date_order: str | None) -> Floa
             try:
                 moment = datetime.fromisoformat(cell)
             except ValueError:
-                if clock := re.fullmatch(_CLOCK, cell.lower()):
-                    seconds[cell] = _seconds_of_day(*clock.groups())
+                if clock := _DURATION.fullmatch(cell.lower()):
+                    seconds[cell] = 86_400 * int(clock[1] or 0) + _seconds_of_day(
+                        *clock.groups()[1:]
+                    )
                     continue
                 order = order or _date_order(sheet, cells)
                 moment = _moment(cell, order)

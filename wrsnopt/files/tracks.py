@@ -23,8 +23,8 @@ def read_tracks(survey: Survey, paper: Mapping[str, float | None]) -> tuple[list
         sheet = survey.sheet(["time", *paper])
         if survey.is_timed:
             names, owners = _owners(sheet)
-            scale = survey.settings.positive("time_scale") or 1.0
-            times = (read_times(sheet, survey.reading.date_order) * scale).round(6)
+            scale = survey.settings.positive("time_scale")
+            times = read_times(sheet, survey.reading.date_order, scale).round(6)
         else:
             _log.warning("There are no times, so each row is a sensor that rests where it is.")
             names = sheet.distinct_ids("s")
@@ -36,6 +36,11 @@ def read_tracks(survey: Survey, paper: Mapping[str, float | None]) -> tuple[list
         for field, default in paper.items():
             read = _per_sensor(sheet, field, names, owners) if field in sheet.roles else None
             survey.fill(sensors, field, read, default)
+    if survey.is_timed and len(names) == len(rows) > 1:
+        _log.warning(
+            "Every track has a single fix, so the ids may be row numbers. --columns id=... names "
+            "another column, and id=none makes one track."
+        )
     _log.info("Made %s.", counted(len(names), "track"))
     return np.split(fixes[rows], firsts[1:]), sensors
 

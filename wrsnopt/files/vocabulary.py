@@ -160,6 +160,9 @@ NAMES: dict[str, list[str]] = {
         "名称",
         "车辆编号",
         "序号",
+        "uid",
+        "objectid",
+        "fid",
         "code",
         "no",
         "nr",
@@ -218,12 +221,21 @@ _POWER = {"w": 1.0, "watt": 1.0, "瓦": 1.0, "j/s": 1.0, "kw": 1e3, "mw": 1e-3, 
 _POWER |= {"uw": 1e-6, "μw": 1e-6, "微瓦": 1e-6, "nw": 1e-9}
 _ENERGY = {"j": 1.0, "joule": 1.0, "焦": 1.0, "kj": 1e3, "mj": 1e-3, "wh": 3600.0, "mwh": 3.6}
 _TIME = {"s": 1.0, "sec": 1.0, "second": 1.0, "秒": 1.0, "ms": 1e-3, "min": 60.0, "minute": 60.0}
-_TIME |= {"分钟": 60.0, "h": 3600.0, "hour": 3600.0, "小时": 3600.0}
+_TIME |= {
+    "us": 1e-6,
+    "μs": 1e-6,
+    "ns": 1e-9,
+    "分钟": 60.0,
+    "h": 3600.0,
+    "hour": 3600.0,
+    "小时": 3600.0,
+}
 DEGREES = ("°", "deg", "degree", "度")
 
 _UNITS = {"x": _LENGTH, "y": _LENGTH, "z": _LENGTH, "demand": _POWER, "drain": _POWER}
 _UNITS |= {"energy": _ENERGY, "time": _TIME, "request_time": _TIME, "charge_time": _TIME}
-_ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *DEGREES}
+_UNCONVERTIBLE = ("dbm", "dbw", "ma", "ua", "μa", "mah", "%")
+_ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *DEGREES, *_UNCONVERTIBLE}
 _ROLE_OF = {name: role for role, names in NAMES.items() for name in names}
 
 
@@ -262,6 +274,11 @@ def rank(cell: str, role: str) -> int:
         is_vague = role == "id" and names.index(name) >= names.index("序号")
         return names.index(name) + (2000 if is_vague else 0)
     return 1000 + (not name.endswith("id"))
+
+
+def is_called_id(cell: str) -> bool:
+    """Unlike 'site' or 'name', which may well repeat."""
+    return rank(cell, "id") < 1000 and split_header(cell)[0].endswith(("id", "编号"))
 
 
 def is_unit(cell: str) -> bool:

@@ -36,6 +36,10 @@ def read(text: str) -> Table:
         header = ["id", "x", "y", "z"][: len(rows[0])]
         if not kind.startswith(("EUC", "CEIL")):
             _log.warning("The file's distances are %s; straight lines are used instead.", kind)
+    if "DEPOT_SECTION" in facts:
+        _log.warning(
+            "The depot is read like any other node; --set station=X,Y starts rounds there."
+        )
     rows = [row[: len(header)] for row in rows]
     return Table(header, rows, lines, "line", ".", {name: k for k, name in enumerate(header[:3])})
 
