@@ -76,7 +76,7 @@ def marker_size(count: int, largest: float = 36.0) -> float:
 
 def draw_sites(axes: Any, sites: Sequence[Any]) -> None:
     size = marker_size(len(sites), 22)
-    axes.scatter(*positions(sites).T, size, GREY, "+", lw=0.6, label="site", zorder=2)
+    axes.scatter(*positions(sites).T, size, GREY, marker="+", lw=0.6, label="site", zorder=2)
 
 
 def label(axes: Any, points: Floats, texts: Sequence[str], **style: Any) -> None:

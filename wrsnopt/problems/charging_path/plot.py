@@ -34,8 +34,8 @@ def draw(figure: Figure, instance: ChargingPath, plan: Plan | None) -> None:
     route = positions([instance.start, *(instance.sites[site] for site in sites), instance.end])
     if plan:
         _draw_route(axes, route, instance.radius)
-    axes.scatter(*route[0], 80, figures.INK, ">", label="start", zorder=5)
-    axes.scatter(*route[-1], 110, "none", "s", ec=figures.INK, lw=1.3, label="end", zorder=5)
+    axes.scatter(*route[0], 80, figures.INK, marker=">", label="start", zorder=5)
+    axes.scatter(*route[-1], 110, "none", marker="s", ec=figures.INK, lw=1.3, label="end", zorder=5)
     if first_stops:
         _draw_charging(axes, figure.add_subplot(grid[1]), instance, stops, first_stops, tracks)
     figures.legend_below(axes)

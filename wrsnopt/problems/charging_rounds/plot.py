@@ -87,5 +87,7 @@ def _draw_map(axes: Any, instance: ChargingRounds, rounds: list[list[str]]) -> N
     )
     figures.label(axes, points, list(sensors))
     station = positions([instance.station])
-    axes.scatter(*station.T, 110, "white", "s", ec=figures.INK, lw=1.5, zorder=5, label="station")
+    axes.scatter(
+        *station.T, 110, "white", marker="s", ec=figures.INK, lw=1.5, zorder=5, label="station"
+    )
     figures.legend_below(axes)

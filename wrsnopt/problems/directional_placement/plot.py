@@ -29,7 +29,9 @@ def draw(figure: Figure, instance: DirectionalPlacement, plan: Plan | None) -> N
         dots = axes.scatter(*sensors[met > 0].T, size, lw=0, label="sensor", zorder=4, **colours)
         figure.colorbar(dots, ax=axes, shrink=0.7, label="share of demand")
         if not met.all():
-            axes.scatter(*sensors[met == 0].T, size, figures.RED, "x", lw=0.9, label="gets nothing")
+            axes.scatter(
+                *sensors[met == 0].T, size, figures.RED, marker="x", lw=0.9, label="gets nothing"
+            )
         _draw_chargers(axes, instance, plan)
     figures.legend_below(axes)
 
@@ -47,4 +49,4 @@ def _draw_chargers(axes: Any, instance: DirectionalPlacement, plan: Plan) -> Non
     axes.add_collection(PatchCollection(sectors, fc=fill, ec=figures.ORANGE, lw=0.5), False)
     size = figures.marker_size(len(points), 70)
     style = {"ec": figures.INK, "lw": 0.5, "label": "charger", "zorder": 3}
-    axes.scatter(*points.T, size, figures.ORANGE, "s", **style)
+    axes.scatter(*points.T, size, figures.ORANGE, marker="s", **style)

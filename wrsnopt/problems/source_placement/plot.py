@@ -40,7 +40,9 @@ def _draw_sources(axes: Any, instance: SourcePlacement, plan: Plan) -> None:
     if not powers.any():
         return
     sizes = figures.marker_size(4 * len(sources), 320) * (0.3 + 0.7 * powers / powers.max())
-    axes.scatter(*points.T, sizes, figures.RED, "*", ec="white", lw=0.5, label="source", zorder=5)
+    axes.scatter(
+        *points.T, sizes, figures.RED, marker="*", ec="white", lw=0.5, label="source", zorder=5
+    )
     watts = EngFormatter("W", usetex=False, useMathText=False)
     texts = [f"{source.site}: {watts(float(f'{source.power:.3g}'))}" for source in sources]
     box = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
