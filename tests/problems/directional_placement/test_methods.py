@@ -152,3 +152,26 @@ def test_threads_that_share_a_plan_repeat_it_and_match_one_thread(region):
     )
     assert two.plan == again.plan
     assert two.objective >= 0.995 * one.objective
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize(
+    ("angle", "far", "pose"),
+    [
+        (360, (40.0000015, 0), (20.00000075, 0, 0)),
+        (90, (28.2842725, 0), (14.1421363, -14.1421356, 90)),
+    ],
+)
+def test_a_plan_within_the_checkers_tolerance_is_not_called_impossible(method, angle, far, pose):
+    instance = wrsnopt.import_instance(
+        "directional-placement",
+        [(0, 0), far],
+        chargers=1,
+        angle=angle,
+        min_share=0.5,
+        region=(-50, -50, 50, 50),
+    )
+    assert wrsnopt.check(
+        instance, {"chargers": [dict(zip(("x", "y", "heading"), pose, strict=True))]}
+    )
+    assert wrsnopt.solve(instance, method, time_limit=1).status != "infeasible"

@@ -35,7 +35,7 @@ class Candidates:
     """Empty until `enumerating` has run."""
 
     def __init__(self, network: Network, epsilon: float) -> None:
-        self.network, field = network, network.field
+        self.network, self.epsilon, field = network, epsilon, network.field
         growth = math.log1p(epsilon) / 2
         rings = math.ceil(math.log1p(field.radius / field.beta) / growth - 1e-9)
         self.radii = np.append(field.beta * np.expm1(growth * np.arange(1, rings)), field.radius)

@@ -1,9 +1,12 @@
 """Whether min_share can be met at all, by an integer program with power rounded up."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.pacing import complete
 from wrsnopt.core.run import Run
 from wrsnopt.core.text import counted
 from wrsnopt.core.verdict import TOLERANCE
@@ -13,10 +16,46 @@ from wrsnopt.milp.session import Session
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
 from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, Region
 
 
 def decide_min_share(candidates: Candidates, run: Run, seconds: float = np.inf) -> None:
     """Prove that the chargers are too few, or else try the poses that the relaxation would use."""
+    network, side = candidates.network, run.beside(seconds)
+    session = _solved(candidates, side)
+    if session.values is not None:
+        poses = np.repeat(candidates.poses, session.values.astype(np.int64), axis=0)
+        if not len(network.short_sensors(poses)):
+            run.offer(network.plan(poses))
+    elif session.infeasible:
+        wider = Candidates(Network(_with_tolerances(network.instance)), candidates.epsilon)
+        if wider.refusal:
+            return
+        complete(run, wider.enumerating())
+        if _solved(wider, side).infeasible:
+            chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=1e6)
+            run.prove_infeasible(too_few(network, candidates.poses[chosen], proven=True))
+
+
+def _with_tolerances(instance: DirectionalPlacement) -> DirectionalPlacement:
+    """An instance that meets exactly whatever the checker lets pass within its tolerance.
+
+    A sensor just beside a sector comes into it when the charger backs away far enough.
+    """
+    angle = instance.angle if instance.angle < 350 else 360
+    edge = 2 * math.sin(math.radians(min(angle, 360 - angle)) / 4) ** 2  # 1 − |cos(angle / 2)|
+    margin = 2 * TOLERANCE + (TOLERANCE / max(edge, 1e-15) if angle < 360 else 0.0)
+    corners = np.array([value for _, value in instance.region]) + margin * np.array([-1, -1, 1, 1])
+    wider = {
+        "angle": angle,
+        "radius": instance.radius + margin,
+        "alpha": instance.alpha * (1 + margin / instance.beta) ** 2,
+        "region": Region.model_construct(**dict(zip(Region.model_fields, corners, strict=True))),
+    }
+    return instance.model_copy(update=wider)
+
+
+def _solved(candidates: Candidates, run: Run) -> Session:
     network, instance = candidates.network, candidates.network.instance
     need = candidates.shares(rounded_up=True)
     need.data = np.minimum(1.0, need.data / max(instance.min_share - 2 * TOLERANCE, 1e-9))
@@ -31,14 +70,8 @@ def decide_min_share(candidates: Candidates, run: Run, seconds: float = np.inf) 
         integer=np.ones(count, dtype=bool),
     )
     session = Session(program)
-    session.solve(run.beside(seconds), MilpOptions(gap=1.0))
-    if session.values is not None:
-        poses = np.repeat(candidates.poses, session.values.astype(np.int64), axis=0)
-        if not len(network.short_sensors(poses)):
-            run.offer(network.plan(poses))
-    elif session.infeasible:
-        chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=1e6)
-        run.prove_infeasible(too_few(network, candidates.poses[chosen], proven=True))
+    session.solve(run, MilpOptions(gap=1.0))
+    return session
 
 
 def too_few(network: Network, best_attempt: Floats, proven: bool) -> str:
