@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.budget import Stopped
-from wrsnopt.core.errors import InputError
+from wrsnopt.core.errors import InputError, warn
 from wrsnopt.core.method import Options
 from wrsnopt.core.run import Run
 from wrsnopt.core.watchdog import stopped_on_time
@@ -39,9 +39,15 @@ class Formulation:
     proves_bounds: bool = True
     """If not, the model's value and bound are only its own, and are reported as `discrete`."""
     proves_infeasibility: bool = True
+    doubt: Callable[[Any], str | None] = lambda _: None
+    """`(model)` to why its numbers are beyond a solver, whose proofs are then not believed."""
+    left_out: str = ""
+    """What the model omits as needless, though a user's constraint may need it."""
 
     def session(self, model: Any, flat: FlatModel, run: Run) -> Session:
         """A session that reports the model's plans and bounds to the run."""
+        if doubt := self.doubt(model):
+            warn(doubt)
 
         def offer(values: Floats) -> None:
             flat.load(values)
@@ -52,7 +58,14 @@ class Formulation:
         def note_bound(bound: float) -> None:
             run.prove_bound(bound) if self.proves_bounds else run.note_discrete(bound=bound)
 
-        return Session(flat.program, flat.units, offer, note_bound)
+        return Session(flat.program, flat.units, offer, (lambda _: None) if doubt else note_bound)
+
+    def conclude_infeasible(self, model: Any, reason: str, run: Run) -> None:
+        """The solver found the model infeasible, which may not prove the problem so."""
+        if doubt := self.doubt(model):
+            run.explain(f"the solver found no plan, but {doubt}")
+        else:
+            (run.prove_infeasible if self.proves_infeasibility else run.explain)(reason)
 
 
 def require_buildable(nonzeros: float, remedy: str) -> None:
@@ -98,8 +111,7 @@ def solve_formulation(
     session = formulation.session(model, flat, run)
     solve_and_record(session, run, options, start)
     if session.infeasible and run.plan is None:
-        conclude = run.prove_infeasible if formulation.proves_infeasibility else run.explain
-        conclude(formulation.why_infeasible(instance))
+        formulation.conclude_infeasible(model, formulation.why_infeasible(instance), run)
 
 
 @contextmanager

@@ -51,6 +51,7 @@ def solve_user_model(
         run.prove_infeasible(str(error))
         return
     reason = "no plan satisfies the model as it stands; relax the constraints that were added"
+    reason += f". {formulation.left_out}" if formulation.left_out else ""
     if options.warm_start and start_plan is None:
         with warm_start_run(run) as side:
             formulation.warm_start(origin.instance, origin.options, side)
@@ -71,7 +72,7 @@ def solve_user_model(
         flat.load(session.values)
         run.offer(formulation.get_plan(model))
     if session.infeasible:
-        (run.prove_infeasible if formulation.proves_infeasibility else run.explain)(reason)
+        formulation.conclude_infeasible(model, reason, run)
     elif not keeps_objective and run.plan is not None:
         run.details |= {"model_objective": session.objective, "model_bound": session.bound}
         run.message = (

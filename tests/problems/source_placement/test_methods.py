@@ -166,3 +166,18 @@ def test_search_falls_back_on_geometry_beyond_the_size_of_its_lp(monkeypatch):
     assert result.bound < EXPECTED["source-30x50"]["optimum"] < result.objective
     with pytest.raises(wrsnopt.InputError, match="use the method search"):
         solve(case("source-30x50"), "swap")
+
+
+def test_no_proof_is_taken_from_a_solver_whose_tolerance_hides_a_demand():
+    sites = [(2098.59, 131.3), (1335.3, 1371.89), (2079.02, 92.8), (23.3, 1197.59)]
+    instance = wrsnopt.import_instance(
+        "source-placement", [sites[2], (210.89, 1412.56)], sites, sources=2, beta=0.001
+    )
+    cold = {"warm_start": False}
+    with pytest.warns(wrsnopt.WrsnoptWarning, match="nothing is proven"):
+        results = [
+            wrsnopt.solve(instance, "milp", formulation="textbook", **cold),
+            wrsnopt.solve_model(wrsnopt.build_model(instance, formulation="textbook"), **cold),
+        ]
+    assert [result.bound for result in results] == [None, None]
+    assert wrsnopt.solve(instance, "milp").status == "optimal"

@@ -104,4 +104,5 @@ FORMULATION = Formulation(
     why_infeasible,
     proves_bounds=False,
     proves_infeasibility=False,
+    left_out="The model has no arcs that skip a useful stop, so to forbid a site, take it out of the instance",
 )

@@ -17,6 +17,8 @@ from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
 from wrsnopt.problems.source_placement.instance import Plan, Source, SourcePlacement
 
+_MOST_DEMANDS_PER_CEILING = 1e6
+
 
 class Options(method.Options):
     formulation: Literal["tightened", "textbook"] = "tightened"
@@ -162,4 +164,29 @@ def why_infeasible(instance: SourcePlacement) -> str:
     return lone_shortage(network) or joint_shortage(network, network.first_sites, proven=True)
 
 
-FORMULATION = Formulation(Options, build, set_plan, get_plan, warm_start, why_infeasible)
+def doubt(model: Any) -> str | None:
+    """A binary within a solver's tolerance of 0 must not let through a whole demand's power."""
+    near, ceilings = set(getattr(model, "near", ())), model.ceiling.extract_values()
+    for sensor, gains in model.gain.items():
+        for site, gain in gains.items():
+            if gain * ceilings[site] > _MOST_DEMANDS_PER_CEILING and (sensor, site) not in near:
+                remedy = (
+                    "the method exact" if near else "formulation=tightened, or the method exact"
+                )
+                return (
+                    f"sensor {sensor} needs under a millionth of the power that site {site} may have. "
+                    f"Solvers misjudge such models, so nothing is proven; use {remedy}"
+                )
+    return None
+
+
+FORMULATION = Formulation(
+    Options,
+    build,
+    set_plan,
+    get_plan,
+    warm_start,
+    why_infeasible,
+    doubt=doubt,
+    left_out="If they call for more power than the demands do, raise model.ceiling",
+)
