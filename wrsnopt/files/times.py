@@ -37,13 +37,12 @@ def read_times(sheet: Sheet, date_order: str | None, scale: float | None) -> Flo
     if all(map(_RUN_TOGETHER.fullmatch, cells)):
         cells = [f"{cell[:8]}T{cell[8:]}" for cell in cells]
     if not is_number(cells[0]):
-        times = _from_stamps(
-            sheet, cells := _with_dates(sheet.table, column, cells), date_order
-        ) * (scale or 1)
+        cells = _with_dates(sheet.table, column, cells)
+        times = _from_stamps(sheet, cells, date_order) * (scale or 1)
+    elif scale:
+        times = numbers(sheet.table, column, sheet.decimal) * scale
     else:
-        times = (
-            numbers(sheet.table, column, sheet.decimal) * scale if scale else _from_numbers(sheet)
-        )
+        times = _from_numbers(sheet)
     if np.isnan(times).any() or np.abs(times).max() > 1e12:
         row = int(np.argmax(np.nan_to_num(np.abs(times), nan=np.inf)))
         raise _unreadable(sheet, row)
