@@ -44,6 +44,15 @@ class Formulation:
     left_out: str = ""
     """What the model omits as needless, though a user's constraint may need it."""
 
+    def warm_up(self, instance: Any, options: MilpOptions, run: Run) -> None:
+        """Give the run the heuristic's plan, if a start is wanted and it has none."""
+        if options.warm_start and run.plan is None:
+            with warm_start_run(run) as side:
+                try:
+                    self.warm_start(instance, options, side)
+                finally:
+                    run.adopt(side)
+
     def session(self, model: Any, flat: FlatModel, run: Run) -> Session:
         """A session that reports the model's plans and bounds to the run."""
         if doubt := self.doubt(model):
@@ -93,14 +102,9 @@ def solve_formulation(
     """The `milp` method. Its bound is the solver's alone, so that solvers can be compared."""
     try_solver(run.solver, options)
     run.gap = options.gap
-    if options.warm_start and run.plan is None:
-        with warm_start_run(run) as side:
-            try:
-                formulation.warm_start(instance, options, side)
-            finally:
-                run.adopt(side)
-        if run.status == "infeasible":
-            return
+    formulation.warm_up(instance, options, run)
+    if run.status == "infeasible":
+        return
     with building(run):
         model = formulation.build(instance, options, run)
         flat = flatten(model)

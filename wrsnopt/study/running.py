@@ -17,7 +17,7 @@ from wrsnopt.core.text import counted
 from wrsnopt.study import executors
 from wrsnopt.study.planning import Job, plan
 from wrsnopt.study.report import write_report
-from wrsnopt.study.report.runs import run_records, write_runs
+from wrsnopt.study.report.runs import write_runs
 from wrsnopt.study.spec import Study, read_study
 from wrsnopt.study.store import Row, Store
 
@@ -69,9 +69,9 @@ def run_study(
         store.save_instances(list(dict.fromkeys(job.subject for job in planned)))
         rows = _complete(planned, spec, store, client, workers, progress)
     title = spec.name or ("Study" if isinstance(study, Mapping) else Path(study).stem)
-    write_runs(rows, store)
+    runs = write_runs(rows, store)
     summary, conflicts = write_report(title, rows, store.folder)
-    return StudyOutcome(run_records(rows, store), conflicts, store.folder / "report.html", summary)
+    return StudyOutcome(runs, conflicts, store.folder / "report.html", summary)
 
 
 def _complete(

@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 PROVEN = ("optimal", "discrete_optimal", "infeasible")
+INDICATORS = ("points", "spacing", "spread")
 _SAME = 1e-6
 
 

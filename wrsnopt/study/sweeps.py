@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,11 @@ class SweepPoint:
 class Sweep:
     parameter: str
     points: list[SweepPoint]
+
+    @property
+    def is_numeric(self) -> bool:
+        settings = (point.setting for point in self.points)
+        return all(isinstance(value, Real) and not isinstance(value, bool) for value in settings)
 
 
 def per_instance(scores: list[Score], measure: Callable[[Score], float | None]) -> list[float]:
@@ -86,9 +92,9 @@ def _sweep(parameter: str, scores: list[Score], place: Callable[[Score], tuple[s
             )
         )
     # An instance that two blocks share comes first in the study, whatever its setting here.
-    if all(type(point.setting) in (int, float) for point in points):
-        points.sort(key=lambda point: point.setting)
-    return Sweep(parameter, points)
+    if (sweep := Sweep(parameter, points)).is_numeric:
+        sweep.points.sort(key=lambda point: point.setting)
+    return sweep
 
 
 def _value(score: Score) -> float | None:

@@ -17,7 +17,7 @@ Arcs = dict[Any, list[tuple[int, int]]]
 
 
 def build(instance: ChargingPath, options: Options, run: Run) -> Any:
-    dag = dag_of(instance, options, run)
+    dag = run.shared.get("dag") or dag_of(instance, options, run)
     require_buildable(8 * len(dag.heads), "use a longer slot, or the method search")
     model = pyo.ConcreteModel(instance.name or instance.problem)
     model.dag = dag
@@ -87,7 +87,7 @@ def get_plan(model: Any) -> Plan:
 
 def warm_start(instance: ChargingPath, options: Options, run: Run) -> None:
     """On the DAG itself: a plan in continuous time might beat the model's own optimum."""
-    dag = SlotDag(open_network(instance, run), options.slot, run)
+    dag = run.shared["dag"] = SlotDag(open_network(instance, run), options.slot, run)
     run.offer(dag.plan(beam_path(dag, run)))
 
 

@@ -9,7 +9,6 @@ import pyomo.environ as pyo
 from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.problems.directional_placement.algorithms.candidates import (
-    Candidates,
     RingOptions,
     candidates_of,
 )
@@ -27,11 +26,8 @@ class Options(RingOptions):
 
 def build(instance: DirectionalPlacement, options: Options, run: Run) -> Any:
     candidates = candidates_of(Network(instance), options, run)
-    return build_over(candidates, candidates.shares(), options.formulation == "tightened")
-
-
-def build_over(candidates: Candidates, shares: Any, is_tightened: bool) -> Any:
-    network, instance = candidates.network, candidates.network.instance
+    network, shares = candidates.network, candidates.shares()
+    is_tightened = options.formulation == "tightened"
     rows = 1 + _MOST_LEVELS * is_tightened
     require_buildable(rows * shares.nnz, "use the method auto or search, or a larger epsilon")
     model = pyo.ConcreteModel(instance.name or instance.problem)

@@ -1,7 +1,6 @@
 """The report's figures. Each comes with a caption that begins with its name."""
 
 from collections.abc import Iterator
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -154,14 +153,11 @@ def _fronts(scores: list[Score]) -> Chart:
 def _sweep(sweep: Sweep, example: Score) -> Chart:
     figure, (quality, time) = _figure(panels=2)
     settings = list(dict.fromkeys(str(point.setting) for point in sweep.points))
-    is_numeric = all(
-        isinstance(p.setting, Real) and not isinstance(p.setting, bool) for p in sweep.points
-    )
+    is_numeric = sweep.is_numeric
     lines = {}
     for number, (series, points) in enumerate(
         grouped(sweep.points, lambda point: point.series).items()
     ):
-        points = sorted(points, key=lambda point: point.setting) if is_numeric else points
         xs = [
             point.setting if is_numeric else settings.index(str(point.setting)) for point in points
         ]

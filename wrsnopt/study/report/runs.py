@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from wrsnopt.files.writing import write_csv
-from wrsnopt.study.scores import score
+from wrsnopt.study.scores import INDICATORS, score
 from wrsnopt.study.store import Row, Store
 
 _FROM_RESULT = ("stopped_by", "objective", "bound", "gap", "seconds")
@@ -19,10 +19,9 @@ _DETAILS = (
     "peak_memory_mb",
     "machine",
 )
-_INDICATORS = ("points", "spacing", "spread")
 
 
-def run_records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
+def _records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
     records = []
     for scored in score(rows):
         row, subject, setup, result = (
@@ -47,7 +46,7 @@ def run_records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
                 "discrete_objective": getattr(discrete, "objective", None),
                 "discrete_bound": getattr(discrete, "bound", None),
                 "hypervolume": scored.value if subject.sense == "front" else None,
-                **{name: details.get("indicators", {}).get(name) for name in _INDICATORS},
+                **{name: details.get("indicators", {}).get(name) for name in INDICATORS},
                 **{f"{phase}_seconds": timings.get(phase) for phase in _PHASES},
                 **{name: details.get(name) for name in _DETAILS},
                 "time_limit": setup.time_limit,
@@ -69,6 +68,8 @@ def run_records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
     return records
 
 
-def write_runs(rows: list[Row], store: Store) -> None:
-    if rows:
-        write_csv(store.folder / "runs.csv", run_records(rows, store))
+def write_runs(rows: list[Row], store: Store) -> list[dict[str, Any]]:
+    """Returns what was written."""
+    if records := _records(rows, store):
+        write_csv(store.folder / "runs.csv", records)
+    return records

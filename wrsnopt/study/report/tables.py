@@ -9,12 +9,11 @@ import numpy as np
 
 from wrsnopt.core.text import counted
 from wrsnopt.study import statistics
-from wrsnopt.study.scores import PROVEN, Score, front_of, grouped
+from wrsnopt.study.scores import INDICATORS, PROVEN, Score, front_of, grouped
 from wrsnopt.study.sweeps import Sweep, per_instance
 
 _MOST_FOR_ALL_PAIRS = 8
 _MOST_INSTANCES = 200
-_INDICATORS = ("points", "spacing", "spread")
 
 MEASURES = {
     "Best known": "The best value of any run, of the library, or of the study's best_known.",
@@ -147,7 +146,7 @@ def _indicators(problem: str, by_label: dict[str, list[Score]]) -> Table:
         )
         stated = [r.details["indicators"] for s in own if (r := s.row.result) and r.plan]
         known = [
-            np.mean([each[name] for each in stated]) if stated else None for name in _INDICATORS
+            np.mean([each[name] for each in stated]) if stated else None for name in INDICATORS
         ]
         rows.append([label, *(number(value, 4) for value in (*ends, *known))])
     header = ["run", "best energy objective", "least delay (s)", "points", "SP", "M3*"]

@@ -12,12 +12,15 @@ from wrsnopt.problems.charging_path.kernels.labels import Labels, settle
 _GROWING = ("places", "parents", "times", "values", "sets", "heap", "next_on_shelf")
 _BANDS = 256
 _MOST_REACH_WORDS = 4_000_000
-_ROUNDING = 1e-8
-"""Mirrored times are rounded differently, so mirrored passes are this much longer."""
 
 
 class OutOfMemory(Exception):
     """The labels would pass their cap."""
+
+
+def _rounding(course: Course) -> float:
+    """Mirrored times are rounded differently, so mirrored passes are this much longer."""
+    return 1e-8 * max(1.0, course.horizon * 1e-4)
 
 
 def mirrored(network: Network) -> Course:
@@ -25,7 +28,6 @@ def mirrored(network: Network) -> Course:
     course = network.course
     places = np.append(np.arange(course.sites), (course.sites + 1, course.sites))
     order = np.lexsort((-course.closes, network.pass_sites))
-    slack = _ROUNDING * max(1.0, course.horizon * 1e-4)
     return Course(
         sites=course.sites,
         horizon=course.horizon,
@@ -33,7 +35,7 @@ def mirrored(network: Network) -> Course:
         lags_to=course.lags_to.T[np.ix_(places, places)],
         first_pass=course.first_pass,
         opens=course.horizon - course.closes[order],
-        closes=course.horizon - course.opens[order] + slack,
+        closes=course.horizon - course.opens[order] + _rounding(course),
         sensors=course.sensors[order],
         weights=course.weights,
     )
@@ -146,7 +148,7 @@ def guide_from(backward: Labels, course: Course) -> tuple[Guide, Task]:
         level = backward.next_on_shelf[level]
     kept = np.flatnonzero(is_kept)
     kept = np.append(kept[np.argsort(-backward.values[kept], kind="stable")], 0)
-    times = course.horizon - backward.times[kept] + _ROUNDING * max(1.0, course.horizon * 1e-4)
+    times = course.horizon - backward.times[kept] + _rounding(course)
     guide = Guide(
         prices=course.weights - backward.prizes,
         prizes=backward.prizes,

@@ -21,6 +21,7 @@ class Network:
     def __init__(self, instance: ChargingRounds) -> None:
         self.instance, count, power = instance, len(instance.sensors), instance.charge_power
         self.ids = [sensor.id for sensor in instance.sensors]
+        self._numbers = {name: number for number, name in enumerate(self.ids)}
         self.points = (positions(instance.sensors) - positions([instance.station])) / instance.speed
         drains = np.array([sensor.drain for sensor in instance.sensors])
         energies = np.array([instance.energy_of(sensor) for sensor in instance.sensors])
@@ -55,8 +56,7 @@ class Network:
         return Cycle.model_construct(rounds=rounds)
 
     def arrays(self, cycle: Cycle) -> tuple[Ints, Bools]:
-        numbers = {name: number for number, name in enumerate(self.ids)}
-        order = [numbers[name] for visits in cycle.rounds for name in visits]
+        order = [self._numbers[name] for visits in cycle.rounds for name in visits]
         return np.array(order), np.array(
             [not k for visits in cycle.rounds for k in range(len(visits))]
         )

@@ -8,7 +8,7 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.record import Fraction
 from wrsnopt.core.run import Run
 from wrsnopt.milp.flatten import flatten
-from wrsnopt.milp.formulation import building, solve_and_record, warm_start_run
+from wrsnopt.milp.formulation import building, solve_and_record
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session, try_solver
 from wrsnopt.problems.charging_rounds import model as rounds_model
@@ -28,12 +28,7 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
     """The Pyomo model, solved for the least delay at ever higher energy objectives."""
     network = open_network(instance, run)
     try_solver(run.solver, options)
-    if options.warm_start and run.plan is None:
-        with warm_start_run(run) as side:
-            try:
-                rounds_model.warm_start(instance, options, side)
-            finally:
-                run.adopt(side)
+    rounds_model.FORMULATION.warm_up(instance, options, run)
     with building(run):
         model = rounds_model.build(instance, options, run)
     level, step = options.min_energy_objective, options.epsilon
