@@ -3,6 +3,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install -q --no-compile -e
 READY := .venv/.installed
 
+# Without cached bytecode, each process that a test starts would compile Pyomo and scipy again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint format
 
 demo: .venv/.package

@@ -35,7 +35,7 @@ def slots():
         cold = wrsnopt.solve(instance, "milp", warm_start=False)
         assert exact.status == "optimal"
         assert warm.status == "discrete_optimal"
-        assert lpa.objective <= warm.objective <= exact.objective
+        assert lpa.discrete.objective <= warm.objective <= exact.objective
         times = (result.seconds for result in (exact, lpa, warm, cold))
         return horizon, seed, exact.objective, warm.objective, *times
 

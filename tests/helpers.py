@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -10,6 +11,7 @@ import time
 from functools import cache
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 
 import wrsnopt
@@ -17,7 +19,8 @@ import wrsnopt
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
-SOLVERS = ("highs", "cbc", "scip", "glpk")
+COMMERCIAL = ("gurobi", "cplex", "xpress")
+SOLVERS = ("highs", "cbc", "scip", "glpk", *COMMERCIAL)
 
 
 def case(name):
@@ -37,8 +40,25 @@ def _installed(solver):
     return installed_version(solver)
 
 
+@cache
+def is_licensed(solver):
+    """The free editions' licences run out."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(domain=pyo.Binary)
+    model.least = pyo.Objective(expr=model.x)
+    try:
+        return bool(wrsnopt.solve_model(model, solver=solver))
+    except wrsnopt.WrsnoptError as error:
+        if re.search("licen[cs]e|not installed", str(error), re.IGNORECASE):
+            return False
+        raise
+
+
 def need_solver(solver):
-    need(_installed(solver), solver)
+    if solver not in COMMERCIAL:
+        need(_installed(solver), solver)
+    elif not is_licensed(solver):
+        pytest.skip(f"{solver} has no working licence")
 
 
 def need_program(name):

@@ -1,5 +1,6 @@
 import time
 
+import numpy as np
 import pytest
 
 import wrsnopt
@@ -85,3 +86,48 @@ def test_options_of_a_users_method_are_typed():
     assert wrsnopt.solve(INSTANCE, "flood", power=70).objective == 70
     with pytest.raises(wrsnopt.InputError, match="did you mean 'power'"):
         wrsnopt.solve(INSTANCE, "flood", powr=70)
+
+
+def test_a_repeated_fault_is_warned_of_once():
+    def stubborn(run):
+        for power in range(50):
+            run.offer({"sources": [{"site": "c1", "power": power * 1e-9}]})
+
+    with pytest.warns(wrsnopt.WrsnoptWarning) as warned:
+        assert solve(stubborn).details["dropped_plans"] == 50
+    assert len(warned) == 1
+
+
+@pytest.mark.filterwarnings("ignore::wrsnopt.WrsnoptWarning")
+@pytest.mark.parametrize(
+    ("plan", "status"),
+    [
+        ({"site": "c1", "power": 40.0}, "discrete_optimal"),
+        ({"site": "c1", "power": 45.0}, "feasible"),
+        ({"site": "nowhere", "power": 40.0}, "feasible"),
+    ],
+)
+def test_a_discrete_optimum_needs_a_kept_plan_that_reaches_it(plan, status):
+    def claim(run):
+        run.offer(AMPLE)
+        run.offer_discrete(run.problem.plan_type.parse({"sources": [plan]}), 40.0)
+        run.prove_discrete_bound(40.0)
+
+    assert solve(claim).status == status
+
+
+def test_the_random_stream_follows_the_data_and_not_the_name():
+    wrsnopt.register_method(
+        "source-placement", "draw", lambda _, __, run: run.count("x", run.rng.random())
+    )
+
+    def draw(instance, seed=0):
+        return wrsnopt.solve(instance, "draw", seed=seed).details["x"]
+
+    assert draw(INSTANCE) == draw(INSTANCE.replace(name="other"))
+    others = [
+        draw(INSTANCE, 1),
+        draw(INSTANCE.replace(sources=7)),
+        np.random.default_rng(0).random(),
+    ]
+    assert len({draw(INSTANCE), *others}) == 4

@@ -23,6 +23,25 @@ def optimum(solver, path):
         scip.readProblem(str(path))
         scip.optimize()
         return scip.getObjVal()
+    if solver == "gurobi":
+        import gurobipy
+
+        with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.read(str(path), env) as model:
+            model.optimize()
+            return model.ObjVal
+    if solver == "cplex":
+        import cplex
+
+        with cplex.Cplex(str(path)) as problem:
+            problem.solve()
+            return problem.solution.get_objective_value()
+    if solver == "xpress":
+        import xpress
+
+        problem = xpress.problem()
+        problem.readProb(str(path))
+        problem.optimize()
+        return problem.attributes.objval
     if solver == "cbc":
         need_program("cbc")
         command, pattern = ["cbc", path, "solve"], r"Objective value: *(\S+)"

@@ -2,6 +2,7 @@ import gzip
 import shutil
 
 import pulp
+import pyomo.environ as pyo
 import pytest
 
 import wrsnopt
@@ -57,3 +58,20 @@ def test_pulp_gets_the_same_problem():
     problem = wrsnopt.to_pulp(mixed())
     problem.solve(pulp.COIN_CMD(path=shutil.which("cbc"), msg=False))
     assert pulp.value(problem.objective) == pytest.approx(MIXED_OPTIMUM)
+
+
+KEYWORDS = """to that subject such st s.t. st. end free bound bounds bin bins binary binaries gen gens
+general generals int ints integer integers semi semis si s.c. s.i. p.i. partial partials sos sos1 sos2 max min maximise
+maximum inf infinity nan e e1 lazy user cuts delayed rows constraints pwl gencons RHS NAME"""
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_variables_named_like_keywords(solver, suffix, tmp_path):
+    model, names = pyo.ConcreteModel(), KEYWORDS.split()
+    for name in names:
+        model.add_component(name, pyo.Var(domain=pyo.Integers, bounds=(-3, 9)))
+    variables = list(map(model.component, names))
+    model.floor = pyo.Constraint(range(len(names)), rule=lambda _, k: 2 * variables[k] >= 1)
+    model.total = pyo.Objective(expr=sum(variables))
+    wrsnopt.export(model, tmp_path / f"model{suffix}")
+    assert optimum(solver, tmp_path / f"model{suffix}") == pytest.approx(len(names))

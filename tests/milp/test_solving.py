@@ -1,20 +1,36 @@
 import os
 import signal
+import tempfile
 import threading
+import time
 
 import pyomo.environ as pyo
 import pytest
 
 import wrsnopt
-from tests.helpers import EXPECTED, case
+from tests.helpers import EXPECTED, case, need_program, need_solver
 from tests.milp.models import MIXED_OPTIMUM, market_split, mixed
-from wrsnopt.milp import process, session
+from wrsnopt.milp import backends, process, session
+from wrsnopt.milp.backends import glpk
+from wrsnopt.milp.flatten import flatten
+from wrsnopt.milp.job import Job, Line
 
 ONE_NODE = {
     "highs": {"mip_max_nodes": 1},
     "cbc": {"maxNodes": 1},
     "scip": {"limits/nodes": 1},
     "glpk": {"mipgap": 1},
+    "gurobi": {"NodeLimit": 1},
+    "cplex": {"mip_limits_nodes": 1},
+    "xpress": {"maxnode": 1},
+}
+# What each log shows of the threads and the seed 7. SCIP's and GLPK's show neither.
+ECHOES = {
+    "highs": ["2 threads"],
+    "cbc": ["threads was changed from 0 to 2", "randomCbcSeed was changed from -1 to 8"],
+    "gurobi": ["Threads  2", "Seed  7"],
+    "cplex": ["CPXPARAM_Threads  2", "CPXPARAM_RandomSeed  7"],
+    "xpress": ["THREADS = 2", "RANDOMSEED = 7"],
 }
 
 
@@ -89,20 +105,23 @@ def test_no_time_still_gives_the_start(solver):
 
 
 def test_the_time_limit_keeps_the_best_plan(solver):
-    result = wrsnopt.solve_model(market_split(), solver=solver, time_limit=2)
+    result = wrsnopt.solve_model(market_split(), solver=solver, time_limit=1.7)
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
     assert result.bound == pytest.approx(1, rel=1e-4)
     assert result.details["nodes"] > 0
+    assert result.seconds > 1.3, "the limit was cut to whole seconds"
 
 
 def test_ctrl_c_keeps_the_best_plan(solver):
     model = market_split()
-    first = wrsnopt.solve_model(model, time_limit=0.5)
+    for row, miss in model.miss.items():  # a start that any solver beats at once
+        miss.value = model.split[row].upper
+    start = sum(miss.value for miss in model.miss.values())
     wrsnopt.solve_model(mixed(), solver=solver)
-    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)).start()
     result = wrsnopt.solve_model(model, solver=solver)
-    assert result.stopped_by == "interrupt"
-    assert result.objective <= first.objective
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+    assert result.objective < start
 
 
 @pytest.mark.parametrize("fault", [signal.SIGSTOP, signal.SIGKILL])
@@ -126,7 +145,7 @@ def test_a_solver_that_hangs_or_dies_loses_nothing(fault, monkeypatch, recwarn):
 def test_options_reach_the_solver(solver):
     result = wrsnopt.solve_model(market_split(), solver=solver, **ONE_NODE[solver])
     assert result.stopped_by == "finished"
-    assert result.status != "optimal"
+    assert result.status == "feasible"
     assert result.options["solver_options"] == ONE_NODE[solver]
 
 
@@ -151,8 +170,87 @@ def test_the_log_comes_only_on_request(solver, capfd):
     wrsnopt.solve_model(mixed(), solver=solver, log=True)
     out, err = capfd.readouterr()
     assert not out
-    assert solver in err.lower()
+    assert {"cplex": "cpx"}.get(solver, solver) in err.lower()
 
 
 def test_threads_can_change_between_solves():
     assert all(wrsnopt.solve_model(mixed(), threads=n).status == "optimal" for n in (1, 2, 1))
+
+
+def test_threads_and_seed_reach_the_solver_or_are_warned_of(solver, capfd, recwarn):
+    model = market_split(rows=2)
+    wrsnopt.solve_model(model, solver=solver, threads=2, seed=7, log=True)
+    log, warned = "".join(capfd.readouterr().err.split()), [str(w.message) for w in recwarn]
+    assert all("".join(echo.split()) in log for echo in ECHOES.get(solver, ()))
+    lacking = {"scip": ["threads=2"], "glpk": ["threads=2", "seed=7"]}.get(solver, [])
+    assert len(warned) == len(lacking)
+    assert all(words in text for words, text in zip(lacking, warned, strict=True))
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_the_seed_changes_the_search(solver):
+    need_solver(solver)
+
+    def nodes(seed):
+        return wrsnopt.solve_model(market_split(rows=3), solver=solver, seed=seed).details["nodes"]
+
+    assert nodes(1) == nodes(1) != nodes(2)
+
+
+def test_the_gap_reaches_the_solver(solver):
+    result = wrsnopt.solve_model(market_split(), solver=solver, gap=0.999, time_limit=20)
+    assert (result.status, result.stopped_by) == ("optimal", "finished")
+    assert result.bound <= 1 + 1e-6 < result.objective
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "appsi_highs",
+        "appsi_cbc",
+        "scip_direct",
+        "gurobi_persistent",
+        "cplex_direct",
+        "xpress_persistent",
+    ],
+)
+def test_pyomos_names_reach_the_same_solver(name):
+    need_solver(backends.family(name))
+    options = ONE_NODE[backends.family(name)]
+    result = wrsnopt.solve_model(market_split(), solver=name, **options)
+    assert (result.solver, result.status, result.stopped_by) == (name, "feasible", "finished")
+
+
+def test_any_other_pyomo_solver_says_what_it_does_not_get():
+    need_program("cbc")
+    with pytest.warns(wrsnopt.WrsnoptWarning, match="keeps its own gap, threads and seed"):
+        result = wrsnopt.solve_model(mixed(), solver="_cbc_shell")
+    assert result.objective == pytest.approx(MIXED_OPTIMUM)
+    assert "nodes" not in result.details
+
+
+def test_a_temporary_folder_with_a_space(solver, tmp_path, monkeypatch):
+    (tmp_path / "my files").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "my files"))
+    assert wrsnopt.solve(case("source-10x20"), "milp", solver=solver).status == "optimal"
+    assert not list((tmp_path / "my files").iterdir())
+
+
+def test_glpk_works_without_its_unlisted_option(tmp_path, monkeypatch):
+    need_solver("glpk")
+    monkeypatch.setattr(glpk, "_saves_plans", lambda: False)
+    program = flatten(market_split()).program
+    job = Job(program, "glpk", None, time.time() + 0.5, 0, 1, 0, False, {}, str(tmp_path))
+    report = glpk.solve(job, Line(lambda _: None))
+    assert (report.ending, program.violation(report.values)) == ("time_limit", pytest.approx(0))
+
+
+def test_a_model_beyond_a_free_licence_says_so():
+    need_solver("cplex")
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(1500), domain=pyo.Binary)
+    model.most = pyo.Objective(expr=-sum(model.x.values()))
+    try:
+        assert wrsnopt.solve_model(model, solver="cplex").objective == -1500
+    except wrsnopt.SolverError as error:
+        assert "Community Edition" in str(error)  # noqa: PT017 - a full licence solves it

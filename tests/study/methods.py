@@ -40,6 +40,7 @@ FAULTY = {
     "deny": lambda instance, options, run: run.prove_infeasible("so I say"),
     "raise": lambda *_: 1 / 0,
     "crash": lambda *_: os.kill(os.getpid(), signal.SIGKILL),
+    "fickle": lambda instance, options, run: None if run.seed else wrsnopt.solve(instance).plan,
     "hang": lambda *_: time.sleep(600),
 }
 

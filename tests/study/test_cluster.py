@@ -5,11 +5,14 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import wrsnopt
+from tests.helpers import launch
 from tests.study.test_running import PLUGIN, wait_for
+from wrsnopt.study.cluster import _threads_on_this_machine, connect
 
 pytest.importorskip("distributed")
 
@@ -38,7 +41,11 @@ def cluster(tmp_path):
         start("scheduler", "--port", "0", "--scheduler-file", card)
         wait_for(lambda: card.exists() and card.read_text().endswith("}"))
         address = json.loads(card.read_text())["address"]
-        yield address, [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        yield SimpleNamespace(
+            address=address,
+            scheduler=processes[0],
+            add_worker=lambda: start("worker", address, "--nthreads", "1", "--no-nanny"),
+        )
     finally:
         for process in processes:
             process.kill()
@@ -46,7 +53,7 @@ def cluster(tmp_path):
 
 
 def test_a_study_outlives_a_killed_worker_and_needs_no_shared_files(cluster, tmp_path):
-    address, workers = cluster
+    address, workers = cluster.address, [cluster.add_worker() for _ in range(2)]
     inputs, diary = tmp_path / "inputs", tmp_path / "diary"
     inputs.mkdir()
     diary.touch()
@@ -70,3 +77,19 @@ def test_a_study_outlives_a_killed_worker_and_needs_no_shared_files(cluster, tmp
     assert {int(line.split()[0]) for line in diary.read_text().splitlines()} == {
         worker.pid for worker in workers
     }
+    with connect(address) as client:
+        cluster.add_worker()
+        client.wait_for_workers(2)
+        assert client.submit(_threads_on_this_machine).result() == 2
+
+
+def test_an_empty_cluster_says_so_and_a_lost_scheduler_is_an_error(cluster, tmp_path):
+    (tmp_path / "study.toml").write_text('instances = ["source-10"]\nrun = [{ method = "swap" }]')
+    process = launch(
+        "study", tmp_path / "study.toml", "-o", tmp_path, "--scheduler", cluster.address
+    )
+    assert any("no workers" in line for line in process.stderr)
+    cluster.scheduler.kill()
+    _, err = process.communicate(timeout=100)
+    assert (process.returncode, "scheduler was lost" in err) == (1, True)
+    assert not list(tmp_path.glob("results/*"))

@@ -87,3 +87,56 @@ def test_a_sweep_is_in_order_though_two_blocks_share_instances(tmp_path):
     wrsnopt.run_study({"generate": blocks, "run": [{"method": "random"}]}, tmp_path, jobs=1)
     table = (tmp_path / "tables.md").read_text(encoding="utf-8").split("means by sites")[1]
     assert re.findall(r"^\| (\d+) \| random", table, re.MULTILINE) == ["15", "20", "25"]
+
+
+def table(folder, title):
+    text = (folder / "tables.md").read_text(encoding="utf-8").split(title)[1].split("##")[0]
+    return [line[2:-2].split(" | ") for line in text.splitlines() if line.startswith("| ")]
+
+
+def test_failure_never_looks_like_success(tmp_path):
+    block = {"problem": "source-placement", "count": 2, "set": {"sources": [2, 3]}}
+    runs = [{"method": "fickle"}, {"method": "random"}]
+    study = {
+        "plugins": [PLUGIN],
+        "seeds": [0, 1],
+        "generate": [block],
+        "run": runs,
+        "time_limit": 9,
+    }
+    outcome = wrsnopt.run_study(study, tmp_path, jobs=1)
+    pages = [(tmp_path / name).read_text("utf-8") for name in ("report.html", "tables.tex")]
+    for text in (str(outcome), *pages):
+        assert "fails 4 of 8" in text
+        assert all(words in text for words in ("fails k of n:", "95", "confidence interval"))
+    _, fickle, random = table(tmp_path, "4 instances")
+    assert float(fickle[6]) > 2 > float(random[6]), "giving up must not look quick"
+    _, *rows = table(tmp_path, "objective of each run")
+    assert all(row[1].startswith("fails") and row[2].startswith("**") for row in rows)
+    assert [row[3] for row in table(tmp_path, "means by") if row[1] == "fickle"] == [
+        "fails 2 of 4"
+    ] * 2
+    assert not list(tmp_path.glob("figures/*performance*"))
+
+
+def test_unlike_instances_are_not_averaged(tmp_path):
+    block = {"problem": "source-placement", "count": 2, "set": {"sensors": [3, 6], "sites": [4, 5]}}
+    run = {"method": "milp", "set": {"near_sites": [1, 2]}}
+    wrsnopt.run_study({"generate": [block], "run": [run]}, tmp_path, jobs=1)
+    header, *rows = table(tmp_path, "the solvers' work")
+    assert [row[header.index("variables")] for row in rows[::2]] == ["11", "13", "14", "16"]
+    assert {row[2] for row in table(tmp_path, "means by sensors")[1:]} == {"2"}
+    assert "gap (%)" in table(tmp_path, "means by near\\_sites")[0]
+
+
+def test_the_latex_compiles_and_fits_the_page(folder, tmp_path):
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    shutil.copy(folder / "tables.tex", tmp_path)
+    page = (
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{tables}\end{document}"
+    )
+    (tmp_path / "paper.tex").write_text(page)
+    log = subprocess.check_output(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path)
+    assert b"Overfull" not in log
+    assert r"\newlabel{tab:source-placement-values}" in (tmp_path / "paper.aux").read_text()

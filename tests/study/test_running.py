@@ -8,7 +8,16 @@ from pathlib import Path
 import pytest
 
 import wrsnopt
-from tests.helpers import CASES, EXPECTED, ROOT, SOLVERS, launch, need_solver
+from tests.helpers import (
+    CASES,
+    COMMERCIAL,
+    EXPECTED,
+    ROOT,
+    SOLVERS,
+    is_licensed,
+    launch,
+    need_solver,
+)
 from tests.milp.models import MIXED_OPTIMUM, mixed
 from wrsnopt.study.planning import plan
 from wrsnopt.study.spec import Study, read_study
@@ -39,17 +48,18 @@ def wait_for(condition):
 
 
 def test_solvers_agree_on_our_model_and_on_plain_files(tmp_path):
-    list(map(need_solver, SOLVERS))
+    solvers = [name for name in SOLVERS if name not in COMMERCIAL or is_licensed(name)]
+    list(map(need_solver, solvers))
     wrsnopt.export(SMALL, tmp_path / "exported.mps.gz")
     wrsnopt.export(mixed(), tmp_path / "mixed.lp")
-    runs = [{"solver": solver, "set": {"warm_start": [True, False]}} for solver in SOLVERS]
+    runs = [{"solver": solver, "set": {"warm_start": [True, False]}} for solver in solvers]
     runs.append(
         {"label": "tuned", "method": "milp", "set": {"solver_options": {"presolve": ["on", "off"]}}}
     )
     outcome = study(
         tmp_path / "out", *runs, instances=[SMALL, tmp_path / "*.mps.gz", tmp_path / "mixed.lp"]
     )
-    assert (len(outcome.runs), outcome.conflicts) == (30, [])
+    assert (len(outcome.runs), outcome.conflicts) == (6 * len(runs), [])
     for run in outcome.runs:
         optimum = (
             MIXED_OPTIMUM if run["instance"] == "mixed" else EXPECTED["source-10x20"]["optimum"]

@@ -20,11 +20,15 @@ def methods(problem: str) -> dict[str, Method]:
 
 
 def solvers() -> dict[str, str | None]:
-    """The version of each well-known solver, or None if it is not installed."""
+    """The version of each well-known solver, or None if it is not installed.
+
+    Pyomo's names gurobi_direct and cplex_direct are listed too.
+    """
     from wrsnopt.milp.backends import HOW_TO_GET
     from wrsnopt.milp.process import installed_version
 
-    return {name: installed_version(name) for name in HOW_TO_GET}
+    versions = {name: installed_version(name) for name in HOW_TO_GET}
+    return versions | {f"{name}_direct": versions[name] for name in ("gurobi", "cplex")}
 
 
 def register_method(

@@ -42,8 +42,8 @@ def methods(problem: str, listed: dict[str, "Method"]) -> None:
 def solvers(versions: dict[str, str | None]) -> None:
     from wrsnopt.milp.backends import HOW_TO_GET
 
-    for name, version in versions.items():
-        print(f"{name:<15}{version or f'not installed: {HOW_TO_GET[name]}'}")
+    for name, remedy in HOW_TO_GET.items():
+        print(f"{name:<9}{versions[name] or f'not installed: {remedy}'}")
     print("\nAny other solver that Pyomo can reach works by its Pyomo name.")
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from wrsnopt.core.clock import clock
+from wrsnopt.core.errors import warn
 
 
 class Stopped(BaseException):
@@ -21,13 +22,16 @@ class Budget:
         seed: int = 0,
         threads: int = 1,
         solver: str | None = None,
+        fingerprint: int = 0,
     ) -> None:
+        """The instance's `fingerprint` keeps the random stream apart from `generate`'s and others'."""
         self.time_limit, self.seed, self.threads, self.solver = time_limit, seed, threads, solver
-        self.rng = np.random.default_rng(seed)
+        self.rng = np.random.default_rng([fingerprint, seed])
         self.timings: dict[str, float] = {}
         self.versions: dict[str, str] = {}
         self.timed_out = False
         self._interrupt = threading.Event()
+        self._warned: set[str] = set()
         self._began = clock.now()
         self._deadline = self._final_deadline = self._began + time_limit
 
@@ -38,6 +42,12 @@ class Budget:
     def interrupt(self) -> None:
         """Stop this run and those beside it, as Ctrl-C does."""
         self._interrupt.set()
+
+    def warn_once(self, message: str, kind: str | None = None) -> None:
+        """Of the warnings of one `kind`, or with the same text, a run gives only the first."""
+        if (kind or message) not in self._warned:
+            self._warned.add(kind or message)
+            warn(message)
 
     @property
     def seconds(self) -> float:

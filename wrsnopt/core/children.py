@@ -1,6 +1,7 @@
 """A child process that answers requests, and can be killed whatever it is doing.
 
 Unlike multiprocessing, this never imports the user's script again, and works inside daemons.
+It needs no signals and no process groups, which Windows lacks and macOS guards.
 """
 
 import os
@@ -9,11 +10,22 @@ import queue
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
+
+import psutil
+
+_STOP = None
+"""In place of a request: stop working on the last one."""
+_MOST_LOG_CHUNKS = 100_000
+
+# Ctrl-C reaches the parent alone, which decides what to stop.
+_APART: dict[str, Any] = {"start_new_session": True}
+if sys.platform == "win32":
+    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
 
 class ChildDied(Exception):
@@ -21,25 +33,23 @@ class ChildDied(Exception):
 
 
 class Child:
-    """Runs `serve()` of a module. Whatever it prints goes to a log."""
+    """Runs `serve()` of a module. Whatever it prints goes to a log in memory."""
 
     def __init__(self, module: str, environment: Mapping[str, str] = {}) -> None:
-        handle, log_path = tempfile.mkstemp(prefix="wrsnopt-", suffix=".log")
-        self._log = open(log_path, "rb")  # noqa: SIM115 - lives as long as the process
         paths = os.pathsep.join(filter(None, sys.path))
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {module} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=handle,
+            stderr=subprocess.PIPE,
             env={**os.environ, **environment, "PYTHONPATH": paths},
-            start_new_session=True,  # Ctrl-C reaches the parent alone, which decides what to stop
+            **_APART,
         )
         self.pid: int = self._process.pid
-        os.close(handle)
-        with suppress(OSError):
-            os.unlink(log_path)
         self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._log: deque[bytes] = deque(maxlen=_MOST_LOG_CHUNKS)
+        self._logger = threading.Thread(target=self._keep_log, daemon=True)
+        self._logger.start()
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -47,37 +57,43 @@ class Child:
         return self._process.poll() is None
 
     def send(self, request: Any) -> None:
-        with suppress(BrokenPipeError, ValueError):  # `receive` reports the death
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
+        self._write(pickle.dumps(request))
+
+    def interrupt(self) -> None:
+        """Ask it to answer the last request now."""
+        self._write(pickle.dumps(_STOP))
 
     def receive(self, timeout: float | None) -> Any:
         """The next answer. Raises `queue.Empty` if none comes in time, or `ChildDied`."""
         answer = self._answers.get(timeout=timeout)
         if answer is ChildDied:
             status = self._process.wait()
+            self._logger.join(timeout=0.5)
             how = f"signal {signal.Signals(-status).name}" if status < 0 else f"status {status}"
             raise ChildDied(f"died with {how}. {self.new_log().strip()[-500:]}".strip())
         return answer
 
     def new_log(self) -> str:
-        return "" if self._log.closed else self._log.read().decode(errors="replace")
-
-    def interrupt(self) -> None:
-        self._signal_group("SIGINT")
+        chunks = [self._log.popleft() for _ in range(len(self._log))]
+        return b"".join(chunks).decode(errors="replace")
 
     def kill(self) -> None:
-        self._signal_group("SIGKILL")
+        """With all that it has started, whose open files could not be removed on Windows."""
+        if self.alive:
+            kill_descendants(self.pid)
+        elif hasattr(os, "killpg"):  # its orphans have no parent to be found by
+            with suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
-        self._log.close()
         with suppress(OSError):
             self._process.stdin.close()
 
-    def _signal_group(self, name: str) -> None:
-        if hasattr(os, "killpg") and self.alive:
-            with suppress(ProcessLookupError):
-                os.killpg(self.pid, getattr(signal, name))
+    def _write(self, message: bytes) -> None:
+        # A dead pipe raises EPIPE, or EINVAL on Windows. `receive` reports the death.
+        with suppress(OSError, ValueError):
+            self._process.stdin.write(message)
+            self._process.stdin.flush()
 
     def _listen(self) -> None:
         with self._process.stdout as stream, suppress(EOFError, pickle.UnpicklingError, OSError):
@@ -85,9 +101,28 @@ class Child:
                 self._answers.put(pickle.load(stream))
         self._answers.put(ChildDied)
 
+    def _keep_log(self) -> None:
+        with self._process.stderr as stream, suppress(OSError):
+            while chunk := os.read(stream.fileno(), 4096):
+                self._log.append(chunk)
 
-def connect() -> tuple[Iterator[Any], Callable[[Any], None]]:
-    """In the child: the requests, and the function that answers. It ends when its parent does."""
+
+def kill_descendants(pid: int) -> None:
+    """And wait until they have let go of their files."""
+    with suppress(psutil.Error):
+        processes = psutil.Process(pid).children(recursive=True)
+        for process in processes:
+            with suppress(psutil.Error):
+                process.kill()
+        if sys.platform == "win32":
+            psutil.wait_procs(processes, timeout=3)
+
+
+def connect() -> tuple[Iterator[tuple[Any, threading.Event]], Callable[[Any], None]]:
+    """In the child: the requests, and the function that answers. It ends when its parent does.
+
+    Each request comes with an event, which is set if the parent interrupts it.
+    """
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -95,12 +130,15 @@ def connect() -> tuple[Iterator[Any], Callable[[Any], None]]:
     lock = threading.Lock()
 
     def listen() -> None:
+        stop = threading.Event()
         try:
             while True:
-                requests.put(pickle.load(incoming))
+                if (request := pickle.load(incoming)) is _STOP:
+                    stop.set()
+                else:
+                    requests.put((request, stop := threading.Event()))
         finally:
-            if hasattr(os, "killpg"):
-                os.killpg(0, signal.SIGKILL)
+            kill_descendants(os.getpid())
             os._exit(0)
 
     def send(answer: Any) -> None:

@@ -7,15 +7,12 @@ from typing import Any
 
 from wrsnopt.core.budget import Budget
 from wrsnopt.core.clock import clock
-from wrsnopt.core.errors import warn
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Discrete, Status, TracePoint, relative_gap
 from wrsnopt.core.text import listing
-from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.core.verdict import BOUND_SLACK, TOLERANCE, Verdict
 
-# Plans may bend limits by the tolerance and solvers round, so a plan can pass a true bound by this.
-_BOUND_SLACK = 2e-5
 # Bounds that move closer together in time than this share one point of the trace.
 _TRACE_RESOLUTION = 0.02
 _CHECKING_SHARE = 0.1
@@ -34,7 +31,7 @@ class Run(Budget):
         threads: int = 1,
         solver: str | None = None,
     ) -> None:
-        super().__init__(time_limit, seed, threads, solver)
+        super().__init__(time_limit, seed, threads, solver, int(instance.sha256, 16))
         self.problem = problem
         self.instance = instance
         self.plan: Any = None
@@ -53,6 +50,7 @@ class Run(Budget):
         self._pending: dict[object, tuple[float | None, Callable[[], Any]]] = {}
         self._fronts: dict[object, Any] = {}
         self._front_status: Status = "feasible"
+        self._has_lost_a_plan = False
         self._next_check = -math.inf
         self._lock = threading.RLock()
 
@@ -77,12 +75,32 @@ class Run(Budget):
         A front is merged into the known one. It replaces the last front from the same `source`.
         """
         plan = self.problem.plan_type.parse(plan)
+        verdict = self._checked(plan)
+        return verdict.feasible and self._keep(plan, verdict, source)
+
+    def offer_discrete(self, plan: Any, value: float) -> None:
+        """Offer a plan that has `value` within the method's slots or rings.
+
+        That value is reported only if the plan passes the check, and is truly as good.
+        """
+        verdict = self._checked(plan)
+        if verdict.feasible:
+            self._keep(plan, verdict, None)
+            reached = verdict.value[0][1] if self.problem.merge else verdict.value
+            if self._sign * (reached - value) <= BOUND_SLACK * abs(value) + TOLERANCE**2:
+                self._note_discrete(objective=value)
+
+    def _checked(self, plan: Any) -> Verdict:
         verdict = self.problem.check(self.instance, plan)
         if not verdict.feasible:
+            self._has_lost_a_plan = True
             faults = listing(verdict.violations, most=3)
             self.explain(f"the method's plan failed the check: {faults}")
-            warn(f"a plan failed the check and was dropped: {faults}")
-            return False
+            self.warn_once(f"a plan failed the check and was dropped: {faults}", "dropped")
+            self.count("dropped_plans")
+        return verdict
+
+    def _keep(self, plan: Any, verdict: Verdict, source: object) -> bool:
         with self._lock:
             if merge := self.problem.merge:
                 own = [self._fronts[None]] if source is None and None in self._fronts else []
@@ -124,14 +142,21 @@ class Run(Budget):
         """Claim that the front is whole, or whole to within the method's steps."""
         self._front_status = status
 
-    def note_discrete(self, objective: float | None = None, bound: float | None = None) -> None:
-        """Report a value or a bound within the method's slots or rings."""
+    def prove_discrete_bound(self, bound: float) -> None:
+        """Claim that no plan within the method's slots or rings is better than `bound`."""
+        self._note_discrete(bound=bound)
+
+    def _note_discrete(self, objective: float | None = None, bound: float | None = None) -> None:
         better, weaker = (min, max) if self._sign > 0 else (max, min)
         known = self.discrete or Discrete(objective=None, bound=None)
         objective = better((v for v in (objective, known.objective) if v is not None), default=None)
         bound = weaker((v for v in (bound, known.bound) if v is not None), default=None)
         if objective is not None and bound is not None:
-            bound = better(bound, objective)
+            if self._sign * (bound - objective) > BOUND_SLACK * abs(objective) + TOLERANCE**2:
+                self._warn_of_refuted(objective, bound)
+                bound = None
+            else:
+                bound = better(bound, objective)
         self.discrete = Discrete(objective=objective, bound=bound)
 
     @property
@@ -167,7 +192,7 @@ class Run(Budget):
         side = Run(
             self.problem, self.instance, time_limit=limit, seed=self.seed, solver=self.solver
         )
-        side.shared, side._interrupt = self.shared, self._interrupt
+        side.shared, side._interrupt, side._warned = self.shared, self._interrupt, self._warned
         return side
 
     def adopt(self, other: "Run") -> None:
@@ -192,7 +217,7 @@ class Run(Budget):
                 return "optimal"
             if self.discrete and self._is_closed(self.discrete.objective, self.discrete.bound):
                 return "discrete_optimal"
-            return self._front_status
+            return "feasible" if self._has_lost_a_plan else self._front_status
 
     def _is_closed(self, objective: float | None, bound: float | None) -> bool:
         gap = relative_gap(objective, bound)
@@ -202,14 +227,18 @@ class Run(Budget):
         """A checked plan outranks any proof that says it cannot exist."""
         if self.plan is not None and self._infeasible:
             self._infeasible, self.message = False, None
-            warn("a checked plan refutes the claim of infeasibility, which was dropped")
+            self.warn_once("a checked plan refutes the claim of infeasibility, which was dropped")
         if self.objective is None:
             return
-        slack = _BOUND_SLACK * abs(self.objective)
+        slack = BOUND_SLACK * abs(self.objective)
         while self._bounds and self._sign * (self._bounds[-1] - self.objective) > slack:
             bound = self._bounds.pop()
             self.trace = [(at, value, None if b == bound else b) for at, value, b in self.trace]
-            warn(f"a checked plan of value {self.objective:.9g} refutes the bound {bound:.9g}")
+            self._warn_of_refuted(self.objective, bound)
+
+    def _warn_of_refuted(self, value: float, bound: float) -> None:
+        message = f"a checked plan of value {value:.9g} refutes the bound {bound:.9g}"
+        self.warn_once(message, "refuted")
 
     def _record(self) -> None:
         point = (self.seconds, self.objective, self.bound)

@@ -8,6 +8,9 @@ from wrsnopt.core.text import counted
 TOLERANCE = 1e-6
 """Absolute for metres and seconds, relative for power and energy."""
 
+BOUND_SLACK = 2e-5
+"""Relative. Plans may use the tolerance and solvers round, so a plan can pass a true bound by this."""
+
 
 @dataclass(frozen=True)
 class Verdict:

@@ -3,24 +3,19 @@
 import gzip
 import io
 import logging
-import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import highspy
-import numpy as np
 from pyomo.repn.plugins.lp_writer import LPWriter
-from scipy import sparse
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import PathLike, write_bytes
-from wrsnopt.milp.convert import to_highs, to_pyomo
+from wrsnopt.milp.convert import to_pyomo
 from wrsnopt.milp.flatten import FlatModel, flatten
-from wrsnopt.milp.names import Names, distinct
+from wrsnopt.milp.mps import mps_text
+from wrsnopt.milp.names import Names
 from wrsnopt.milp.program import Program
 
-_TINY_COST = 1e-2
 _TINY_COST_NOTES = [
     "The objective is near the absolute tolerances of solvers, which may miss the optimum.",
     "Have the solver scale it up (HiGHS: user_objective_scale), or use 'wrsnopt solve'.",
@@ -41,7 +36,7 @@ def write_model(model: Any, path: PathLike) -> None:
         raise InputError("the model has no free variables, so there is nothing to export")
     names, program = Names.of(model, flat), flat.program.in_units(flat.units)
     notes = _notes(flat, names)
-    if 0 < np.abs(program.cost).sum() < _TINY_COST:
+    if program.has_tiny_costs:
         notes += _TINY_COST_NOTES
         logging.getLogger("wrsnopt").warning("%s: %s", path, " ".join(_TINY_COST_NOTES))
     content = write(program, names, notes).encode("ascii")
@@ -70,32 +65,7 @@ def _lp_text(program: Program, names: Names, notes: list[str]) -> str:
 
 
 def _mps_text(program: Program, names: Names, notes: list[str]) -> str:
-    # Readers disagree about OBJSENSE and about a constant in the objective, so neither is used.
     if program.maximize:
         notes = [*notes, "A maximisation, negated: its optimum is minus the optimum of this file."]
-    program, columns = program.minimising(), names.columns
-    if program.offset:
-        program, columns = _with_constant_column(program), distinct([*columns, "constant"])
-    lp = to_highs(program)
-    lp.model_name_, lp.col_names_, lp.row_names_ = names.model, columns, names.rows
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "model.mps")
-        if highspy.HighsStatus.kError in (highs.passModel(lp), highs.writeModel(str(file))):
-            raise InputError("the model's numbers are too extreme for an .mps file; export .lp")
-        return "".join(f"* {line}\n" for line in notes) + file.read_text(encoding="ascii")
-
-
-def _with_constant_column(program: Program) -> Program:
-    empty = sparse.csr_array((len(program.row_lower), 1))
-    return replace(
-        program,
-        cost=np.append(program.cost, program.offset),
-        offset=0.0,
-        matrix=sparse.hstack([program.matrix, empty], format="csr"),
-        lower=np.append(program.lower, 1.0),
-        upper=np.append(program.upper, 1.0),
-        integer=np.append(program.integer, False),
-    )
+    comments = "".join(f"* {line}\n" for line in notes)
+    return comments + mps_text(program, names.model, names.columns, names.rows)

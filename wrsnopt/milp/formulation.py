@@ -60,13 +60,12 @@ class Formulation:
 
         def offer(values: Floats) -> None:
             flat.load(values)
-            run.offer(self.get_plan(model))
-            if not self.proves_bounds:
-                run.note_discrete(objective=flat.program.value(values))
+            if self.proves_bounds:
+                run.offer(self.get_plan(model))
+            else:
+                run.offer_discrete(self.get_plan(model), flat.program.value(values))
 
-        def note_bound(bound: float) -> None:
-            run.prove_bound(bound) if self.proves_bounds else run.note_discrete(bound=bound)
-
+        note_bound = run.prove_bound if self.proves_bounds else run.prove_discrete_bound
         return Session(flat.program, flat.units, offer, (lambda _: None) if doubt else note_bound)
 
     def conclude_infeasible(self, model: Any, reason: str, run: Run) -> None:
@@ -151,6 +150,7 @@ def solve_and_record(
         with run.phase("solve"):
             session.solve(run, options, start)
     finally:
-        run.count("nodes", session.nodes)
+        if session.nodes is not None:
+            run.count("nodes", session.nodes)
         if session.start != "none" or "warm_start" not in run.details:
             run.details["warm_start"] = session.start

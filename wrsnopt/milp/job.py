@@ -1,22 +1,29 @@
 """What passes between a run and the process that holds its solver."""
 
+import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
-from wrsnopt.milp.program import Program
+
+if TYPE_CHECKING:
+    from wrsnopt.milp.program import Program
 
 StartState = Literal["none", "taken", "rejected", "passed", "unsupported"]
+Ending = Literal["finished", "infeasible", "unbounded", "time_limit"]
+
+_POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
 class Job:
     """A minimisation, and how to solve it."""
 
-    program: Program
+    program: "Program"
     solver: str
     start: Floats | None
     deadline: float
@@ -31,6 +38,7 @@ class Job:
 
     @property
     def seconds(self) -> float:
+        """The time that is left now. Ask when the model is loaded, because loading takes some."""
         return min(1e6, max(0.01, self.deadline - time.time()))
 
 
@@ -42,7 +50,10 @@ class Report:
     bound: float | None = None
     nodes: int | None = None
     start: StartState | None = None
-    ending: Literal["finished", "infeasible", "unbounded", "time_limit"] | None = None
+    ending: Ending | None = None
+    risky_options: tuple[str, ...] = ()
+    """From now on, the solver's bounds and its word on infeasibility prove nothing."""
+    warning: str | None = None
     error: Exception | None = None
 
 
@@ -51,7 +62,43 @@ class Line:
     """A backend's line to the run."""
 
     send: Callable[[Report], None]
-    must_stop: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
+    """Set when the solver must stop, and hand over what it has."""
+    _best_bound: float = -float("inf")
+
+    def send_progress(self, bound: float, incumbent: float, nodes: float) -> None:
+        """For callbacks, which come often, and whose bound may be that of the open nodes alone."""
+        if (bound := min(bound, incumbent)) > self._best_bound:
+            self._best_bound = bound
+            self.send(Report(bound=bound, nodes=int(nodes)))
+
+    def send_ignored(self, job: Job, *settings: str) -> None:
+        """Warn of those among `threads` and `seed` that were set, and that the solver lacks."""
+        for name in settings:
+            if (value := getattr(job, name)) != {"threads": 1, "seed": 0}[name]:
+                text = f"{job.solver} has no setting for the {name}, so {name}={value} does not reach it"
+                self.send(Report(warning=text))
+
+    @contextmanager
+    def stopping_by(self, action: Callable[[], object]) -> Iterator[None]:
+        """Call `action` from another thread once the run says stop.
+
+        It is repeated, because solvers forget a request that comes before they have begun.
+        """
+        left = threading.Event()
+
+        def watch() -> None:
+            while not left.wait(_POLL_SECONDS):
+                if self.stop.is_set():
+                    action()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            left.set()
+            watcher.join()
 
 
 class UnknownOption(InputError):

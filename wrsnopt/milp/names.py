@@ -10,7 +10,9 @@ from wrsnopt.milp.flatten import FlatModel
 _LONGEST = 80  # CBC reads 100 characters, and writers add to a name
 _RESERVED = re.compile(
     r"[\d.]|e[\de]|inf|nan|(e|st|s\.t\.|free|end|bounds?|bin|binary|binaries|gen|generals?"
-    r"|integers?|min|max|minimi[sz]e|maximi[sz]e|minimum|maximum|subject|such|semis?|sos)$",
+    r"|integers?|min|max|minimi[sz]e|maximi[sz]e|minimum|maximum|subject|such|semis?|sos[12]?"
+    r"|to|that|s\.t|st\.|gens|bins|ints?|si|partials?|delayed|lazy|user|rows|cuts|constraints?|pwl|gencons"
+    r"|name|rhs|ranges|columns|endata|objsense?|objname|marker|sets|indicators|quadobj|qc?matrix|[qc]section)$",
     re.IGNORECASE,
 )
 

@@ -32,6 +32,7 @@ class Values(Record):
 
 class PlainModel(Instance):
     problem: str = NAME
+    has_sense_in_comment: bool = False
     _program: Program = PrivateAttr()
     _names: list[str] = PrivateAttr()
     _units: Floats | None = PrivateAttr()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from wrsnopt.core.arrays import Bools, Floats
@@ -34,6 +35,11 @@ class Program:
             "nonzeros": int(self.matrix.nnz),
         }
 
+    @property
+    def has_tiny_costs(self) -> bool:
+        """So near the absolute tolerances of solvers that they may miss the optimum."""
+        return bool(0 < np.abs(self.cost).sum() < 1e-2)
+
     def value(self, x: Floats) -> float:
         return float((self.cost * x).sum() + self.offset)
 
@@ -54,6 +60,17 @@ class Program:
         bounds = zip(self.row_lower.tolist(), self.row_upper.tolist(), strict=True)
         for first, end, (lower, upper) in zip(starts, starts[1:], bounds, strict=False):
             yield list(zip(columns[first:end], values[first:end], strict=True)), lower, upper
+
+    def one_sided(self) -> tuple[Any, NDArray[np.str_], Floats]:
+        """The matrix, each row's "<", "=" or ">", and the right-hand sides. A range becomes two."""
+        is_equal = self.row_lower == self.row_upper
+        above = np.flatnonzero(self.row_lower > -np.inf)
+        below = np.flatnonzero((self.row_upper < np.inf) & ~is_equal)
+        rows = np.append(above, below)
+        senses = np.append(np.where(is_equal[above], "=", ">"), np.full(len(below), "<"))
+        sides = np.append(self.row_lower[above], self.row_upper[below])
+        order = np.argsort(rows, kind="stable")
+        return self.matrix[rows[order]], senses[order], sides[order]
 
     def columns(self) -> Iterator[tuple[float | None, float | None, bool]]:
         """Each column's bounds, None where it has none, and whether it is integer."""

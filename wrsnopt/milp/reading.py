@@ -1,5 +1,6 @@
 """Reads .lp and .mps files, by HiGHS's reader."""
 
+import re
 import tempfile
 import zlib
 from pathlib import Path
@@ -21,7 +22,7 @@ def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
     highs.setOptionValue("small_matrix_value", 1e-12)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, f"model{suffix}")
-        file.write_bytes(_whole_text(content, suffix))
+        file.write_bytes(text := _whole_text(content, suffix))
         is_read = highs.readModel(str(file)) != highspy.HighsStatus.kError
     lp = highs.getLp()
     if not (is_read and lp.num_col_):
@@ -32,10 +33,11 @@ def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
             "the model has quadratic terms or semi-continuous variables; only MILPs will do"
         )
     columns = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+    is_marked = _is_marked_maximize(text, suffix)
     program = Program(
         cost=np.array(lp.col_cost_),
         offset=lp.offset_,
-        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize or is_marked,
         matrix=sparse.csc_array(columns, shape=(lp.num_row_, lp.num_col_), dtype=float).tocsr(),
         row_lower=np.array(lp.row_lower_),
         row_upper=np.array(lp.row_upper_),
@@ -44,7 +46,17 @@ def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
         integer=kinds == 1,
     )
     names = lp.col_names_ or [f"x{column}" for column in range(lp.num_col_)]
-    return PlainModel.of(name, program, names, units=None)
+    model = PlainModel.of(name, program, names, units=None)
+    return model.model_copy(update={"has_sense_in_comment": is_marked})
+
+
+def _is_marked_maximize(text: bytes, suffix: str) -> bool:
+    """PuLP, and the writers that follow it, give an .mps file's sense only in a comment."""
+    if suffix != ".mps":
+        return False
+    head = re.split(rb"(?im)^ROWS\b", text, maxsplit=1)[0]
+    has_section = re.search(rb"(?im)^OBJSENSE?\b", head)
+    return not has_section and bool(re.search(rb"(?im)^\*\s*SENSE\s*:\s*MAX", head))
 
 
 def _whole_text(content: bytes, suffix: str) -> bytes:

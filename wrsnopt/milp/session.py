@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from scipy import sparse
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.budget import Budget
 from wrsnopt.core.clock import clock
-from wrsnopt.core.errors import InputError, SolverError, warn
+from wrsnopt.core.errors import InputError, SolverError
 from wrsnopt.core.result import relative_gap
-from wrsnopt.core.text import closest, quoted
+from wrsnopt.core.text import closest, named, quoted
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.job import Job, Report, StartState, UnknownOption
@@ -46,12 +47,16 @@ class Session:
         self.objective: float | None = None
         self.bound: float | None = None
         self.infeasible = False
-        self.nodes = 0
+        self.is_trusted = True
+        """False if an option of the user's takes away the solver's proofs."""
+        self._may_be_unbounded = False
+        self.nodes: int | None = None
         self.start: StartState = "none"
         self.program, self._on_values, self._on_bound = program, on_values, on_bound
         self._units = np.ones(len(program.cost)) if units is None else units
         scaled = program if units is None else program.in_units(units)
-        factor = 1.0 if units is None else _objective_factor(scaled.cost)
+        is_as_given = units is None and not program.has_tiny_costs
+        factor = 1.0 if is_as_given else _objective_factor(scaled.cost)
         self._scaled = scaled.minimising(factor)
         self._to_user = (-1 if program.maximize else 1) / factor
 
@@ -67,8 +72,8 @@ class Session:
             return
         solver = run.solver or DEFAULT
         with (
-            tempfile.TemporaryDirectory(prefix="wrsnopt-") as folder,
-            solver_process(solver) as (process),
+            tempfile.TemporaryDirectory(prefix="wrsnopt-", ignore_cleanup_errors=True) as folder,
+            solver_process(solver) as process,
         ):
             run.versions[solver] = process.versions[solver]
             job = Job(
@@ -90,7 +95,19 @@ class Session:
             except SolverError as error:
                 if self.values is None:
                     raise
-                warn(f"{error} The best plan until then is kept.")
+                run.warn_once(f"{str(error).rstrip('.')}. The best plan until then is kept.")
+
+        if self._may_be_unbounded:
+            self._tell_infeasible_from_unbounded(run, options)
+
+    def _tell_infeasible_from_unbounded(self, run: Budget, options: MilpOptions) -> None:
+        """A solver's presolve often cannot. With no objective, only the first is possible."""
+        trial = Session(replace(self._scaled, cost=np.zeros_like(self._scaled.cost)))
+        trial.solve(run, options)
+        if not trial.infeasible:
+            what = "unbounded or infeasible" if trial.values is None else "unbounded"
+            raise InputError(f"the model is {what}; give its variables bounds")
+        self.infeasible = True
 
     def is_solved(self, gap: float) -> bool:
         left = relative_gap(self.objective, self.bound)
@@ -114,22 +131,37 @@ class Session:
                 run.interrupt()
             if job.log:
                 sys.stderr.write(process.new_log())
-        if process.busy:
+        if job.log:
+            time.sleep(_POLL_SECONDS)  # the log comes by a pipe of its own
+            sys.stderr.write(process.new_log())
+        if process.busy or time.time() >= job.deadline:
             run.note_time_limit()
 
     def _take(self, report: Report, run: Budget) -> None:
         if report.error:
             raise report.error
-        self.nodes = report.nodes or self.nodes
+        if report.warning:
+            run.warn_once(report.warning)
+        if report.risky_options:
+            self.is_trusted = False
+            run.warn_once(
+                f"with {named('option', report.risky_options)}, {run.solver or DEFAULT} may not solve the "
+                "model as it stands. Its plans are checked and kept, but it proves nothing."
+            )
+        if report.nodes is not None:
+            self.nodes = max(self.nodes or 0, report.nodes)
         self.start = report.start or self.start
         if report.values is not None:
             self._accept(report.values)
         if report.ending == "time_limit":
             run.note_time_limit()
-        elif report.ending == "unbounded" and not self._is_bounded():
-            raise InputError("the model is unbounded or infeasible; give its variables bounds")
-        elif report.ending in ("infeasible", "unbounded") and not run.interrupted:
-            self.infeasible = self.values is None
+        if not self.is_trusted:
+            return
+        if report.ending == "unbounded" and not self._is_bounded():
+            self._may_be_unbounded = True
+            return
+        if report.ending in ("infeasible", "unbounded"):
+            self.infeasible = self.values is None and not run.interrupted
             return
         if report.bound is not None and abs(report.bound) < 1e20:
             self.bound = report.bound * self._to_user + 0.0
@@ -172,6 +204,11 @@ def _unknown_option(solver: str, options: MilpOptions, name: str, known: list[st
     return InputError(f"unknown option {quoted(name)}, for milp and for {solver} too; {remedy}")
 
 
+class _QuietBudget(Budget):
+    def warn_once(self, message: str, kind: str | None = None) -> None:
+        """The real solve gives the warnings."""
+
+
 def try_solver(solver: str | None, options: MilpOptions) -> None:
     """Find a missing solver or a wrong option before any work, on a trivial program."""
     with solver_process(solver or DEFAULT):
@@ -179,7 +216,7 @@ def try_solver(solver: str | None, options: MilpOptions) -> None:
     if options.solver_options:
         one: Any = np.ones(1)
         trivial = Program(one, sparse.csr_array([one]), one, np.inf * one, 0 * one, one, one > 0)
-        budget = Budget(time_limit=30, solver=solver)
+        budget = _QuietBudget(time_limit=30, solver=solver)
         with clock.paused():
             Session(trivial).solve(budget, options.model_copy(update={"log": False}))
         if budget.interrupted:

@@ -1,6 +1,5 @@
 """The solver's process: reads jobs from its input, and writes reports to its output."""
 
-import signal
 import sys
 from typing import Any
 
@@ -12,10 +11,8 @@ from wrsnopt.milp.job import Job, Line, Report
 
 def serve() -> None:
     requests, send = connect()
-    line = Line(send)
-    signal.signal(signal.SIGINT, lambda *_: setattr(line, "must_stop", True))
-    for request in requests:
-        line = Line(send)
+    for request, stop in requests:
+        line = Line(send, stop)
         answer = _answer(request, line)
         # A solver may call back as it is freed, which must not pass for news of the next job.
         line.send = lambda _: None

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from wrsnopt import problems
+from wrsnopt.core.verdict import BOUND_SLACK
 from wrsnopt.study.scores import front_of, grouped
 from wrsnopt.study.store import Row
 from wrsnopt.study.subjects import MODEL, Subject
-
-_SLACK = 2e-5
-"""Relative: what solvers' tolerances can explain."""
 
 Claims = list[tuple[float, str]]
 """Values, each with whose it is."""
@@ -44,7 +42,7 @@ def _beaten(subject: Subject, values: Claims, bounds: Claims, kind: str) -> Iter
     if values:
         value, finder = min(values, key=lambda claim: sign * claim[0])
         for bound, prover in bounds:
-            if sign * (bound - value) > _SLACK * max(abs(value), abs(bound)):
+            if sign * (bound - value) > BOUND_SLACK * max(abs(value), abs(bound)):
                 yield f"the {kind} {bound:.9g} of {prover} contradicts the value {value:.9g} of {finder}"
 
 
@@ -58,7 +56,7 @@ def _optima(subject: Subject, rows: list[Row]) -> Iterator[str]:
     proven = [row for row in rows if row.status == "optimal"]
     if claims := _claims(proven, "objective"):
         (low, first), (high, second) = min(claims), max(claims)
-        allowed = _SLACK + max(gap for gap, _ in _claims(proven, "gap", 0.0))
+        allowed = BOUND_SLACK + max(gap for gap, _ in _claims(proven, "gap", 0.0))
         if high - low > allowed * max(abs(low), abs(high)):
             yield f"two different optimal values: {low:.9g} of {first}, and {high:.9g} of {second}"
 
@@ -71,6 +69,8 @@ def _infeasibility(subject: Subject, rows: list[Row]) -> Iterator[str]:
     for row in rows:
         if row.status == "infeasible" and finders:
             yield f"{_who(row)} claims that it is infeasible, but {finders[0]} has a plan"
+    if subject.known_infeasible and finders:
+        yield f"it is listed as infeasible, but {finders[0]} has a plan"
 
 
 def _discrete(subject: Subject, rows: list[Row]) -> Iterator[str]:

@@ -1,26 +1,20 @@
-"""Does jobs on this machine, or on a Dask cluster. Each yields a job with its record as it ends."""
+"""Does jobs on this machine, and yields each with its record as it ends."""
 
-import itertools
 import os
 import queue
 import threading
 from collections import deque
 from collections.abc import Generator
-from typing import Any
 
-from wrsnopt.core.errors import InputError
-from wrsnopt.core.output import to_json
 from wrsnopt.study.planning import Job
 from wrsnopt.study.spec import Study
 from wrsnopt.study.supervisor import Supervisor
-from wrsnopt.study.worker import Order, failure
+from wrsnopt.study.worker import Order
 
 Records = Generator[tuple[Job, str], None, None]
 
-_MOST_IN_FLIGHT = 2000
 
-
-def _order(job: Job, study: Study) -> Order:
+def order_for(job: Job, study: Study) -> Order:
     subject, setup = job.subject, job.setup
     return Order(
         name=subject.name,
@@ -60,7 +54,7 @@ def locally(jobs: list[Job], study: Study, workers: int) -> Records:
     def work(own: deque[Job], supervisor: Supervisor) -> None:
         try:
             while job := take(own):
-                finished.put((job, supervisor.run(_order(job, study))))
+                finished.put((job, supervisor.run(order_for(job, study))))
         except Exception as error:
             finished.put(error)
         finally:
@@ -79,49 +73,3 @@ def locally(jobs: list[Job], study: Study, workers: int) -> Records:
                 share.clear()
         for supervisor in supervisors:
             supervisor.close()
-
-
-def connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask; install the extra 'cluster'") from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler: cannot reach {address} ({error}); check the address"
-        ) from None
-
-
-def on_cluster(jobs: list[Job], study: Study, client: Any) -> Records:
-    """Dask gives a lost worker's jobs to the others. Records come back over the network."""
-    from distributed import as_completed
-
-    waiting, owners, running = iter(jobs), {}, as_completed(loop=client.loop)
-
-    def submit(count: int) -> None:
-        for job in itertools.islice(waiting, count):
-            future = client.submit(_run_there, _order(job, study), pure=False)
-            owners[future.key] = job
-            running.add(future)
-
-    submit(_MOST_IN_FLIGHT)
-    for future in running:
-        try:
-            record = future.result()
-        except Exception as error:
-            record = to_json(failure(f"the cluster lost the run: {type(error).__name__}: {error}"))
-        yield owners.pop(future.key), record
-        future.release()
-        submit(1)
-
-
-_own = threading.local()
-
-
-def _run_there(order: Order) -> str:
-    """Each thread of a Dask worker supervises a process, so runs are as isolated as local ones."""
-    if not hasattr(_own, "supervisor"):
-        _own.supervisor = Supervisor()
-    return _own.supervisor.run(order)

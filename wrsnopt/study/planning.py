@@ -13,6 +13,7 @@ from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.method import Method
 from wrsnopt.core.text import quoted, suggestion
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.study.known_values import add_known_values
 from wrsnopt.study.plugins import load_plugin, packed
 from wrsnopt.study.spec import MOST_RUNS, RunSpec, Study, spelt, sweep
 from wrsnopt.study.subjects import MODEL, Subject, gather
@@ -65,6 +66,7 @@ def plan(study: Study, home: Path, is_local: bool) -> list[Job]:
         with blame(f"plugins[{number}]"):
             load_plugin(home / plugin)
     subjects = gather(study, home)
+    add_known_values(subjects, study, home)
     setups: dict[str, list[Setup]] = {subject.problem: [] for subject in subjects}
     for number, spec in enumerate(study.run):
         with blame(f"run[{number}]"):

@@ -14,7 +14,7 @@ from wrsnopt.core.errors import blame
 from wrsnopt.core.output import PathLike
 from wrsnopt.core.record import Count, Record
 from wrsnopt.core.text import counted
-from wrsnopt.study import executors
+from wrsnopt.study import cluster, executors
 from wrsnopt.study.planning import Job, plan
 from wrsnopt.study.report import write_report
 from wrsnopt.study.report.runs import write_runs
@@ -64,7 +64,7 @@ def run_study(
         1, executors.usable_cores() // max(job.setup.threads for job in planned)
     )
     with ExitStack() as stack:
-        client = scheduler and stack.enter_context(executors.connect(scheduler))
+        client = scheduler and stack.enter_context(cluster.connect(scheduler))
         store = Store(folder)
         store.save_instances(list(dict.fromkeys(job.subject for job in planned)))
         rows = _complete(planned, spec, store, client, workers, progress)
@@ -87,7 +87,7 @@ def _complete(
         return [replace(done[job.key], job=job) for job in planned if job.key in done]
 
     records = (
-        executors.on_cluster(missing, spec, client)
+        cluster.on_cluster(missing, spec, client)
         if client
         else executors.locally(missing, spec, workers)
     )
@@ -99,7 +99,7 @@ def _complete(
             for job, record in records:
                 done[job.key] = store.save(job, record)
                 bar.advance(task)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, cluster.SchedulerLost):
         write_runs(rows(), store)
         _log.warning(
             "Stopped after %d of %d runs. The same command resumes.", len(done), len(distinct)

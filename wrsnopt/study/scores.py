@@ -63,9 +63,24 @@ class Score:
         return 0.0 if self.best is None or self.gap == 0 else primal_gap(self.value, self.best)
 
     @property
+    def has_failed(self) -> bool:
+        """It has no plan, though one is known."""
+        return self.value is None and self.best is not None
+
+    @property
+    def is_proven(self) -> bool:
+        return self.row.status in PROVEN
+
+    @property
     def seconds(self) -> float:
-        """A failed run counts as its time limit."""
-        return self.row.result.seconds if self.row.result else self.row.job.setup.time_limit
+        """A run with neither a plan nor a proof counts as its time limit, however soon it gave up."""
+        spent = self.row.result.seconds if self.row.result else 0.0
+        is_answered = self.value is not None or self.is_proven
+        return spent if is_answered else max(spent, self.row.job.setup.time_limit)
+
+    @property
+    def seconds_to_proof(self) -> float:
+        return self.seconds if self.is_proven else max(self.seconds, self.row.job.setup.time_limit)
 
 
 def score(rows: list[Row]) -> list[Score]:

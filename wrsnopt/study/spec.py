@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, WrapValidator, field_validator
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import PathLike
@@ -17,6 +17,10 @@ from wrsnopt.files.text import decode, read_bytes
 MOST_RUNS = 1_000_000
 
 Threads = Annotated[Count, Field(le=1024)]
+
+
+def _or_path(given: Any, validate: Callable[[Any], Any]) -> Any:
+    return Path(given) if isinstance(given, str | Path) else validate(given)
 
 
 class Generate(Record):
@@ -48,7 +52,8 @@ class Study(Record):
     memory_limit: Positive | None = None
     """Megabytes for each run. By default, its share of the machine."""
     instances: tuple[Any, ...] = ()
-    best_known: dict[str, Number] = {}  # noqa: RUF012
+    best_known: Annotated[dict[str, Number], WrapValidator(_or_path)] = {}  # noqa: RUF012
+    """Values by instance, or the path of a .solu file."""
     plugins: tuple[Path, ...] = ()
     generate: tuple[Generate, ...] = ()
     run: Annotated[tuple[RunSpec, ...], Field(min_length=1)]

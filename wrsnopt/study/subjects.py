@@ -16,7 +16,7 @@ from wrsnopt.api.instances import generate, read
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.output import to_json
-from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.core.text import quoted
 from wrsnopt.files import catalogue
 from wrsnopt.files.formats import is_path
 from wrsnopt.files.text import read_bytes
@@ -35,11 +35,26 @@ class Subject:
     instance: Any = None
     model_file: tuple[str, bytes] | None = None
     """Its suffix and content."""
+    model_path: Path | None = None
+    setting: str | None = None
+    """The fields that it was generated from. Instances of one setting are alike."""
+    known_infeasible: bool = False
     known_objective: float | None = None
     known_bound: float | None = None
     known_front: tuple[tuple[float, float], ...] = ()
     sweeps: dict[int, dict[str, Any]] = field(default_factory=dict)
     """For each [[generate]] block that makes it, by number: the swept values."""
+
+    @property
+    def kind(self) -> str:
+        """Raw values are averaged only over the instances of one kind."""
+        return self.name if self.setting is None else self.setting
+
+    @property
+    def short_name(self) -> str:
+        """For a table that names the problem already."""
+        own = self.name.removeprefix(f"{self.problem}(")
+        return self.name if self.setting is None else own.replace(")", "")
 
     @cached_property
     def payload(self) -> tuple[str, bytes]:
@@ -57,9 +72,7 @@ def gather(study: Study, home: Path) -> list[Subject]:
             subjects += _generated(block, number)
     if not subjects:
         raise InputError("there are no instances; add instances = [...] or a [[generate]] block")
-    subjects = _distinct(subjects)
-    _add_known_values(subjects, study)
-    return subjects
+    return _distinct(subjects)
 
 
 def _listed(item: Any, home: Path, number: int) -> list[Subject]:
@@ -80,16 +93,29 @@ def _listed(item: Any, home: Path, number: int) -> list[Subject]:
     return [_from_file(entry.instance_file) for entry in catalogue.matching(pattern)]
 
 
-def _from_file(path: Path) -> Subject:
-    plain = Path(path.name.removesuffix(".gz"))
-    if plain.suffix.lower() not in (".lp", ".mps"):
-        return _of(read(path), path.stem)
+def is_model(path: Path) -> bool:
+    return Path(path.name.removesuffix(".gz")).suffix.lower() in (".lp", ".mps")
+
+
+def model_name(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def model_subject(path: Path) -> Subject:
     from wrsnopt.milp.reading import read_model
 
+    name, suffix = model_name(path), Path(path.name.removesuffix(".gz")).suffix.lower()
     with blame(path):
-        file = plain.suffix.lower(), read_bytes(path)
-        sense = read_model(plain.stem, *file).as_problem().sense
-    return Subject(plain.stem, MODEL, sense, hashlib.sha256(file[1]).hexdigest(), model_file=file)
+        content = read_bytes(path)
+        model = read_model(name, suffix, content)
+    # Stored runs that took such a file for a minimisation must not be reused.
+    digest = hashlib.sha256(content + b"max" * model.has_sense_in_comment).hexdigest()
+    sense = model.as_problem().sense
+    return Subject(name, MODEL, sense, digest, model_file=(suffix, content), model_path=path)
+
+
+def _from_file(path: Path) -> Subject:
+    return model_subject(path) if is_model(path) else _of(read(path), path.stem)
 
 
 def _of(instance: Instance, fallback_name: str) -> Subject:
@@ -117,7 +143,7 @@ def _generated(block: Generate, number: int) -> Iterator[Subject]:
         for seed in range(block.seed, block.seed + block.count):
             name = f"{block.problem}({spelt(values | {'seed': seed})})"
             subject = _of(generate(block.problem, seed, **values, name=name), name)
-            subject.sweeps[number] = swept
+            subject.sweeps[number], subject.setting = swept, spelt(values) or "default setting"
             yield subject
 
 
@@ -134,21 +160,6 @@ def _distinct(subjects: list[Subject]) -> list[Subject]:
         if subject.instance is not None and subject.instance.name != subject.name:
             subject.instance = subject.instance.model_copy(update={"name": subject.name})
     return list(kept.values())
-
-
-def _add_known_values(subjects: list[Subject], study: Study) -> None:
-    by_name = {subject.name: subject for subject in subjects}
-    library = {entry.sha256: entry for entry in catalogue.entries().values()}
-    for subject in subjects:
-        if entry := library.get(subject.sha256):
-            subject.known_objective, subject.known_bound = entry.objective, entry.bound
-            subject.known_front = entry.front
-    for name, value in study.best_known.items():
-        if name not in by_name:
-            raise InputError(
-                f"best_known: no instance is called {quoted(name)}; {suggestion(name, by_name)}"
-            )
-        by_name[name].known_objective = value
 
 
 @contextmanager

@@ -25,7 +25,8 @@ class Supervisor:
         """`neighbours` supervisors, this one included, share the machine's memory."""
         self._child: Child | None = None
         self._threads = 0
-        self._fair_memory = 0.9 * psutil.virtual_memory().total / 1e6 / neighbours
+        self.neighbours = neighbours
+        self._megabytes = 0.9 * psutil.virtual_memory().total / 1e6
         self._is_closed = False
 
     def run(self, order: Order) -> str:
@@ -57,16 +58,12 @@ class Supervisor:
     def _dismiss(self) -> None:
         child, self._child = self._child, None
         if child:
-            # The solver's process has a session of its own.
-            with suppress(psutil.Error):
-                for process in psutil.Process(child.pid).children(recursive=True):
-                    process.kill()
             child.kill()
 
     def _await(self, child: Child, order: Order) -> str:
         allowed, memory_limit = (
             1.1 * order.time_limit + order.grace,
-            order.memory_limit or self._fair_memory,
+            order.memory_limit or self._megabytes / self.neighbours,
         )
         began = time.monotonic()
         deadline, next_look, lost_before = began + _MOST_PREPARATION, began + PULSE_SECONDS, None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wrsnopt.study.scores import Score, grouped
+from wrsnopt.study.spec import spelt
 from wrsnopt.study.statistics import mean_interval, shifted_geometric_mean
 
 Estimate = tuple[float, float | None]
@@ -20,7 +21,11 @@ class SweepPoint:
     series: str
     setting: Any
     value: Estimate | None
-    """Of the objective; for fronts, of the hypervolume in percent of the best."""
+    """Of the sweep's measure. None if any run failed, because the rest would look too good."""
+    failures: int
+    runs: int
+    instances: int
+    """Those that the value is a mean of."""
     bound: float | None
     points: float | None
     seconds: float
@@ -30,6 +35,8 @@ class SweepPoint:
 class Sweep:
     parameter: str
     points: list[SweepPoint]
+    is_relative: bool
+    """The measure is the gap, and not the objective, because the instances are unlike."""
 
     @property
     def is_numeric(self) -> bool:
@@ -47,7 +54,7 @@ def per_instance(scores: list[Score], measure: Callable[[Score], float | None]) 
 
 
 def find_sweeps(scores: list[Score]) -> list[Sweep]:
-    """Any other parameter that is swept in the same block is averaged over."""
+    """Each value of another parameter that is swept in the same block has its own series."""
     fields = dict.fromkeys(
         (k, name) for s in scores for k, swept in s.subject.sweeps.items() for name in swept
     )
@@ -69,30 +76,43 @@ def find_sweeps(scores: list[Score]) -> list[Sweep]:
 
 
 def _by_field(block: int, name: str, score: Score) -> tuple[str, Any]:
-    return score.label, score.subject.sweeps[block][name]
+    return _series(score.label, score.subject.sweeps[block], name)
 
 
 def _by_option(name: str, score: Score) -> tuple[str, Any]:
-    setup = score.row.job.setup
-    others = ", ".join(f"{other}={value}" for other, value in setup.swept.items() if other != name)
-    return f"{setup.family} [{others}]" if others else setup.family, setup.swept[name]
+    return _series(score.row.job.setup.family, score.row.job.setup.swept, name)
+
+
+def _series(label: str, swept: dict[str, Any], name: str) -> tuple[str, Any]:
+    others = spelt({other: value for other, value in swept.items() if other != name})
+    return f"{label} [{others}]" if others else label, swept[name]
 
 
 def _sweep(parameter: str, scores: list[Score], place: Callable[[Score], tuple[str, Any]]) -> Sweep:
-    points = []
-    for own in grouped(scores, lambda score: repr(place(score))).values():
-        values, bounds, sizes = (per_instance(own, measure) for measure in (_value, _bound, _size))
+    points, groups = [], grouped(scores, lambda score: repr(place(score))).values()
+    is_relative = scores[0].subject.sense != "front" and any(
+        len({score.subject.kind for score in own}) > 1 for own in groups
+    )
+    for own in groups:
+        values = per_instance(own, (lambda score: score.gap) if is_relative else _value)
+        failures = sum(score.has_failed for score in own)
+        planned = [score for score in own if score.best is not None]
+        has_bounds = planned and not is_relative and all(_bound(s) is not None for s in planned)
+        sizes = per_instance(own, _size)
         points.append(
             SweepPoint(
                 *place(own[0]),
-                value=mean_interval(values) if values else None,
-                bound=float(np.mean(bounds)) if len(bounds) == len(values) > 0 else None,
-                points=float(np.mean(sizes)) if sizes else None,
+                value=mean_interval(values) if values and not failures else None,
+                failures=failures,
+                runs=len(own),
+                instances=len(values),
+                bound=float(np.mean(per_instance(planned, _bound))) if has_bounds else None,
+                points=float(np.mean(sizes)) if sizes and not failures else None,
                 seconds=shifted_geometric_mean([score.seconds for score in own]),
             )
         )
     # An instance that two blocks share comes first in the study, whatever its setting here.
-    if (sweep := Sweep(parameter, points)).is_numeric:
+    if (sweep := Sweep(parameter, points, is_relative)).is_numeric:
         sweep.points.sort(key=lambda point: point.setting)
     return sweep
 

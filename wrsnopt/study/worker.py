@@ -61,7 +61,7 @@ def serve() -> None:
             time.sleep(PULSE_SECONDS)
 
     threading.Thread(target=pulse, daemon=True).start()
-    for order in orders:
+    for order, _ in orders:
         is_busy.set()
         record = _record(order, lambda: send(("started", clock.lost)))
         is_busy.clear()

@@ -170,3 +170,46 @@ def test_the_checker_lists_every_violation():
     assert verdict.value == 2
     for words in ("site x", "before arrival at 10 s", "after the horizon", "not in range"):
         assert sum(words in violation for violation in verdict.violations) == 1
+
+
+def later(instance, delay):
+    sensors = [
+        s.replace(track=[(t + delay, x, y) for t, x, y in s.track]) for s in instance.sensors
+    ]
+    return instance.replace(sensors=sensors, horizon=instance.horizon + delay)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_late_times_survive_rounding(seed):
+    early = later(small_instance(4 * seed + 3 * (seed % 2)), 1024)
+    late = later(early, (1e9 - 2000) * 0.7**seed // 1)
+    truth = continuous_optimum(early)
+    for method in PROBLEM.own_methods:
+        result = solve(late, method)
+        assert 0 < result.objective <= truth + 1e-9, method
+        if method in ("exact", "auto"):
+            assert (result.status, result.objective) == ("optimal", pytest.approx(truth))
+
+
+@pytest.mark.parametrize("method", PROBLEM.own_methods)
+@pytest.mark.parametrize("speed", [0.37, 5.3, 271.0])
+def test_a_pass_in_the_middle_of_a_very_long_track(method, speed):
+    track = [[0, -7e8 * speed, 1], [9e8, 2e8 * speed, 2]]
+    instance = BASE | {"horizon": 1e9, "sensors": [{"id": "s", "track": track}]}
+    assert solve(instance, method).objective == 1
+
+
+def test_lpa_keeps_the_greedy_path_unless_it_is_beaten():
+    instance = wrsnopt.generate("charging-path", 41, sensors=15)
+    lpa, greedy = (wrsnopt.solve(instance, method) for method in ("lpa", "greedy"))
+    assert lpa.objective == greedy.objective > lpa.discrete.objective
+
+
+def test_random_may_draw_windows_with_no_new_sensor():
+    def total(windows):
+        runs = (
+            wrsnopt.solve(case("path-30"), "random", seed=k, windows=windows) for k in range(40)
+        )
+        return sum(result.objective for result in runs)
+
+    assert 0 < total("any") < total("useful")

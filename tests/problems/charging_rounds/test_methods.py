@@ -8,6 +8,7 @@ from tests.helpers import EXPECTED, case
 from wrsnopt.core import fronts
 from wrsnopt.problems.charging_rounds import PROBLEM
 from wrsnopt.problems.charging_rounds.check import Replay
+from wrsnopt.problems.charging_rounds.methods import es_moac
 
 SMALL = [name for name in EXPECTED if "front" in EXPECTED[name]]
 RULES = list(
@@ -201,3 +202,32 @@ def test_the_checker_lists_every_violation():
         "s3 runs out",
     ):
         assert sum(words in violation for violation in verdict.violations) == 1
+
+
+def test_a_solver_error_is_overcome():
+    name = "rounds-2-solver-error"
+    result = wrsnopt.solve(case(name), "milp", warm_start=False)
+    assert result.status == "discrete_optimal"
+    assert np.array(result.plan.points) == pytest.approx(np.array(EXPECTED[name]["front"]))
+
+
+@pytest.mark.parametrize(("trail", "arcs"), [("driven", 2), ("chosen", 1)])
+def test_where_pheromone_is_laid_at_a_rounds_end(trail, arcs, monkeypatch):
+    laid = []
+    monkeypatch.setattr(
+        es_moac, "_deposit", lambda _, *cycles: laid.append(es_moac._legs(*cycles[:2]))
+    )
+    instance = case("rounds-2-solver-error").replace(charge_energy=700)
+    wrsnopt.solve(instance, "es-moac", iterations=1, trail=trail)
+    ((_, _, is_laid),) = laid
+    assert set(is_laid.sum(axis=1)) == {2 + arcs}
+
+
+@pytest.mark.parametrize(("method", "steps"), [("es-moac", "iterations"), ("nsga2", "generations")])
+def test_ranking_infeasible_cycles_changes_the_search(method, steps):
+    easy = case("rounds-table1")
+    hard = easy.replace(sensors=[s.replace(drain=1.7 * s.drain) for s in easy.sensors])
+    ranked, ignored = (
+        wrsnopt.solve(hard, method, infeasible=way, **{steps: 15}) for way in ("ranked", "ignored")
+    )
+    assert (ranked.plan, ranked.message) != (ignored.plan, ignored.message)

@@ -1,4 +1,5 @@
 import itertools
+import math
 import statistics
 
 import pytest
@@ -175,3 +176,19 @@ def test_a_plan_within_the_checkers_tolerance_is_not_called_impossible(method, a
         instance, {"chargers": [dict(zip(("x", "y", "heading"), pose, strict=True))]}
     )
     assert wrsnopt.solve(instance, method, time_limit=1).status != "infeasible"
+
+
+def test_random_chargers_do_not_repeat_the_generators_draws():
+    instance = wrsnopt.generate("directional-placement")
+    sensors = [(sensor.x, sensor.y) for sensor in instance.sensors]
+    chargers = wrsnopt.solve(instance, "rpro").plan.chargers
+    assert min(math.dist((c.x, c.y), sensor) for c in chargers for sensor in sensors) > 0.01
+
+
+def test_cdgs_ties_change_only_the_true_value():
+    instance = wrsnopt.generate("directional-placement", chargers=10)
+    best, first = (
+        wrsnopt.solve(instance, "cdg", epsilon=1, ties=ties) for ties in ("power", "first")
+    )
+    assert best.discrete.objective == first.discrete.objective
+    assert best.objective > first.objective

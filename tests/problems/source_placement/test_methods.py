@@ -181,3 +181,13 @@ def test_no_proof_is_taken_from_a_solver_whose_tolerance_hides_a_demand():
         ]
     assert [result.bound for result in results] == [None, None]
     assert wrsnopt.solve(instance, "milp").status == "optimal"
+
+
+def test_the_gas_cache_changes_only_the_work():
+    runs = (
+        wrsnopt.solve(case("source-10x20"), "ga", generations=20, cache=c) for c in (True, False)
+    )
+    cached, plain = runs
+    assert cached.plan == plain.plan
+    assert cached.details["evaluations"] < cached.details["evaluations_asked"] == 50 + 20 * 100
+    assert plain.details["evaluations"] == plain.details["evaluations_asked"]

@@ -2,8 +2,6 @@
 
 import logging
 import math
-import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,24 +10,22 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.tempfiles import TempfileManager
 
 from wrsnopt.core.errors import InputError
+from wrsnopt.milp.backends import family
 from wrsnopt.milp.convert import to_pyomo
-from wrsnopt.milp.job import Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, Job, Line, Report
 
-# What solvers call the time limit, the relative gap and the threads, by the start of their names.
+# For the programs of solvers whose Python package is missing: the time limit, gap, threads and seed.
 _SETTING_NAMES = {
-    "glpk": ("tmlim", "mipgap", None),
-    "gurobi": ("TimeLimit", "MIPGap", "Threads"),
-    "cplex": ("timelimit", "mip_tolerances_mipgap", "threads"),
-    "xpress": ("maxtime", "miprelstop", "threads"),
+    "gurobi": ("TimeLimit", "MIPGap", "Threads", "Seed"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap", "threads", "randomseed"),
 }
 _End = pyo.TerminationCondition
-_ENDINGS: dict[Any, Any] = {
+_ENDINGS: dict[Any, Ending] = {
     _End.infeasible: "infeasible",
     _End.unbounded: "unbounded",
     _End.infeasibleOrUnbounded: "unbounded",
     _End.maxTimeLimit: "time_limit",
 }
-_GLPK_PROGRESS = re.compile(r"^\+ *\d+: .*>= *(-?[\d.]+e[-+]\d+)?.*\((\d+); (\d+)\)", re.MULTILINE)
 
 
 def version(name: str) -> str | None:
@@ -48,75 +44,50 @@ def version(name: str) -> str | None:
 
 
 def solve(job: Job, line: Line) -> Report:
+    line.send(Report(risky_options=tuple(job.options)))  # we cannot know what they do
     TempfileManager.tempdir = job.folder
     model, solver = to_pyomo(job.program), pyo.SolverFactory(job.solver)
-    extras = _configure(solver, job)
+    extras: dict[str, Any] = {"load_solutions": False, "tee": job.log}
     if job.start is not None:
         is_capable = getattr(solver, "warm_start_capable", lambda: False)()
         line.send(Report(start="passed" if is_capable else "unsupported"))
         if is_capable:
             model.x.set_values(dict(enumerate(job.start.tolist())), skip_validation=True)
             extras["warmstart"] = True
-    log_file = Path(job.folder, "solver.log")
-    if job.solver == "glpk":
-        extras["logfile"] = str(log_file)
+    if job.solver.endswith("_persistent"):
+        solver.set_instance(model)
     try:
-        results = solver.solve(model, load_solutions=False, tee=job.log, **extras)
-    except ApplicationError:
-        if line.must_stop:
-            return Report(ending="time_limit")
-        _blame_options(job, getattr(solver, "_log", None) or "")
+        results = solver.solve(model, **extras, **_configure(solver, job, line))
+    except ApplicationError as error:
+        if job.options:
+            raise InputError(f"{job.solver} refused its options {job.options}: {error}") from None
         raise
     values = None
     if len(results.solution):
         model.solutions.load_from(results)
         values = np.array([variable.value or 0.0 for variable in model.x.values()])
     ending = _ENDINGS.get(results.solver.termination_condition, "finished")
-    if job.solver == "glpk":
-        return _glpk_report(job, log_file.read_text(errors="replace"), values, ending)
-    bound = results.problem.lower_bound
-    return Report(values=values, bound=bound if isinstance(bound, float) else None, ending=ending)
+    return Report(values=values, bound=_bound(job, results), ending=ending)
 
 
-def _configure(solver: Any, job: Job) -> dict[str, Any]:
-    family = next((key for key in _SETTING_NAMES if job.solver.startswith(key)), None)
-    if family:
-        settings = (max(1, math.floor(job.seconds + 0.2)), job.gap, job.threads)
-        solver.options.update(
-            {
-                name: value
-                for name, value in zip(_SETTING_NAMES[family], settings, strict=True)
-                if name
-            }
-        )
-    for name, value in job.options.items():
-        # glpsol's switches take no value.
-        solver.options[name] = "" if family == "glpk" and value is True else value
-    return {} if family else {"timelimit": job.seconds}
+def _configure(solver: Any, job: Job, line: Line) -> dict[str, Any]:
+    """Returns the arguments that are left for `solve`."""
+    if names := _SETTING_NAMES.get(family(job.solver)):
+        settings = (job.seconds, job.gap, job.threads, job.seed % 2_000_000_000)
+        solver.options.update(dict(zip(names, settings, strict=True)) | job.options)
+        return {}
+    warning = f"{job.solver} gets the time limit, but keeps its own gap, threads and seed"
+    line.send(Report(warning=warning))
+    solver.options.update(job.options)
+    return {"timelimit": job.seconds}
 
 
-def _blame_options(job: Job, log: str) -> None:
-    for name in job.options:
-        if f"Invalid option '--{name}'" in log:
-            raise UnknownOption(name, [])
-    if job.options:
-        last_words = " ".join(log.strip().splitlines()[-1:])
-        raise InputError(f"{job.solver} refused its options {job.options}: {last_words}")
-
-
-def _glpk_report(job: Job, log: str, values: Any, ending: Any) -> Report:
-    """Pyomo passes on neither GLPK's bound nor why it stopped, but the log has both."""
-    progress = _GLPK_PROGRESS.findall(log)
-    bounds = [float(bound) for bound, _, _ in progress if bound]
-    bound = bounds[-1] - 1e-9 * abs(bounds[-1]) if bounds else None
-    solved = "INTEGER OPTIMAL SOLUTION" if job.program.integer.any() else "OPTIMAL"
-    if values is not None and re.search(f"^{solved}.* FOUND", log, re.MULTILINE):
-        bound = job.program.value(values)
-    if "TIME LIMIT EXCEEDED" in log:
-        ending = "time_limit"
-    elif re.search(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION", log):
-        ending = "infeasible"
-    elif re.search(r"HAS UNBOUNDED|NO DUAL FEASIBLE", log):
-        ending = "unbounded"
-    nodes = int(progress[-1][1]) + int(progress[-1][2]) if progress else None
-    return Report(values=values, bound=bound, nodes=nodes, ending=ending)
+def _bound(job: Job, results: Any) -> float | None:
+    """Where a solver that was stopped has no bound, Pyomo may copy its objective into that field."""
+    bound, value = results.problem.lower_bound, results.problem.upper_bound
+    if not isinstance(bound, int | float):
+        return None
+    if results.solver.termination_condition == _End.optimal:
+        return bound
+    has_search_bound = isinstance(value, int | float) and bound < value < math.inf
+    return bound if job.program.integer.any() and has_search_bound else None

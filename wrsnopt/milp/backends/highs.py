@@ -1,59 +1,84 @@
 """HiGHS, through highspy's own interface, which is the quickest and has callbacks."""
 
-import math
 from typing import Any
 
 import highspy
 import numpy as np
 
-from wrsnopt.core.errors import InputError, SolverError
-from wrsnopt.core.text import quoted
+from wrsnopt.core.errors import SolverError
+from wrsnopt.milp.backends.settings import Risks, like, refusal
 from wrsnopt.milp.convert import to_highs
-from wrsnopt.milp.job import Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
 
 _Status = highspy.HighsModelStatus
-_ENDINGS: dict[Any, Any] = {
+_ENDINGS: dict[Any, Ending] = {
     _Status.kInfeasible: "infeasible",
     _Status.kUnbounded: "unbounded",
     _Status.kUnboundedOrInfeasible: "unbounded",
     _Status.kTimeLimit: "time_limit",
 }
+_FAILURES = (_Status.kSolveError, _Status.kPresolveError, _Status.kPostsolveError)
+# HiGHS fails when undoing its presolve leaves a point just beyond its own tolerance.
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    {"presolve": "off"},
+    {"presolve": "off", "mip_feasibility_tolerance": 1e-8},
+)
+_RISKS = Risks(
+    if_changed=r"objective_bound|solve_relaxation|user_bound_scale|infinite_.*",
+    if_raised=r".*_tolerance|small_matrix_value",
+)
+_LARGEST_SCALED_COST = 1e9
 
 
 def version(_: str) -> str:
     return highspy.Highs().version()
 
 
+def defaults() -> dict[str, Any]:
+    options = highspy.Highs().getOptions()
+    return {name: getattr(options, name) for name in dir(options) if name[0] != "_"}
+
+
 def solve(job: Job, line: Line) -> Report:
-    highspy.Highs.resetGlobalScheduler(True)  # or the number of threads could not change
-    highs = highspy.Highs()
-    _configure(highs, job)
-    if highs.passModel(to_highs(job.program)) == highspy.HighsStatus.kError:
-        raise SolverError("HiGHS refused the model: its numbers are too extreme")
-    _subscribe(highs, job, line)
-    if job.start is not None:  # last, because any change to the model discards it
-        highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
-    highs.run()
-    info, status = highs.getInfo(), highs.getModelStatus()
-    if status in (_Status.kSolveError, _Status.kPresolveError, _Status.kPostsolveError):
+    for remedy in _ATTEMPTS:
+        highs = _run(job, line, remedy)
+        if (status := highs.getModelStatus()) not in _FAILURES:
+            break
+    else:
         raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
+    info, is_mip = highs.getInfo(), job.program.integer.any()
     has_values = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    if job.program.integer.any():
-        bound = info.mip_dual_bound
+    if is_mip:
+        bound = info.mip_dual_bound if info.valid else None
     else:
         bound = info.objective_function_value if status == _Status.kOptimal else None
     return Report(
         values=np.array(highs.getSolution().col_value) if has_values else None,
         bound=bound,
-        nodes=max(0, info.mip_node_count),
+        nodes=info.mip_node_count if is_mip and info.mip_node_count >= 0 else None,
         ending=_ENDINGS.get(status, "finished"),
     )
 
 
-def _configure(highs: Any, job: Job) -> None:
+def _run(job: Job, line: Line, remedy: dict[str, Any]) -> Any:
+    highspy.Highs.resetGlobalScheduler(True)  # or the number of threads could not change
+    highs = highspy.Highs()
+    _configure(highs, job, line, remedy)
+    if highs.passModel(to_highs(job.program)) == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model: its numbers are too extreme")
+    _subscribe(highs, job, line)
+    if "time_limit" not in job.options:
+        highs.setOptionValue("time_limit", job.seconds)
+    if job.start is not None:  # last, because any change to the model discards it
+        highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
+    highs.run()
+    return highs
+
+
+def _configure(highs: Any, job: Job, line: Line, remedy: dict[str, Any]) -> None:
     settings = {
         "log_to_console": job.log,
-        "time_limit": job.seconds,
         "mip_rel_gap": job.gap,
         "mip_abs_gap": 0.0,
         "threads": job.threads,
@@ -62,39 +87,37 @@ def _configure(highs: Any, job: Job) -> None:
         # It can run long with no callback, and only looks for what a start already gives.
         "mip_heuristic_run_feasibility_jump": job.start is None,
     }
-    for name, value in (settings | job.options).items():
-        status, kind = highs.getOptionType(name)
+    before, after = {}, {}
+    for name, value in (settings | remedy | job.options).items():
+        status, before[name] = highs.getOptionValue(name)
         if status != highspy.HighsStatus.kOk:
-            raise UnknownOption(
-                name, [known for known in dir(highs.getOptions()) if known[0] != "_"]
-            )
-        is_switch = isinstance(value, bool) and kind == highspy.HighsOptionType.kString
+            raise UnknownOption(name, list(defaults()))
+        if isinstance(before[name], float):
+            like(0.0, value, "highs", name)
+        is_switch = isinstance(value, bool) and isinstance(before[name], str)
         text = ("on" if value else "off") if is_switch else str(value)
-        if not _is_well_formed(text, kind) or highs.setOptionValue(name, text).value < 0:
-            raise InputError(f"highs does not accept {quoted(value)} for its option {name}")
-
-
-def _is_well_formed(text: str, kind: Any) -> bool:
-    """HiGHS would read a number that is none as 0."""
-    try:
-        return kind != highspy.HighsOptionType.kDouble or not math.isnan(float(text))
-    except ValueError:
-        return False
+        if highs.setOptionValue(name, text).value < 0:
+            raise refusal("highs", name, value)
+        after[name] = highs.getOptionValue(name)[1]
+    risky = _RISKS.taken(before, after)
+    power = after.get("user_objective_scale", 0)
+    if power < 0 or (power and abs(job.program.cost).max() > _LARGEST_SCALED_COST * 0.5**power):
+        risky += ("user_objective_scale",)
+    line.send(Report(risky_options=risky))
 
 
 def _subscribe(highs: Any, job: Job, line: Line) -> None:
-    best_bound = -math.inf
-
     def on_solution(event: Any) -> None:
         line.send(Report(values=np.array(event.data_out.mip_solution)))
 
+    # While it runs, HiGHS speaks in the units that this option gives it.
+    is_scaled = highs.getOptionValue("user_objective_scale")[1] != 0
+
     def on_poll(event: Any) -> None:
-        nonlocal best_bound
         state = event.data_out
-        if state.mip_dual_bound > best_bound:
-            best_bound = state.mip_dual_bound
-            line.send(Report(bound=best_bound, nodes=state.mip_node_count))
-        if line.must_stop:
+        if not is_scaled:
+            line.send_progress(state.mip_dual_bound, state.mip_primal_bound, state.mip_node_count)
+        if line.stop.is_set():
             event.interrupt()
 
     def on_log(event: Any) -> None:

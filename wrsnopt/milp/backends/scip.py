@@ -1,39 +1,41 @@
 """SCIP, through PySCIPOpt."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pyscipopt
 
-from wrsnopt.core.errors import InputError
-from wrsnopt.core.text import quoted
-from wrsnopt.milp.job import Job, Line, Report, UnknownOption
+from wrsnopt.milp.backends.settings import Risks, refusal
+from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
 
-try:
-    import pyscipopt
-except ImportError:
-    pyscipopt = None
-
-_ENDINGS: dict[str, Any] = {
+_ENDINGS: dict[str, Ending] = {
     "infeasible": "infeasible",
     "unbounded": "unbounded",
     "inforunbd": "unbounded",
     "timelimit": "time_limit",
 }
+_RISKS = Risks(
+    if_changed=r"numerics/(infinity|hugeval)|lp/check.*|exact/.*",
+    if_raised=r"numerics/(.*epsilon|.*tol.*)|(constraints|propagating|presolving)/.*feastol.*",
+)
 
 
-def version(_: str) -> str | None:
-    if pyscipopt is None:
-        return None
+def version(_: str) -> str:
     scip = pyscipopt.Model()
     return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+
+
+def defaults() -> dict[str, Any]:
+    return pyscipopt.Model().getParams()
 
 
 def solve(job: Job, line: Line) -> Report:
     scip = pyscipopt.Model()
     scip.hideOutput(not job.log)
     variables = _load(scip, job)
-    _configure(scip, job)
+    _configure(scip, job, line)
     if job.start is not None:
         start = scip.createSol()
         for variable, value in zip(variables, job.start.tolist(), strict=True):
@@ -54,7 +56,13 @@ def solve(job: Job, line: Line) -> Report:
     events = pyscipopt.SCIP_EVENTTYPE
     scip.attachEventHandlerCallback(lambda *_: line.send(state(True)), [events.BESTSOLFOUND])
     scip.attachEventHandlerCallback(lambda *_: line.send(state(False)), [events.DUALBOUNDIMPROVED])
-    scip.optimizeNogil()
+
+    def interrupt() -> None:
+        with suppress(Exception):  # SCIP refuses this between two of its stages
+            scip.interruptSolve()
+
+    with line.stopping_by(interrupt):
+        scip.optimizeNogil()
     return state(True, _ENDINGS.get(scip.getStatus(), "finished"))
 
 
@@ -74,18 +82,21 @@ def _load(scip: Any, job: Job) -> list[Any]:
     return variables
 
 
-def _configure(scip: Any, job: Job) -> None:
-    known = scip.getParams()
+def _configure(scip: Any, job: Job, line: Line) -> None:
+    before = scip.getParams()
     settings = {
         "limits/time": job.seconds,
         "limits/gap": job.gap,
         "randomization/randomseedshift": job.seed % 2**31,
-        "lp/threads": min(job.threads, 64),
+        "lp/threads": 1,
     }
     for name, value in (settings | job.options).items():
-        if name not in known:
-            raise UnknownOption(name, list(known))
+        if name not in before:
+            raise UnknownOption(name, list(before))
         try:
             scip.setParam(name, value)
         except Exception:  # PySCIPOpt raises several kinds, some of them plain
-            raise InputError(f"scip does not accept {quoted(value)} for {name}") from None
+            raise refusal("scip", name, value) from None
+    after = {name: scip.getParam(name) for name in job.options}
+    line.send(Report(risky_options=_RISKS.taken(before, after)))
+    line.send_ignored(job, "threads")

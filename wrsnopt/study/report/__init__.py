@@ -10,7 +10,7 @@ from wrsnopt.core.output import make_folder, write_bytes
 from wrsnopt.core.text import counted
 from wrsnopt.files.figures import render
 from wrsnopt.study.conflicts import find_conflicts
-from wrsnopt.study.report import charts, formats, tables
+from wrsnopt.study.report import charts, formats, latex, tables
 from wrsnopt.study.scores import Score, grouped, score
 from wrsnopt.study.store import Row, slug
 from wrsnopt.study.sweeps import find_sweeps
@@ -28,13 +28,14 @@ def write_report(title: str, rows: list[Row], folder: Path) -> tuple[str, list[s
     ]
     every_table = [table for section in sections for table in section["tables"]]
     _write(folder / "tables.md", formats.markdown(conflicts, every_table))
-    _write(folder / "tables.tex", formats.latex(every_table))
+    _write(folder / "tables.tex", latex.document(every_table))
     results = [row.result for row in rows if row.result]
     page = _template().render(
         title=title,
         runs=len(rows),
         conflicts=conflicts,
         errors=errors,
+        cautions=(cautions := _cautions(rows)),
         sections=sections,
         measures=tables.MEASURES,
         machines=sorted({result.details.get("machine", "") for result in results}),
@@ -49,8 +50,21 @@ def write_report(title: str, rows: list[Row], folder: Path) -> tuple[str, list[s
         for r in errors[:_MOST_PRINTED]
     ]
     verdict = f"{counted(len(rows), 'run')}, {counted(len(errors), 'error')}, {counted(len(conflicts), 'conflict')}."
-    summaries = [formats.terminal(section["tables"][0]) for section in sections]
-    return "\n".join([*alarms, *summaries, verdict]), conflicts
+    alarms += [f"warning: {caution}" for caution in cautions[:_MOST_PRINTED]]
+    summaries = [section["tables"][0] for section in sections]
+    legend = dict.fromkeys(note for table in summaries for note in table.legend)
+    return "\n".join([*alarms, *map(formats.terminal, summaries), *legend, "", verdict]), conflicts
+
+
+def _cautions(rows: list[Row]) -> list[str]:
+    """The first warning of each label, and how many of its runs gave any."""
+    warned = [
+        (row, texts) for row in rows if row.result and (texts := row.result.details.get("warnings"))
+    ]
+    by_label = grouped(warned, lambda pair: pair[0].job.setup.label)
+    return [
+        f"{label}, in {counted(len(own), 'run')}: {own[0][1][0]}" for label, own in by_label.items()
+    ]
 
 
 def _section(problem: str, scores: list[Score], figure_folder: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from wrsnopt import problems
 from wrsnopt.api.pictures import draw
 from wrsnopt.files import figures
 from wrsnopt.study import statistics
-from wrsnopt.study.scores import PROVEN, Score, front_of, grouped
+from wrsnopt.study.scores import Score, front_of, grouped
 from wrsnopt.study.subjects import MODEL
 from wrsnopt.study.sweeps import Sweep
 
@@ -23,10 +23,15 @@ _MARKERS = "osD^vP"
 
 def all_charts(scores: list[Score], sweeps: list[Sweep]) -> Iterator[Chart]:
     by_label = grouped(scores, lambda score: score.label)
+    # A profile compares, so it needs two lines.
     if any(score.best is not None for score in scores):
-        yield _quality(by_label)
-        yield _fronts(scores) if scores[0].subject.sense == "front" else _convergence(by_label)
-    if any(score.row.status in PROVEN for score in scores):
+        if len(by_label) > 1:
+            yield _quality(by_label)
+        if scores[0].subject.sense != "front":
+            yield _convergence(by_label)
+        elif any(score.value is not None for score in scores):
+            yield _fronts(scores)
+    if len({score.label for score in scores if score.is_proven}) > 1:
         yield _performance(by_label)
     for sweep in sweeps:
         yield _sweep(sweep, scores[0])
@@ -101,9 +106,7 @@ def _quality(by_label: dict[str, list[Score]]) -> Chart:
 
 def _performance(by_label: dict[str, list[Score]]) -> Chart:
     figure, (axes,) = _figure()
-    seconds = [
-        [s.seconds if s.row.status in PROVEN else np.inf for s in own] for own in by_label.values()
-    ]
+    seconds = [[s.seconds if s.is_proven else np.inf for s in own] for own in by_label.values()]
     ratios = statistics.performance_ratios(np.transpose(seconds))
     end = 2 * ratios[np.isfinite(ratios)].max()
     axes.set(xscale="log", xlabel="time, as a multiple of the quickest proof")
@@ -179,8 +182,10 @@ def _sweep(sweep: Sweep, example: Score) -> Chart:
     objective = (
         "objective" if subject.problem == MODEL else problems.find(subject.problem).objective
     )
+    objective = "gap to the best known (%)" if sweep.is_relative else objective
     quality.set_ylabel("hypervolume (% of the best)" if subject.sense == "front" else objective)
     time.set(ylabel="time (s)", yscale="log")
-    return f"Sweep of {sweep.parameter}: means with 95% intervals, and times.", _legend(
-        figure, lines
+    return (
+        f"Sweep of {sweep.parameter}: means with 95% intervals, and times. A mean is left out where a run failed.",
+        _legend(figure, lines),
     )

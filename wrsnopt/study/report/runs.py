@@ -55,6 +55,8 @@ def _records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
                 "versions": result
                 and " ".join(f"{name}={v}" for name, v in result.versions.items()),
                 "message": result.message if result else row.error,
+                "evaluations": details.get("evaluations"),
+                "evaluations_asked": details.get("evaluations_asked"),
                 "result_file": row.file.relative_to(store.folder).as_posix(),
                 "instance_file": instance_file
                 and instance_file.relative_to(store.folder).as_posix(),

@@ -1,77 +1,57 @@
-"""The report's tables, as text cells that any format can show."""
+"""The report's tables."""
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from wrsnopt.core.text import counted
 from wrsnopt.study import statistics
-from wrsnopt.study.scores import INDICATORS, PROVEN, Score, front_of, grouped
+from wrsnopt.study.report import matrices
+from wrsnopt.study.report.table import NOTHING, Table, estimate, fails, fails_of, number
+from wrsnopt.study.scores import INDICATORS, Score, front_of, grouped
 from wrsnopt.study.sweeps import Sweep, per_instance
 
 _MOST_FOR_ALL_PAIRS = 8
-_MOST_INSTANCES = 200
+
+_TIME = (
+    f"time: the geometric mean, shifted by {statistics.TIME_SHIFT:g} s. A run with no plan and no "
+    "proof counts as its time limit."
+)
+_ALIKE = "Only instances that were generated from the same setting are averaged."
 
 MEASURES = {
-    "Best known": "The best value of any run, of the library, or of the study's best_known.",
-    "Plans": "Runs with a checked plan. Gaps are over those alone.",
-    "Solved": "Runs that prove optimality or infeasibility. Those that prove only a discretised optimum follow a +.",
-    "Gap": "|value − best known| ÷ |best known|. Seeds are averaged first; ± is a 95% t interval over instances.",
+    "Best known": "The best value of any run, of the library, of a .solu file, or of the study's best_known.",
+    "Gap": "|value − best known| ÷ |best known|. Instances for which no plan is known are left out.",
     "Independence": "Intervals and tests take the instances as independent. The settings of a sweep share their "
     "seeds, so for a claim use the sweep's own table, or a study of one setting.",
     "Hypervolume": "The value of a front: the area it dominates, from one reference point for each instance, at 0.9 "
     "times the lowest energy objective and 1.1 times the highest delay of all runs. The best known is that of all "
     "their points together.",
-    "Time": f"The geometric mean of seconds, shifted by {statistics.TIME_SHIFT:g} s. Imports and compilation are "
-    "left out; an error counts as the time limit.",
+    "Time": "Wall time, without imports and compilation.",
     "Primal gap": "|value − best known| ÷ the larger of the two; 1 while there is no plan.",
     "Primal integral": "The area under the primal gap up to the time limit, in seconds; the mean over runs.",
     "Performance profile": "The share of runs proven within a factor of the quickest proof of the same instance "
     "and seed.",
     "Quality profile": "The share of runs within each gap of the best known.",
-    "Paired test": "Wilcoxon's signed-rank test over instances, on the final primal gap, or on time where both runs "
-    "prove. Each p is adjusted by Holm's method within its table.",
-    "Points, SP, M3*": "A front's number of points, spacing and spread.",
 }
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    text_columns: int = 1
-    """The first columns are names, and the rest figures."""
-
-
-def number(value: Any, digits: int = 3) -> str:
-    if value is None:
-        return "–"
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
-
-
-def estimate(mean: float, half_width: float | None, digits: int = 3) -> str:
-    return number(mean, digits) + (f" ± {number(half_width, 2)}" if half_width else "")
 
 
 def all_tables(problem: str, scores: list[Score], sweeps: list[Sweep]) -> list[Table]:
     """The summary comes first."""
-    by_label, is_front = (
-        grouped(scores, lambda score: score.label),
-        scores[0].subject.sense == "front",
-    )
+    is_front = scores[0].subject.sense == "front"
     tables = [
-        _summary(problem, by_label, is_front),
-        *([_indicators(problem, by_label)] if is_front else []),
-        _solvers(problem, by_label),
-        _tests(problem, by_label),
-        *(_sweep(problem, sweep, is_front) for sweep in sweeps),
+        _summary(problem, scores, is_front),
+        matrices.values(problem, scores),
+        matrices.proof_times(problem, scores),
+        _indicators(problem, scores) if is_front else None,
+        _solvers(problem, scores),
+        _tests(problem, grouped(scores, lambda score: score.label)),
+        *(_sweep(problem, k, sweep, is_front) for k, sweep in enumerate(sweeps, 1)),
         _instances(problem, scores),
     ]
-    return [table for table in tables if table.rows]
+    return [table for table in tables if table and table.rows]
 
 
 def _mean(scores: list[Score], measure: Callable[[Any], float | None]) -> float | None:
@@ -81,47 +61,32 @@ def _mean(scores: list[Score], measure: Callable[[Any], float | None]) -> float 
     return float(np.mean(values)) if values else None
 
 
-def _summary(problem: str, by_label: dict[str, list[Score]], is_front: bool) -> Table:
+def _summary(problem: str, scores: list[Score], is_front: bool) -> Table:
     rows = []
-    for label, own in by_label.items():
-        statuses, gaps = (
-            [score.row.status for score in own],
-            per_instance(own, lambda score: score.gap),
-        )
+    for label, own in grouped(scores, lambda score: score.label).items():
+        statuses, gaps = [s.row.status for s in own], per_instance(own, lambda score: score.gap)
         discrete = statuses.count("discrete_optimal")
-        solved = str(
-            sum(status in PROVEN for status in statuses) - discrete
-        ) + f" + {discrete}" * bool(discrete)
-        counts = (
-            len(own),
-            sum(score.value is not None for score in own),
-            solved,
-            statuses.count("error"),
-        )
-        gap = estimate(*statistics.mean_interval(gaps)) if gaps else "–"
+        solved = f"{sum(s.is_proven for s in own) - discrete}" + f" + {discrete}" * bool(discrete)
+        plans = sum(score.value is not None for score in own)
+        gap = fails_of(own) or (estimate(*statistics.mean_interval(gaps)) if gaps else NOTHING)
         seconds = statistics.shifted_geometric_mean([score.seconds for score in own])
-        rows.append(
-            [
-                label,
-                *map(str, counts),
-                gap,
-                number(seconds),
-                *([] if is_front else [_integral(own)]),
-            ]
+        counts = map(str, (len(own), plans, solved, statuses.count("error")))
+        rows.append([label, *counts, gap, number(seconds), *([] if is_front else [_integral(own)])])
+    gap_name = "hypervolume gap" if is_front else "gap"
+    header = ["run", "runs", "plans", "solved", "errors", f"{gap_name} (%)", "time (s)"]
+    notes = ["solved: runs that prove their answer."]
+    if any(score.row.status == "discrete_optimal" for score in scores):
+        notes[0] += " In a + b, b more prove only the optimum of their slots, rings or steps."
+    notes += [f"{gap_name}: the distance from the best known value, in percent of it.", _TIME]
+    if not is_front:
+        header.append("primal integral")
+        notes.append(
+            "primal integral: the area under the gap over time. Good plans early make it small."
         )
-    instances = counted(
-        len({score.subject for own in by_label.values() for score in own}), "instance"
-    )
-    header = [
-        "run",
-        "runs",
-        "plans",
-        "solved",
-        "errors",
-        "hypervolume gap (%)" if is_front else "gap (%)",
-        "time (s)",
-    ]
-    return Table(f"{problem}: {instances}", header + ["primal integral"] * (not is_front), rows)
+    if unplanned := len({score.subject for score in scores if score.best is None}):
+        notes.append(f"The gaps leave out {counted(unplanned, 'instance')} with no known plan.")
+    instances = counted(len({score.subject for score in scores}), "instance")
+    return Table(problem, "summary", instances, header, rows, tuple(notes))
 
 
 def _integral(scores: list[Score]) -> str:
@@ -135,50 +100,73 @@ def _integral(scores: list[Score]) -> str:
     return number(np.mean(areas) if areas else None)
 
 
-def _indicators(problem: str, by_label: dict[str, list[Score]]) -> Table:
+def _by_kind_and_label(scores: list[Score]) -> dict[tuple[str, str], list[Score]]:
+    kinds = set(list(dict.fromkeys(s.subject.kind for s in scores))[: matrices.MOST_INSTANCES])
+    listed = (score for score in scores if score.subject.kind in kinds)
+    return grouped(listed, lambda score: (score.subject.kind, score.label))
+
+
+def _indicators(problem: str, scores: list[Score]) -> Table:
     rows = []
-    for label, own in by_label.items():
-        found = [front for score in own if (front := front_of(score.row))]
-        ends = (
-            np.mean([(front[-1][0], front[0][1]) for front in found], axis=0)
-            if found
-            else (None, None)
-        )
-        stated = [r.details["indicators"] for s in own if (r := s.row.result) and r.plan]
-        known = [
-            np.mean([each[name] for each in stated]) if stated else None for name in INDICATORS
+    for names, own in _by_kind_and_label(scores).items():
+        found = [
+            (front, s.row.result.details["indicators"])
+            for s in own
+            if (front := front_of(s.row)) and s.row.result
         ]
-        rows.append([label, *(number(value, 4) for value in (*ends, *known))])
-    header = ["run", "best energy objective", "least delay (s)", "points", "SP", "M3*"]
-    return Table(f"{problem}: the fronts, as means", header, rows)
+        if (failed := fails_of(own)) or not found:
+            rows.append([*names, failed or NOTHING, *[NOTHING] * 6])
+            continue
+        figures = [
+            (
+                front[-1][0],
+                front[0][1],
+                *np.mean(front, axis=0),
+                *(known[name] for name in INDICATORS),
+            )
+            for front, known in found
+        ]
+        rows.append([*names, *(number(mean, 4) for mean in np.mean(figures, axis=0))])
+    header = ["instances", "run", "best energy", "least delay (s)", "mean energy", "mean delay (s)"]
+    notes = (
+        "energy: the energy objective. best and least are a front's two ends, and mean is over its points.",
+        "SP and M3*: the spacing of a front's points, and the distance between its ends.",
+        _ALIKE,
+    )
+    header += ["points", "SP", "M3*"]
+    return Table(problem, "fronts", "the fronts, as means", header, rows, notes, text_columns=2)
 
 
-def _solvers(problem: str, by_label: dict[str, list[Score]]) -> Table:
+def _solvers(problem: str, scores: list[Score]) -> Table:
     measures: dict[str, Callable[[Any], float | None]] = {
         "variables": lambda result: result.details.get("variables"),
         "constraints": lambda result: result.details.get("constraints"),
         "nodes": lambda result: result.details.get("nodes"),
-        "warm start (s)": lambda result: result.timings.get("warm_start"),
+        "start (s)": lambda result: result.timings.get("warm_start"),
         "build (s)": lambda result: result.timings.get("build"),
         "solve (s)": lambda result: result.timings.get("solve"),
-        "memory (MB)": lambda result: result.details.get("peak_memory_mb"),
+        "MB": lambda result: result.details.get("peak_memory_mb"),
     }
     rows = [
-        [label, *(number(_mean(own, measure)) for measure in measures.values())]
-        for label, own in by_label.items()
-        if own[0].row.job.setup.solver
+        [
+            *names,
+            f"{sum(score.is_proven for score in own)} of {len(own)}",
+            *(number(_mean(own, measure)) for measure in measures.values()),
+        ]
+        for names, own in _by_kind_and_label([s for s in scores if s.row.job.setup.solver]).items()
     ]
-    return Table(f"{problem}: the solvers' work, as means", ["run", *measures], rows)
+    header = ["instances", "run", "solved", *measures]
+    notes = ("start: the time of the warm start's heuristic. MB: the peak memory.", _ALIKE)
+    return Table(problem, "solvers", "the solvers' work, as means", header, rows, notes, 2)
 
 
 def _tests(problem: str, by_label: dict[str, list[Score]]) -> Table:
     """All pairs; or with many runs, the best against each other one."""
     losses = {label: per_instance(own, lambda score: score.loss) for label, own in by_label.items()}
-    provers = {
-        label: own for label, own in by_label.items() if any(s.row.status in PROVEN for s in own)
-    }
     times = {
-        label: per_instance(own, lambda score: score.seconds) for label, own in provers.items()
+        label: per_instance(own, lambda score: score.seconds_to_proof)
+        for label, own in by_label.items()
+        if any(score.is_proven for score in own)
     }
     tests = []
     for measure, values in (("gap", losses), ("time", times)):
@@ -193,50 +181,44 @@ def _tests(problem: str, by_label: dict[str, list[Score]]) -> Table:
         for (names, (wins, losses, _)), p in zip(tests, adjusted, strict=True)
     ]
     header = ["run", "against", "on", "better", "worse", "p", "significant at 5%"]
-    return Table(f"{problem}: paired tests", header, rows, text_columns=3)
+    notes = (
+        "better and worse count instances. No plan counts as the worst gap, and no proof as the time limit.",
+        "p: Wilcoxon's signed-rank test, adjusted by Holm's method within this table.",
+    )
+    return Table(problem, "tests", "paired tests", header, rows, notes, text_columns=3)
 
 
-def _sweep(problem: str, sweep: Sweep, is_front: bool) -> Table:
+def _sweep(problem: str, serial: int, sweep: Sweep, is_front: bool) -> Table:
     rows = [
         [
             str(point.setting),
             point.series,
-            estimate(*point.value, digits=4) if point.value else "–",
+            str(point.instances),
+            estimate(*point.value, digits=4)
+            if point.value
+            else fails(point.failures, point.runs) or NOTHING,
             number(point.points if is_front else point.bound, 4),
             number(point.seconds),
         ]
         for point in sweep.points
     ]
-    measures = ["hypervolume (% of best)", "points"] if is_front else ["objective", "bound"]
-    header = [sweep.parameter, "run", *measures, "time (s)"]
-    return Table(f"{problem}: means by {sweep.parameter}", header, rows, text_columns=2)
+    value = "gap (%)" if sweep.is_relative else "objective"
+    measures = ["hypervolume (% of best)", "points"] if is_front else [value, "bound"]
+    header = [sweep.parameter, "run", "planned", *measures, "time (s)"]
+    notes = ("planned: the instances that have a plan. The means are over those.", _TIME)
+    return Table(problem, f"sweep-{serial}", f"means by {sweep.parameter}", header, rows, notes, 2)
 
 
 def _instances(problem: str, scores: list[Score]) -> Table:
+    listed, which = matrices.first_instances(scores)
     rows = []
-    by_subject = grouped(scores, lambda score: score.subject)
-    for subject, own in itertools.islice(by_subject.items(), _MOST_INSTANCES):
-        bounds = [
-            subject.known_bound,
-            *(score.row.result.bound for score in own if score.row.result),
-        ]
+    for own in listed:
+        subject, statuses = own[0].subject, {score.row.status for score in own}
+        bounds = [subject.known_bound, *(s.row.result.bound for s in own if s.row.result)]
         tightest = max if subject.sense == "minimize" else min
-        statuses = {score.row.status for score in own}
-        rows.append(
-            [
-                subject.name,
-                next(
-                    (status for status in ("optimal", "infeasible") if status in statuses), "open"
-                ),
-                ", ".join(dict.fromkeys(score.label for score in own if score.gap == 0)) or "–",
-                number(own[0].best, 7),
-                number(tightest((bound for bound in bounds if bound is not None), default=None), 7),
-            ]
-        )
-    which = (
-        f"the first {_MOST_INSTANCES} instances"
-        if len(by_subject) > _MOST_INSTANCES
-        else "each instance"
-    )
-    header = ["instance", "status", "reached by", "best known", "best bound"]
-    return Table(f"{problem}: {which}", header, rows, text_columns=3)
+        status = next((word for word in ("optimal", "infeasible") if word in statuses), "open")
+        bound = tightest((bound for bound in bounds if bound is not None), default=None)
+        rows.append([subject.short_name, status, number(own[0].best, 7), number(bound, 7)])
+    header = ["instance", "status", "best known", "best bound"]
+    notes = ("open: no run of this study proved the answer.",)
+    return Table(problem, "instances", f"what is known of {which}", header, rows, notes, 2)

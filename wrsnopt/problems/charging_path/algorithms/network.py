@@ -9,7 +9,7 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.budget import Stopped
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_path.algorithms.passes import SLACK, find_passes
+from wrsnopt.problems.charging_path.algorithms.passes import find_passes, time_slack
 from wrsnopt.problems.charging_path.algorithms.travel import Travel
 from wrsnopt.problems.charging_path.instance import ChargingPath, Plan, Stop
 from wrsnopt.problems.charging_path.kernels.course import Course
@@ -24,7 +24,8 @@ Route = Sequence[tuple[int, float]]
 class Network:
     def __init__(self, instance: ChargingPath, travel: Travel, run: Run) -> None:
         self.instance, self._travel = instance, travel
-        horizon, everywhere = instance.horizon + SLACK, np.arange(len(instance.sites))
+        self.slack = time_slack(instance)
+        horizon, everywhere = instance.horizon + self.slack, np.arange(len(instance.sites))
         earliest = travel.lags(np.array([travel.start]), everywhere)[0]
         deadlines = horizon - travel.lags(everywhere, np.array([travel.end]))[:, 0]
         pairs, spans = find_passes(instance, travel.points[:-2], deadlines, run)
@@ -113,7 +114,7 @@ def _least_step(weights: Floats) -> float:
 
 def too_far(instance: ChargingPath, travel: Travel) -> str | None:
     needed = travel.lags(np.array([travel.start]), np.array([travel.end]))[0, 0]
-    if needed <= instance.horizon + SLACK:
+    if needed <= instance.horizon + time_slack(instance):
         return None
     return (
         f"the end cannot be reached by the horizon of {instance.horizon:.9g} s: getting there takes "

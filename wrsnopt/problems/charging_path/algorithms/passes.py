@@ -1,5 +1,7 @@
 """Finds every pass: a stretch of time in which a sensor is within range of a site."""
 
+import math
+
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
@@ -11,9 +13,14 @@ from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.problems.charging_path.kernels.passes import Scan, scan_segments
 
 SLACK = 0.9 * TOLERANCE
-"""Added to the radius, the horizon and each track's end: the checker's tolerance, less rounding."""
+"""Added to the radius and to each track's end: the checker's tolerance, less rounding."""
 
 MOST_PASSES = 10_000_000
+
+
+def time_slack(instance: ChargingPath) -> float:
+    """How late a charger may be. Sums of late times round by more, which leaves less."""
+    return SLACK - 4 * math.ulp(instance.horizon)
 
 
 def find_passes(
@@ -26,6 +33,7 @@ def find_passes(
     room = 2 * len(sites) + 1000
     scan = Scan(
         radius=radius,
+        spare=TOLERANCE - SLACK,
         segments=segments,
         owners=owners,
         sites=np.column_stack([sites, deadlines])[by_x],

@@ -87,7 +87,7 @@ class SlotDag:
 
     def _reaches(self, node: int, target: int) -> bool:
         lag = self.network.course.lags[self.places[node], self.places[target]]
-        return node < target and self.times[node] + lag <= self.times[target] + SLACK
+        return node < target and self.times[node] + lag <= self.times[target] + self.network.slack
 
     def _arcs(self, preprocess: bool, run: Run) -> Ints:
         slots = Slots(
@@ -96,7 +96,7 @@ class SlotDag:
             windows=self.windows,
             sets=self.sets,
             lags=self.network.course.lags,
-            slack=SLACK,
+            slack=self.network.slack,
             preprocess=preprocess,
             reached=np.arange(self.end + 1) == 0,
             seen_from=np.full(len(self.sets), -1),

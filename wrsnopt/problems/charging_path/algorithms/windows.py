@@ -48,25 +48,28 @@ class Windows:
 
 
 def walk(
-    windows: Windows, choose: Callable[[Floats, Floats], int], run: Run
+    windows: Windows, choose: Callable[[Floats, Floats], int], run: Run, only_useful: bool = True
 ) -> list[tuple[int, float]]:
-    """From window to window while any in reach holds a new sensor, or until time is up.
+    """From window to window until none is left in reach, or time is up.
 
     `choose` gets the new weight in each, and the time that going there and charging takes.
     """
     network, course = windows.network, windows.network.course
     unclaimed = course.weights.copy()
+    is_open = np.ones(len(windows), dtype=bool)
     stays = network.stays[windows.sites]
     route: list[tuple[int, float]] = []
     at, now, free = course.sites, 0.0, 0.0
     while not run.expired:
         times = np.maximum(now + course.lags[at, windows.sites], windows.opens)
-        is_useful = windows.totals(np.sign(unclaimed)) > 0.5
-        if not len(options := np.flatnonzero((times <= windows.closes) & is_useful)):
+        if only_useful:
+            is_open = windows.totals(np.sign(unclaimed)) > 0.5
+        if not len(options := np.flatnonzero((times <= windows.closes) & is_open)):
             break
         pick = options[choose(windows.totals(unclaimed)[options], (times + stays - free)[options])]
         at, now, free = int(windows.sites[pick]), float(times[pick]), times[pick] + stays[pick]
         unclaimed[course.sensors[network.passes_at(at, now)]] = 0
+        is_open[pick] = only_useful
         route.append((at, now))
     return route
 

@@ -2,13 +2,20 @@
 
 import math
 
+import numpy as np
+
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.kernels import kernel, routine
 from wrsnopt.core.structs import Struct
 
+_BLUR = 2e-15
+"""The rounding in a position on a segment, as a fraction of its largest coordinate."""
+
 
 class Scan(Struct):
     radius: float
+    spare: float
+    """The metres beyond `radius` that a replay still accepts, and rounding may use up."""
     segments: Floats
     """Rows of time, x and y at the start, and the same at the end; in order along each track."""
     owners: Ints
@@ -38,15 +45,18 @@ def scan_segments(scan: Scan, first: int, count: int) -> int:
             if scan.sites[site, 0] > right:
                 break
             if low <= scan.sites[site, 1] <= high:
-                opens, closes = _within(ends, scan.sites[site], scan.radius)
+                opens, closes = _within(ends, scan.sites[site], scan.radius, scan.spare)
                 if opens <= closes:
                     _add(scan, site, scan.owners[segment], opens, closes)
     return count
 
 
 @routine
-def _within(ends: Floats, site: Floats, radius: float) -> tuple[float, float]:
-    """By way of the closest approach, which keeps tangent passes accurate."""
+def _within(ends: Floats, site: Floats, radius: float, spare: float) -> tuple[float, float]:
+    """By way of the closest approach, which keeps tangent passes accurate.
+
+    Both ends are rounded inwards: at a late time, a sensor moves far between one float and the next.
+    """
     x, y, dx, dy = site[0] - ends[1], site[1] - ends[2], ends[4] - ends[1], ends[5] - ends[2]
     length = math.sqrt(dx * dx + dy * dy)
     opens, closes = ends[0], ends[3]
@@ -55,11 +65,18 @@ def _within(ends: Floats, site: Floats, radius: float) -> tuple[float, float]:
         return 1.0, 0.0
     if length > 0:
         along, half = (x * dx + y * dy) / length, math.sqrt((radius - aside) * (radius + aside))
+        largest = max(abs(ends[1]), abs(ends[2]), abs(ends[4]), abs(ends[5]))
+        half = max(0.0, half - max(0.0, _BLUR * largest - spare))
         pace = (ends[3] - ends[0]) / length
+        entering, leaving = (along - half) * pace, (along + half) * pace
         if along - half > 0:
-            opens = ends[0] + (along - half) * pace
+            opens = ends[0] + entering
+            if opens - ends[0] < entering:
+                opens = np.nextafter(opens, math.inf)
         if along + half < length:
-            closes = ends[0] + (along + half) * pace
+            closes = ends[0] + leaving
+            if closes - ends[0] > leaving:
+                closes = np.nextafter(closes, -math.inf)
     return max(opens, 0.0), min(closes, site[2])
 
 

@@ -18,10 +18,12 @@ _MOST_MEMO_WORDS = 2**23
 def solve(instance: ChargingPath, options: Options, run: Run) -> None:
     """The paper's method: on the slot DAG, prune the arcs that cannot beat the best path, in layers."""
     network = open_network(instance, run)
+    greedy = walk(Windows(network), best_ratio, run)
+    run.offer(network.plan(greedy))  # Algorithm 1 keeps it unless a path on the slots is better
     with run.phase("build"):
         dag = SlotDag(network, options.slot, run)
     run.details |= {"slots": dag.end + 1, "arcs": len(dag.heads)}
-    best = _offer(dag, dag.path_along(walk(Windows(network), best_ratio, run)), run)
+    best = _offer(dag, dag.path_along(greedy), run)
     tails, heads = dag.tails, dag.heads
     while True:
         layer = _layer(dag, tails, heads, best + 0.5 * network.step)
@@ -31,7 +33,7 @@ def solve(instance: ChargingPath, options: Options, run: Run) -> None:
             break
         keep_tails(layer)
         tails, heads = tails[layer.promising], heads[layer.promising]
-    run.note_discrete(bound=best)
+    run.prove_discrete_bound(best)
     if best >= network.total_weight - 0.5 * network.step:
         run.prove_bound(network.total_weight)
 
@@ -48,8 +50,7 @@ def _marked(dag: SlotDag, layer: Layer, best: float, run: Run) -> float:
 
 
 def _offer(dag: SlotDag, path: list[int], run: Run) -> float:
-    run.offer(dag.plan(path))
-    run.note_discrete(objective=dag.value(path))
+    run.offer_discrete(dag.plan(path), dag.value(path))
     return dag.value(path)
 
 

@@ -1,15 +1,25 @@
 """The paper's random baseline (§5)."""
 
-from wrsnopt.core.method import Options
+from typing import Literal
+
+from wrsnopt.core import method
+from wrsnopt.core.arrays import Floats
 from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.windows import Windows, walk
 from wrsnopt.problems.charging_path.instance import ChargingPath, Plan
 
 
+class Options(method.Options):
+    windows: Literal["useful", "any"] = "useful"
+    """Draw among the windows in reach that hold a new sensor, or among all not yet visited."""
+
+
 def solve(instance: ChargingPath, options: Options, run: Run) -> Plan:
-    """The paper's baseline: always on to a random window in reach that holds a new sensor."""
+    """The paper's baseline: always go on to a random window in reach."""
     network = open_network(instance, run)
-    return network.plan(
-        walk(Windows(network), lambda gains, _: int(run.rng.integers(len(gains))), run)
-    )
+
+    def draw(gains: Floats, _: Floats) -> int:
+        return int(run.rng.integers(len(gains)))
+
+    return network.plan(walk(Windows(network), draw, run, options.windows == "useful"))

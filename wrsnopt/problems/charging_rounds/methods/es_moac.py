@@ -1,12 +1,12 @@
 """The paper's multi-objective ant colony with an elitist strategy, ES-MOAC (§4)."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from wrsnopt.core import method
-from wrsnopt.core.arrays import Floats
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.record import Count, Fraction, NonNegative, Positive
 from wrsnopt.core.run import Run
@@ -38,6 +38,10 @@ class Options(method.Options):
     """At the start. The paper's 0 would make every choice a tie."""
     xi: Positive | None = None
     """Scales the deposits. The paper gives no value; by default the first ones average 1."""
+    trail: Literal["driven", "chosen"] = "driven"
+    """At a round's end, lay pheromone on the way by the station, or between the two sensors."""
+    infeasible: Literal["ignored", "ranked"] = "ignored"
+    """With ranked, the cycle nearest to feasible lays the pheromone until there is a feasible one."""
 
 
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
@@ -59,25 +63,42 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
                 run.count("evaluations")
                 run.stop_if_expired()
             trail += np.log1p(-options.rho)
-            xi = _deposit(trail, collection, xi)
+            if collection.archive.size:
+                orders, breaks = collection.front()
+                amounts = _amounts(collection, orders, breaks)
+                xi = xi or 1 / amounts.mean()
+                _deposit(trail, orders, breaks & (options.trail == "driven"), xi * amounts)
+            elif options.infeasible == "ranked":
+                orders, breaks = collection.archive.orders[-1:], collection.archive.breaks[-1:]
+                _deposit(trail, orders, breaks & (options.trail == "driven"), np.ones(1))
             collection.report()
 
 
-def _deposit(trail: Floats, collection: Collection, xi: float | None) -> float | None:
-    """Eq. 20 and 21. The station is the last row and column. Returns the ξ that was used."""
-    archive, network, station = collection.archive, collection.network, len(collection.network)
-    if not archive.size:
-        return xi
-    orders, breaks = collection.front()
+def _legs(orders: Ints, breaks: Bools) -> tuple[Ints, Ints, Bools]:
+    """For each cycle: where a leg could begin and end, and whether it does. The station is last."""
+    station = orders.shape[1]
     before = np.column_stack([np.full(len(orders), station), orders[:, :-1]])
     tails = np.hstack([np.where(breaks, station, before), before[:, 1:], orders[:, -1:]])
     heads = np.hstack([orders, np.full(orders.shape, station)])
-    is_driven = np.hstack([np.ones_like(breaks), breaks[:, 1:], np.ones_like(breaks[:, :1])])
+    return (
+        tails,
+        heads,
+        np.hstack([np.ones_like(breaks), breaks[:, 1:], np.ones_like(breaks[:, :1])]),
+    )
+
+
+def _amounts(collection: Collection, orders: Ints, breaks: Bools) -> Floats:
+    """Eq. 21 without ξ, for each cycle of the front."""
+    archive, network = collection.archive, collection.network
+    tails, heads, is_driven = _legs(orders, breaks)
     points = network.instance.speed * np.vstack([network.points, (0, 0)])
     metres = (np.linalg.norm(points[tails] - points[heads], axis=2) * is_driven).sum(axis=1)
     effort = archive.delays[: archive.size] * (1 + breaks[:, 1:].sum(axis=1)) * metres
-    amounts = np.maximum(archive.energies[: archive.size], 1e-100) / np.maximum(effort, 1e-100)
-    xi = xi or 1 / amounts.mean()
-    logarithms = np.broadcast_to(np.log(xi * amounts)[:, None], tails.shape)
+    return np.maximum(archive.energies[: archive.size], 1e-100) / np.maximum(effort, 1e-100)
+
+
+def _deposit(trail: Floats, orders: Ints, breaks: Bools, amounts: Floats) -> None:
+    """Eq. 20."""
+    tails, heads, is_driven = _legs(orders, breaks)
+    logarithms = np.broadcast_to(np.log(amounts)[:, None], tails.shape)
     np.logaddexp.at(trail, (tails[is_driven], heads[is_driven]), logarithms[is_driven])
-    return xi

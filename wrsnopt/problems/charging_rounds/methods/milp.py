@@ -37,14 +37,15 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
         session = _least_delay(model, options, run)
         if session.infeasible:
             break
-        if not session.is_solved(options.gap):
+        if session.values is None or (session.is_trusted and not session.is_solved(options.gap)):
             return
         reached = Replay(instance, rounds_model.get_plan(model).front[0].rounds).energy_objective
         if reached < level - step / 2:  # the solver's tolerances blur steps this small
             step *= 10
         level = max(level, reached) + step
     run.details["epsilon"] = step
-    _conclude(network, options, run)
+    if session.is_trusted:
+        _conclude(network, options, run)
 
 
 def _least_delay(model: Any, options: Options, run: Run) -> Session:

@@ -1,6 +1,6 @@
 """The paper's baseline (§5.3): pymoo's NSGA-II, with the ant colony's decoder and budget."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -27,7 +27,9 @@ class Options(method.Options):
     crossover: Fraction = 0.9
     """The chance of order crossover."""
     mutation: Fraction = 1.0
-    """The chance that a stretch of a child is reversed."""
+    """The chance that a stretch of a child is reversed. The paper gives no value."""
+    infeasible: Literal["ranked", "ignored"] = "ranked"
+    """Rank infeasible cycles by how late they are, or take them all as equally bad."""
 
 
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
@@ -43,7 +45,8 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
             mutation=InversionMutation(prob=options.mutation),
             eliminate_duplicates=True,
         )
-        algorithm.setup(_Orders(collection, run), termination=NoTermination(), seed=run.seed)
+        seed = int(run.rng.integers(2**32))
+        algorithm.setup(_Orders(collection, options, run), termination=NoTermination(), seed=seed)
         for _ in range(options.generations):
             algorithm.next()
             collection.report()
@@ -53,12 +56,14 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
 
 
 class _Orders(Problem):
-    def __init__(self, collection: Collection, run: Run) -> None:
+    def __init__(self, collection: Collection, options: Options, run: Run) -> None:
         count = len(collection.network)
         super().__init__(n_var=count, n_obj=2, n_ieq_constr=1, xl=0, xu=count - 1, vtype=int)
         self._collection, self._run = collection, run
+        self._is_ranked = options.infeasible == "ranked"
 
     def _evaluate(self, orders: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
         results = self._collection.add(orders.astype(np.int64))
         self._run.count("evaluations", len(orders))
-        out["F"], out["G"] = results[:, :2] * (-1, 1), results[:, 2:]
+        out["F"], lateness = results[:, :2] * (-1, 1), results[:, 2:]
+        out["G"] = lateness if self._is_ranked else np.sign(lateness)

@@ -34,7 +34,8 @@ class RingOptions(method.Options):
 class Candidates:
     """Empty until `enumerating` has run."""
 
-    def __init__(self, network: Network, epsilon: float) -> None:
+    def __init__(self, network: Network, epsilon: float, prefers_power: bool = True) -> None:
+        self._prefers_power = prefers_power
         self.network, self.epsilon, field = network, epsilon, network.field
         growth = math.log1p(epsilon) / 2
         rings = math.ceil(math.log1p(field.radius / field.beta) / growth - 1e-9)
@@ -129,7 +130,7 @@ class Candidates:
         return Sweep(
             field=network.field,
             sight=network.new_sight(),
-            store=_store(size),
+            store=_store(size).replace(prefers_power=self._prefers_power),
             radii=self.radii,
             first_ring=self._first_ring,
             pairs=pairs[np.lexsort(pairs.T[::-1])],
@@ -139,10 +140,12 @@ class Candidates:
         )
 
 
-def candidates_of(network: Network, options: RingOptions, run: Run) -> Candidates:
+def candidates_of(
+    network: Network, options: RingOptions, run: Run, prefers_power: bool = True
+) -> Candidates:
     """Listed once for a run and its warm start."""
     if "candidates" not in run.shared:
-        candidates = Candidates(network, options.epsilon)
+        candidates = Candidates(network, options.epsilon, prefers_power)
         with run.phase("candidates"):
             complete(run, candidates.enumerating())
         run.shared["candidates"] = candidates

@@ -30,7 +30,7 @@ class Strips:
         self._network, self._run = network, run
         self._lead = Annealer(network, run)
         self._sights = [network.new_sight() for _ in range(count)]
-        self._rng, *self._rngs = run.rng.spawn(1 + count)
+        self._rngs = run.rng.spawn(count)
         self._pace, self._best = Pace(), 0.0
 
     def searching(self, options: SearchOptions) -> Task:

@@ -12,6 +12,8 @@ class Store(Struct):
     """A vector lists its sensors in order, each with the number of its ring: the lower the better."""
 
     count: int = 0
+    prefers_power: bool = True
+    """Of the poses with one vector, keep the one that truly delivers most, and not the first."""
     first_entry: Ints
     poses: Floats
     """Rows of x, y, heading, and the true shares' sum."""
@@ -40,8 +42,12 @@ def keep_if_new(store: Store) -> None:
             store.newest[sensor] = entry
             store.uses[sensor] += 1
         store.count += 1
-    elif store.poses[new, 3] > store.poses[rival, 3] and _dominates(store, new, rival):
-        for column in range(4):  # the same vector, from a pose that delivers more
+    elif (
+        store.prefers_power
+        and store.poses[new, 3] > store.poses[rival, 3]
+        and _dominates(store, new, rival)
+    ):
+        for column in range(4):
             store.poses[rival, column] = store.poses[new, column]
 
 

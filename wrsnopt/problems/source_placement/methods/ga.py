@@ -1,6 +1,7 @@
 """The paper's genetic algorithm (§3.2). A chromosome is the set of its genes that are 1."""
 
 from functools import lru_cache
+from operator import itemgetter
 from random import Random
 from typing import Annotated
 
@@ -24,22 +25,31 @@ class Options(method.Options):
     """n in the paper, which gives no value. Each pair has two children."""
     mutation: Fraction = 0.005
     """The chance that a child has one source moved."""
+    cache: bool = True
+    """Solve the LP of a repeated chromosome only once. This changes the time, and not the plan."""
 
 
 def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
     """The paper's genetic algorithm: half-and-half crossover, repair, rare mutation, elitism."""
     with Baseline(instance, run) as baseline:
-        cost = lru_cache(maxsize=1 + 2_000_000 // baseline.sources)(baseline.cost)
+        room = 1 + 2_000_000 // baseline.sources if options.cache else 0
+        cost = lru_cache(maxsize=room)(baseline.cost)
+
+        def ranked(chromosomes: list[Chromosome]) -> list[tuple[float, Chromosome]]:
+            run.count("evaluations_asked", len(chromosomes))
+            return sorted(((cost(each), each) for each in chromosomes), key=itemgetter(0))
+
         breeder = _Breeder(baseline.sites, baseline.sources, Random(run.rng.bytes(16)))
         population = [frozenset(baseline.random_sites()) for _ in range(options.population)]
-        best = min(population, key=cost)
+        least, best = ranked(population)[0]
         for _ in range(options.generations):
             run.stop_if_expired()
-            children = sorted(breeder.children(population, options), key=cost)
-            if cost(children[0]) < cost(best):
-                best, population = children[0], children[: options.population]
+            children = ranked(breeder.children(population, options))
+            population = [child for _, child in children[: options.population]]
+            if children[0][0] < least:
+                least, best = children[0]
             else:
-                population = [best, *children[: options.population - 1]]
+                population = [best, *population[: options.population - 1]]
 
 
 class _Breeder:

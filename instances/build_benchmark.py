@@ -1,0 +1,134 @@
+"""Measures the benchmark set, and writes instances/library/benchmark.json.
+
+Only the models that the file lacks are measured, so remove a line to measure it again. All of
+them take about an hour.
+"""
+
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import highspy
+
+import wrsnopt
+
+FILE = Path(__file__).with_name("library") / "benchmark.json"
+SEED = 1
+TIME_LIMIT = 600
+
+
+def sources(sensors, sites, count, formulation, **fields):
+    kind = formulation + "-capped" * bool(fields)
+    fields |= {"sensors": sensors, "sites": sites, "sources": count}
+    name = f"bench-source-{sensors}-{sites}-{count}-{kind}"
+    return name, "source-placement", fields, {"formulation": formulation}
+
+
+def chargers(sensors, count, epsilon=0.1):
+    fields = {"sensors": sensors, "side": round(15 * sensors**0.5), "chargers": count}
+    return (
+        f"bench-directional-{sensors}-{count}",
+        "directional-placement",
+        fields,
+        {"epsilon": epsilon},
+    )
+
+
+def path(sensors, sites, horizon):
+    fields = {"sensors": sensors, "sites": sites, "horizon": horizon}
+    return f"bench-path-{sensors}-{sites}-{horizon}", "charging-path", fields, {}
+
+
+def rounds(sensors, charging):
+    fields = {"sensors": sensors, "charging": charging}
+    return f"bench-rounds-{sensors}-{charging}", "charging-rounds", fields, {}
+
+
+RECIPES = [
+    *(
+        sources(*size, formulation)
+        for size in ((15, 25, 4), (20, 30, 5), (25, 40, 5), (30, 50, 6), (35, 55, 7))
+        for formulation in ("tightened", "textbook")
+    ),
+    sources(30, 50, 6, "tightened", max_power=0.3),
+    sources(30, 50, 6, "textbook", max_power=0.3),
+    *(
+        chargers(*size)
+        for size in ((50, 10), (100, 10), (100, 15), (100, 20), (200, 30), (100, 25))
+    ),
+    *(
+        path(*size)
+        for size in ((20, 50, 100), (30, 50, 100), (30, 50, 200), (40, 60, 100), (40, 60, 200))
+    ),
+    *(rounds(sensors, charging) for sensors in (6, 8, 10) for charging in ("full", "balance")),
+    sources(40, 60, 8, "tightened"),
+    path(50, 80, 150),
+    rounds(12, "full"),
+    sources(50, 100, 10, "textbook"),
+    chargers(200, 60),
+]
+
+
+def by_highs(file):
+    """Cold, on one thread, with HiGHS's own defaults."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", float(TIME_LIMIT))
+    highs.readModel(str(file))
+    began = time.perf_counter()
+    highs.run()
+    is_proven = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    seconds, info, lp = time.perf_counter() - began, highs.getInfo(), highs.getLp()
+    size = {
+        "variables": lp.num_col_,
+        "integers": sum(kind == highspy.HighsVarType.kInteger for kind in lp.integrality_),
+        "constraints": lp.num_row_,
+        "nonzeros": len(lp.a_matrix_.value_),
+    }
+    return (
+        size,
+        round(seconds, 1) if is_proven else None,
+        info.objective_function_value,
+        info.mip_dual_bound,
+    )
+
+
+def by_our_methods(instance):
+    """The model's optimum, where a method that shares nothing with HiGHS proves it."""
+    if instance.problem == "directional-placement":
+        return None
+    result = wrsnopt.solve(
+        instance, "lpa" if instance.problem == "charging-path" else "exact", time_limit=30
+    )
+    if result.status not in ("optimal", "discrete_optimal"):
+        return None
+    if instance.problem == "charging-rounds":
+        return result.plan.front[0].mean_delay
+    return result.discrete.objective if result.discrete else result.objective
+
+
+def measure(name, problem, fields, options):
+    instance = wrsnopt.generate(problem, SEED, name=name, **fields)
+    with tempfile.TemporaryDirectory() as folder:
+        wrsnopt.export(instance, Path(folder, "model.mps"), **options)
+        size, seconds, *values = by_highs(Path(folder, "model.mps"))
+    objective, bound = map(abs, values)  # the file negates a maximisation
+    if (optimum := by_our_methods(instance)) is not None:
+        assert (
+            min(objective, bound) * (1 - 2e-5) <= optimum <= max(objective, bound) * (1 + 2e-5)
+        ), name
+        objective = bound = optimum
+    recipe = {"name": name, "problem": problem, "seed": SEED, "fields": fields, "options": options}
+    return recipe | size | {"objective": objective, "bound": bound, "seconds": seconds}
+
+
+if __name__ == "__main__":
+    known = {m["name"]: m for m in json.loads(FILE.read_text())["models"]} if FILE.exists() else {}
+    for recipe in RECIPES:
+        if recipe[0] not in known:
+            known[recipe[0]] = measure(*recipe)
+            print(known[recipe[0]], flush=True)
+        lines = ",\n".join(json.dumps(known[name]) for name, *_ in RECIPES if name in known)
+        FILE.write_text(f'{{"format": 1, "models": [\n{lines}\n]}}\n')

@@ -1,0 +1,117 @@
+"""Tables as LaTeX that needs only booktabs, cut to fit a page. Users' names stay plain text."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+from wrsnopt.study.report.formats import one_line
+from wrsnopt.study.report.table import Table
+
+_ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After a row's end, these would be read as its optional arguments.
+    "[": "{[}",
+    "*": "{*}",
+    "±": r"$\pm$",
+    "–": "--",
+}
+_MOST_ROWS = 36
+_MOST_CHARACTERS = 84
+"""In a line of small type."""
+_WIDEST_NAME = 40
+_WIDEST_HEADING = 12
+_FLOATS_BETWEEN_PAGES = 12
+"""LaTeX gives up when too many wait for a place."""
+
+
+def document(tables: list[Table]) -> str:
+    floats = [text for table in tables for text in _floats(table)]
+    for place in range(_FLOATS_BETWEEN_PAGES, len(floats), _FLOATS_BETWEEN_PAGES):
+        floats[place] = f"\\clearpage\n{floats[place]}"
+    return "\n".join(["% Needs \\usepackage{booktabs}.\n", *floats])
+
+
+def escaped(text: str) -> str:
+    def portable(found: re.Match[str]) -> str:
+        """pdfLaTeX stops at a script that it has no font for, so it gets the code points."""
+        codes = " ".join(f"U+{ord(character):04X}" for character in found[0])
+        return rf"{{\ifdefined\Umathchar {found[0]}\else {codes}\fi}}"
+
+    plain = "".join(_ESCAPES.get(character, character) for character in one_line(text))
+    return re.sub(r"[^ -~À-ÏÑ-Ýß-ïñ-ý°µ]+", portable, plain)
+
+
+def _floats(table: Table) -> Iterator[str]:
+    label = f"tab:{table.problem}-{table.key}"
+    blocks = [
+        (range(first, min(first + _MOST_ROWS, len(table.rows))), columns)
+        for columns in _column_groups(table)
+        for first in range(0, len(table.rows), _MOST_ROWS)
+    ]
+    for part, (rows, columns) in enumerate(blocks, 1):
+        title = table.caption + f", part {part} of {len(blocks)}" * (len(blocks) > 1)
+        legend = escaped(" ".join(table.legend))
+        yield (
+            f"\\begin{{table}}[htbp]\n\\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n"
+            f"\\caption{{{escaped(title)}}}\n\\label{{{label}{f'-{part}' * (part > 1)}}}\n"
+            f"{_tabular(table, rows, columns)}"
+            f"\\par\\smallskip\\raggedright {legend}\n\\end{{table}}\n"
+        )
+
+
+def _width(table: Table, column: int) -> int:
+    """In characters, with its margins. A heading may be broken into lines."""
+    heading = max(map(len, _heading_lines(table.header[column])))
+    return 2 + min(_WIDEST_NAME, max(heading, *(len(row[column]) for row in table.rows)))
+
+
+def _heading_lines(text: str) -> list[str]:
+    return textwrap.wrap(text, _WIDEST_HEADING, break_long_words=False) or [""]
+
+
+def _column_groups(table: Table) -> list[list[int]]:
+    """Each has the names, and as many figures as fit beside them."""
+    names = list(range(table.text_columns))
+    groups = [names.copy()]
+    for column in range(table.text_columns, len(table.header)):
+        is_full = sum(_width(table, k) for k in (*groups[-1], column)) > _MOST_CHARACTERS
+        if is_full and len(groups[-1]) > len(names) + 1:
+            groups.append(names.copy())
+        groups[-1].append(column)
+    return groups
+
+
+def _tabular(table: Table, rows: range, columns: list[int]) -> str:
+    def cell(row: int, column: int) -> str:
+        text = table.rows[row][column]
+        if len(text) > _WIDEST_NAME:
+            return _stacked(textwrap.wrap(text, _WIDEST_NAME), "t", "l")
+        return rf"\textbf{{{escaped(text)}}}" if (row, column) in table.bold else escaped(text)
+
+    sides = ["l" if column < table.text_columns else "r" for column in columns]
+    header = [
+        _stacked(_heading_lines(table.header[k]), "b", side)
+        for k, side in zip(columns, sides, strict=True)
+    ]
+    first, *body = (
+        " & ".join(cells) + " \\\\\n"
+        for cells in (header, *([cell(row, column) for column in columns] for row in rows))
+    )
+    return (
+        f"\\begin{{tabular}}{{{''.join(sides)}}}\n\\toprule\n{first}\\midrule\n"
+        f"{''.join(body)}\\bottomrule\n\\end{{tabular}}\n"
+    )
+
+
+def _stacked(lines: list[str], anchor: str, side: str) -> str:
+    text = r" \\ ".join(map(escaped, lines))
+    return (
+        rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
+        if lines[1:]
+        else text
+    )
