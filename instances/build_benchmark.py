@@ -48,25 +48,19 @@ def rounds(sensors, charging):
 RECIPES = [
     *(
         sources(*size, formulation)
-        for size in ((15, 25, 4), (20, 30, 5), (25, 40, 5), (30, 50, 6), (35, 55, 7))
+        for size in ((15, 25, 4), (20, 30, 5), (25, 40, 5), (30, 50, 6))
         for formulation in ("tightened", "textbook")
     ),
-    sources(30, 50, 6, "tightened", max_power=0.3),
-    sources(30, 50, 6, "textbook", max_power=0.3),
-    *(
-        chargers(*size)
-        for size in ((50, 10), (100, 10), (100, 15), (100, 20), (200, 30), (100, 25))
-    ),
-    *(
-        path(*size)
-        for size in ((20, 50, 100), (30, 50, 100), (30, 50, 200), (40, 60, 100), (40, 60, 200))
-    ),
-    *(rounds(sensors, charging) for sensors in (6, 8, 10) for charging in ("full", "balance")),
-    sources(40, 60, 8, "tightened"),
-    path(50, 80, 150),
-    rounds(12, "full"),
+    sources(35, 55, 7, "tightened"),
+    sources(20, 30, 5, "tightened", max_power=0.3),
+    sources(20, 30, 5, "textbook", max_power=0.3),
     sources(50, 100, 10, "textbook"),
+    *(chargers(*size) for size in ((50, 10), (70, 14), (100, 10), (100, 15), (100, 20), (200, 30))),
     chargers(200, 60),
+    *(path(*size) for size in ((20, 50, 100), (20, 50, 200), (30, 50, 100), (30, 50, 200))),
+    *(path(*size) for size in ((40, 60, 100), (50, 80, 100))),
+    *(rounds(sensors, charging) for sensors in (6, 7, 8) for charging in ("full", "balance")),
+    rounds(10, "full"),
 ]
 
 

@@ -35,7 +35,8 @@ def test_known_optimum(name, method):
         case(name), method, **({"iterations": 20_000} if method == "search" else {})
     )
     assert result.objective == EXPECTED[name]["optimum"]
-    assert result.status == ("feasible" if method == "search" else "optimal")
+    is_proven = method != "search" or result.objective == len(case(name).sensors) == 1
+    assert result.status == ("optimal" if is_proven else "feasible")
 
 
 @pytest.mark.parametrize("seed", range(40))

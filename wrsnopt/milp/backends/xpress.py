@@ -84,7 +84,7 @@ def _configure(problem: Any, job: Job, line: Line) -> None:
             raise UnknownOption(given, list(defaults()))
         try:
             problem.setControl(name, like(before[name], value, "xpress", given))
-        except (*_ERRORS, OverflowError):
+        except (*_ERRORS, OverflowError, SystemError):
             raise refusal("xpress", given, value) from None
     line.send(Report(risky_options=_RISKS.taken(before, problem.getControl())))
 
