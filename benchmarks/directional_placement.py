@@ -7,7 +7,7 @@ from common import in_fresh_process, main, table, target
 from scipy import optimize, sparse
 
 import wrsnopt
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 
 
 def network(seed=0, **fields):
@@ -44,7 +44,7 @@ def on_a_grid(instance, seconds, spacing=2.0, headings=24):
 
     To be fair to it, only the best few poses for each set of covered sensors go to the solver.
     """
-    began, field = time.perf_counter(), Network(instance)
+    began, field = time.perf_counter(), DirectionalNetwork(instance)
     axes = [
         np.arange(field.field.region[k], field.field.region[k + 2] + 1e-9, spacing) for k in (0, 1)
     ]

@@ -1,7 +1,7 @@
 """Measures the benchmark set, and writes instances/library/benchmark.json.
 
 Only the models that the file lacks are measured, so remove a line to measure it again. All of
-them take about an hour.
+them take about 45 minutes.
 """
 
 import json
@@ -55,12 +55,12 @@ RECIPES = [
     sources(20, 30, 5, "tightened", max_power=0.3),
     sources(20, 30, 5, "textbook", max_power=0.3),
     sources(50, 100, 10, "textbook"),
-    *(chargers(*size) for size in ((50, 10), (70, 14), (100, 10), (100, 15), (100, 20), (200, 30))),
+    *(chargers(*size) for size in ((70, 14), (100, 15), (100, 20), (100, 25), (200, 30))),
     chargers(200, 60),
     *(path(*size) for size in ((20, 50, 100), (20, 50, 200), (30, 50, 100), (30, 50, 200))),
     *(path(*size) for size in ((40, 60, 100), (50, 80, 100))),
-    *(rounds(sensors, charging) for sensors in (6, 7, 8) for charging in ("full", "balance")),
-    rounds(10, "full"),
+    *(rounds(sensors, charging) for sensors in (7, 8, 10) for charging in ("full", "balance")),
+    rounds(12, "full"),
 ]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import wrsnopt
 from wrsnopt.core.output import write_json
-from wrsnopt.files.catalogue import Entry
+from wrsnopt.files.catalogue import LibraryEntry
 
 FOLDER = Path(__file__).with_name("library")
 SEED = 1
@@ -73,7 +73,7 @@ def build(problem, name, grade, fields, seconds):
     write_json(plan_file, {"format": 1, "problem": problem, "plan": plan})
     objective, bound = model_values(instance, best, seconds)
     print(name, best.status, best.objective, best.bound, objective, bound, flush=True)
-    return Entry(
+    return LibraryEntry(
         name=name,
         problem=problem,
         sha256=instance.sha256,

@@ -7,6 +7,7 @@ import pytest
 from tests.helpers import SOLVERS, need_solver
 from wrsnopt import problems
 from wrsnopt.cli import main
+from wrsnopt.study.report import charts
 
 os.environ["MPLBACKEND"] = "agg"
 # A shell's background job ignores Ctrl-C, and would pass that on to the processes under test.
@@ -38,6 +39,14 @@ def _forget_user_methods():
     yield
     for name in problems.NAMES:
         problems.find(name).user_methods.clear()
+
+
+@pytest.fixture(autouse=True)
+def _no_figures_in_reports(request, monkeypatch):
+    """They take seconds for each study. The tests that look at them are marked."""
+    if not request.node.get_closest_marker("figures"):
+        monkeypatch.setattr(charts, "all_charts", lambda *_: ())
+        monkeypatch.setattr(charts, "best_plans", lambda *_: ())
 
 
 def pytest_addoption(parser):

@@ -1,6 +1,8 @@
 """Imports point one way, and every problem has the same shape."""
 
 import ast
+import re
+from collections import Counter
 
 import pytest
 
@@ -9,9 +11,9 @@ from tests.helpers import ROOT
 from wrsnopt import problems
 
 PACKAGE = ROOT / "wrsnopt"
-LAYERS = ["cli", "study", "api", "problems", "milp", "files", "core"]
+LAYERS = ["cli", "study", "api", "problems", "milp", "importing", "files", "jit", "runtime", "core"]
 SHAPE = {"__init__", "instance", "check", "model", "generate", "importer", "features", "plot"}
-SHAPE |= {"methods", "algorithms", "kernels"}
+SHAPE |= {"evaluator", "methods", "algorithms", "kernels"}
 
 
 def own_imports(path):
@@ -39,3 +41,22 @@ def test_problems_have_one_shape_and_stand_alone(folder):
 
 def test_every_public_name_exists():
     assert all(hasattr(wrsnopt, name) for name in wrsnopt.__all__)
+
+
+def test_every_public_name_is_known_to_type_checkers():
+    assert {parts[-1] for parts in own_imports(PACKAGE / "__init__.py")} == set(wrsnopt.__all__)
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py"))
+    names = Counter(n.name for tree in trees for n in ast.walk(tree) if isinstance(n, ast.ClassDef))
+    assert [name for name, uses in names.items() if uses > 1] == []
+
+
+def test_only_one_module_uses_numbas_private_parts():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "jit" / "shortcuts.py"}:
+        lines = re.findall(r"^ *(?:from|import) numba.*", path.read_text(encoding="utf-8"), re.M)
+        assert path.parent.name == "jit" or not lines, path
+        assert {line for line in lines if "numba." in line} <= {"from numba.core import event"}, (
+            path
+        )

@@ -8,52 +8,130 @@ from typing import TYPE_CHECKING, Any
 
 from wrsnopt.core.version import __version__
 
+_MODULES = {
+    "api.catalogue": "methods register_method solvers",
+    "api.graphs": "slot_graph",
+    "api.instances": "generate import_instance read schema",
+    "api.library": "benchmark_set export_library library",
+    "api.models": "build_model export solve_model to_pulp",
+    "api.pictures": "plot",
+    "api.plans": "check export_plan read_result",
+    "api.solving": "solve",
+    "core.errors": "InputError SolverError WrsnoptError WrsnoptWarning",
+    "core.fronts": "FrontPoint",
+    "core.instance": "Instance Place Point",
+    "core.method": "Options",
+    "core.result": "Result",
+    "core.trial": "Trial",
+    "core.verdict": "Verdict Violation",
+    "problems.charging_path.evaluator": "PathEvaluator",
+    "problems.charging_path.instance": "ChargingPath MovingSensor PathPlan PathSite Stop",
+    "problems.charging_rounds.evaluator": "RoundsEvaluator",
+    "problems.charging_rounds.instance": "ChargingRounds Cycle RoundsPlan RoundsSensor",
+    "problems.directional_placement.evaluator": "DirectionalEvaluator",
+    "problems.directional_placement.instance": "Charger DirectionalPlacement DirectionalPlan DirectionalSensor Region",
+    "problems.source_placement.evaluator": "SourceEvaluator",
+    "problems.source_placement.instance": "Source SourcePlacement SourcePlan SourceSensor",
+    "runtime.run": "Run",
+    "study.running": "run_study",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
 if TYPE_CHECKING:
     from wrsnopt.api.catalogue import methods, register_method, solvers
     from wrsnopt.api.graphs import slot_graph
     from wrsnopt.api.instances import generate, import_instance, read, schema
-    from wrsnopt.api.library import export_library, library
+    from wrsnopt.api.library import benchmark_set, export_library, library
     from wrsnopt.api.models import build_model, export, solve_model, to_pulp
     from wrsnopt.api.pictures import plot
     from wrsnopt.api.plans import check, export_plan, read_result
     from wrsnopt.api.solving import solve
     from wrsnopt.core.errors import InputError, SolverError, WrsnoptError, WrsnoptWarning
-    from wrsnopt.core.instance import Instance
+    from wrsnopt.core.fronts import FrontPoint
+    from wrsnopt.core.instance import Instance, Place, Point
     from wrsnopt.core.method import Options
     from wrsnopt.core.result import Result
-    from wrsnopt.core.run import Run
-    from wrsnopt.core.verdict import Verdict
+    from wrsnopt.core.trial import Trial
+    from wrsnopt.core.verdict import Verdict, Violation
+    from wrsnopt.problems.charging_path.evaluator import PathEvaluator
+    from wrsnopt.problems.charging_path.instance import (
+        ChargingPath,
+        MovingSensor,
+        PathPlan,
+        PathSite,
+        Stop,
+    )
+    from wrsnopt.problems.charging_rounds.evaluator import RoundsEvaluator
+    from wrsnopt.problems.charging_rounds.instance import (
+        ChargingRounds,
+        Cycle,
+        RoundsPlan,
+        RoundsSensor,
+    )
+    from wrsnopt.problems.directional_placement.evaluator import DirectionalEvaluator
+    from wrsnopt.problems.directional_placement.instance import (
+        Charger,
+        DirectionalPlacement,
+        DirectionalPlan,
+        DirectionalSensor,
+        Region,
+    )
+    from wrsnopt.problems.source_placement.evaluator import SourceEvaluator
+    from wrsnopt.problems.source_placement.instance import (
+        Source,
+        SourcePlacement,
+        SourcePlan,
+        SourceSensor,
+    )
+    from wrsnopt.runtime.run import Run
     from wrsnopt.study.running import run_study
+else:  # hidden from type checkers, or they would accept any misspelt name
 
-_MODULES = {
-    "api.catalogue": ("methods", "register_method", "solvers"),
-    "api.graphs": ("slot_graph",),
-    "api.instances": ("generate", "import_instance", "read", "schema"),
-    "api.library": ("export_library", "library"),
-    "api.models": ("build_model", "export", "solve_model", "to_pulp"),
-    "api.pictures": ("plot",),
-    "api.plans": ("check", "export_plan", "read_result"),
-    "api.solving": ("solve",),
-    "core.errors": ("InputError", "SolverError", "WrsnoptError", "WrsnoptWarning"),
-    "core.instance": ("Instance",),
-    "core.method": ("Options",),
-    "core.result": ("Result",),
-    "core.run": ("Run",),
-    "core.verdict": ("Verdict",),
-    "study.running": ("run_study",),
-}
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return vars(import_module(f"{__name__}.{_HOMES[name]}"))[name]
+
 
 __all__ = [
+    "Charger",
+    "ChargingPath",
+    "ChargingRounds",
+    "Cycle",
+    "DirectionalEvaluator",
+    "DirectionalPlacement",
+    "DirectionalPlan",
+    "DirectionalSensor",
+    "FrontPoint",
     "InputError",
     "Instance",
+    "MovingSensor",
     "Options",
+    "PathEvaluator",
+    "PathPlan",
+    "PathSite",
+    "Place",
+    "Point",
+    "Region",
     "Result",
+    "RoundsEvaluator",
+    "RoundsPlan",
+    "RoundsSensor",
     "Run",
     "SolverError",
+    "Source",
+    "SourceEvaluator",
+    "SourcePlacement",
+    "SourcePlan",
+    "SourceSensor",
+    "Stop",
+    "Trial",
     "Verdict",
+    "Violation",
     "WrsnoptError",
     "WrsnoptWarning",
     "__version__",
+    "benchmark_set",
     "build_model",
     "check",
     "export",
@@ -75,13 +153,6 @@ __all__ = [
     "solvers",
     "to_pulp",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -51,3 +51,29 @@ def test_the_solu_file_has_the_optima_of_the_exported_models(cli, kind, tmp_path
 def test_commands_take_library_names(cli):
     assert "optimal" in cli("solve", "path-10").out
     assert "rounds-table1" in cli("library").out
+
+
+def test_the_benchmark_set_spans_the_problems_and_the_grades():
+    models = wrsnopt.benchmark_set().values()
+    assert len(models) >= 30
+    assert {model.problem for model in models} >= {
+        entry.problem for entry in wrsnopt.library().values()
+    }
+    assert {model.options.get("formulation") for model in models} >= {"textbook", "tightened"}
+    assert {model.grade for model in models} == {"easy", "medium", "hard", "very-hard"}
+    assert {model.grade for model in wrsnopt.benchmark_set("bench-hard").values()} == {"hard"}
+
+
+@pytest.mark.parametrize("problem", ["source", "directional", "path", "rounds"])
+def test_a_recipe_gives_the_model_that_was_measured(problem, tmp_path):
+    model = min(
+        wrsnopt.benchmark_set(f"bench-{problem}-*").values(), key=lambda m: m.seconds or 600
+    )
+    _, _, value = wrsnopt.export_library(tmp_path, model.name).read_text().split()[:3]
+    (run,) = wrsnopt.run_study(
+        {"instances": [model.name], "run": [{"solver": "highs"}]}, tmp_path / "out"
+    ).runs
+    sizes = ("variables", "integers", "constraints", "nonzeros")
+    assert [run[size] for size in sizes] == [model[size] for size in sizes]
+    assert run["objective"] == pytest.approx(float(value), rel=1e-4)
+    assert abs(float(value)) == pytest.approx(model.objective)

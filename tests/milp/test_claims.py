@@ -7,7 +7,7 @@ import wrsnopt
 from tests.helpers import EXPECTED, case, need_solver
 from wrsnopt.milp.backends import cbc
 from wrsnopt.milp.flatten import flatten
-from wrsnopt.milp.job import Job
+from wrsnopt.milp.job import SolverJob
 
 OPTIMUM = EXPECTED["source-10x20"]["optimum"]
 COLD = {"formulation": "textbook", "warm_start": False}
@@ -103,5 +103,5 @@ def test_a_cutoff_leaves_a_front_unproven():
 )
 def test_the_messages_of_both_cbcs(verdict, log, bound):
     program = flatten(wrsnopt.build_model(case("source-10x20"))).program
-    job = Job(program, "cbc", None, 0, 0.4, 1, 0, False, {}, "")
+    job = SolverJob(program, "cbc", None, 0, 0.4, 1, 0, False, {}, "")
     assert cbc._bound(job, verdict, log, 1.2444, has_own_gap=True) == pytest.approx(bound, abs=1e-9)

@@ -13,7 +13,7 @@ from tests.milp.models import MIXED_OPTIMUM, market_split, mixed
 from wrsnopt.milp import backends, process, session
 from wrsnopt.milp.backends import glpk
 from wrsnopt.milp.flatten import flatten
-from wrsnopt.milp.job import Job, Line
+from wrsnopt.milp.job import ReportChannel, SolverJob
 
 ONE_NODE = {
     "highs": {"mip_max_nodes": 1},
@@ -240,8 +240,8 @@ def test_glpk_works_without_its_unlisted_option(tmp_path, monkeypatch):
     need_solver("glpk")
     monkeypatch.setattr(glpk, "_saves_plans", lambda: False)
     program = flatten(market_split()).program
-    job = Job(program, "glpk", None, time.time() + 0.5, 0, 1, 0, False, {}, str(tmp_path))
-    report = glpk.solve(job, Line(lambda _: None))
+    job = SolverJob(program, "glpk", None, time.time() + 0.5, 0, 1, 0, False, {}, str(tmp_path))
+    report = glpk.solve(job, ReportChannel(lambda _: None))
     assert (report.ending, program.violation(report.values)) == ("time_limit", pytest.approx(0))
 
 

@@ -4,18 +4,18 @@ import pytest
 import wrsnopt
 from tests.helpers import EXPECTED, case
 from tests.milp.models import MIXED_OPTIMUM, mixed
+from wrsnopt.study.instances import gather
 from wrsnopt.study.known_values import add_known_values
 from wrsnopt.study.spec import Study
-from wrsnopt.study.subjects import gather
 
 RUN = [{"solver": "highs"}]
 
 
 def known(folder, *instances, **fields):
     study = Study.parse({"instances": instances, "run": RUN, **fields})
-    subjects = gather(study, folder)
-    add_known_values(subjects, study, folder)
-    return [(s.known_objective, s.known_bound, s.known_infeasible) for s in subjects]
+    instances = gather(study, folder)
+    add_known_values(instances, study, folder)
+    return [(s.known_objective, s.known_bound, s.known_infeasible) for s in instances]
 
 
 def test_a_solu_file_beside_the_models_gives_the_gap(tmp_path):

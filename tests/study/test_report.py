@@ -94,6 +94,7 @@ def table(folder, title):
     return [line[2:-2].split(" | ") for line in text.splitlines() if line.startswith("| ")]
 
 
+@pytest.mark.figures
 def test_failure_never_looks_like_success(tmp_path):
     block = {"problem": "source-placement", "count": 2, "set": {"sources": [2, 3]}}
     runs = [{"method": "fickle"}, {"method": "random"}]

@@ -166,6 +166,7 @@ def test_discretised_optima_are_compared_only_with_their_like(tmp_path):
     assert "discrete bound, at slot 20" in conflict
 
 
+@pytest.mark.figures
 def test_fronts_share_a_reference_and_a_false_one_is_flagged(tmp_path):
     runs, fields = (
         [{"method": "exact"}, {"method": "es-moac"}],
@@ -207,7 +208,7 @@ def test_the_whole_study_is_validated_before_any_run(fields, words, tmp_path):
 def test_a_point_is_no_sweep():
     block = {"problem": "charging-rounds", "set": {"sensors": [3, 4], "station": [400, 500]}}
     jobs = plan(Study.parse({"generate": [block], "run": [{}]}), ROOT, is_local=True)
-    assert [job.subject.sweeps for job in jobs] == [{0: {"sensors": 3}}, {0: {"sensors": 4}}]
+    assert [job.instance.sweeps for job in jobs] == [{0: {"sensors": 3}}, {0: {"sensors": 4}}]
 
 
 @pytest.mark.parametrize(

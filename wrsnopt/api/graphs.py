@@ -2,12 +2,14 @@
 
 import networkx as nx
 
-from wrsnopt.api.instances import InstanceLike, read
+from wrsnopt.api.instances import read
+from wrsnopt.api.types import InstanceLike
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms.graph import to_networkx
 from wrsnopt.problems.charging_path.algorithms.slots import SlotOptions, dag_of
+from wrsnopt.problems.charging_path.instance import ChargingPath
+from wrsnopt.runtime.run import Run
 
 
 def slot_graph(instance: InstanceLike, slot: float = 1, *, preprocess: bool = True) -> nx.DiGraph:
@@ -16,7 +18,7 @@ def slot_graph(instance: InstanceLike, slot: float = 1, *, preprocess: bool = Tr
     Each node has a `site`, `x`, `y`, `time`, `window` and the `sensors` that a stop there charges.
     """
     parsed = read(instance)
-    if parsed.problem != PROBLEM.name:
+    if not isinstance(parsed, ChargingPath):
         raise InputError(f"only {PROBLEM.name} has a slot graph, and this is {parsed.problem}")
     dag = dag_of(parsed, SlotOptions.parse({"slot": slot}), Run(PROBLEM, parsed), preprocess)
     return to_networkx(dag, with_isolated=not preprocess)

@@ -1,33 +1,63 @@
 """Where instances come from: JSON, a generator, or the user's own tables."""
 
+import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 
 from wrsnopt import problems
+from wrsnopt.api.types import AnyInstance, InstanceLike
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.instance import Instance
-from wrsnopt.core.output import PathLike
+from wrsnopt.core.output import is_path
 from wrsnopt.core.record import Record, Whole
 from wrsnopt.core.text import listing
 from wrsnopt.files import catalogue
 from wrsnopt.files.documents import read_json, require_known_format
-from wrsnopt.files.formats import is_path
-from wrsnopt.files.settings import Settings
-from wrsnopt.files.survey import Survey
-from wrsnopt.files.table import Reading
+from wrsnopt.importing.context import ImportContext
+from wrsnopt.importing.settings import FieldSettings
+from wrsnopt.importing.table import ReadingOptions
+from wrsnopt.problems.charging_path.instance import ChargingPath
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.problems.source_placement.instance import SourcePlacement
 
-InstanceLike = Instance | PathLike | Mapping[str, Any]
+InstanceT = TypeVar("InstanceT", bound=AnyInstance)
 
 
 class _Seed(Record):
     seed: Whole
 
 
-def read(source: InstanceLike) -> Any:
-    """The instance in a JSON file, in a dictionary of the same form, or in the library by name."""
+@overload
+def read(source: InstanceLike, problem: Literal["source-placement"]) -> SourcePlacement: ...
+@overload
+def read(
+    source: InstanceLike, problem: Literal["directional-placement"]
+) -> DirectionalPlacement: ...
+@overload
+def read(source: InstanceLike, problem: Literal["charging-path"]) -> ChargingPath: ...
+@overload
+def read(source: InstanceLike, problem: Literal["charging-rounds"]) -> ChargingRounds: ...
+@overload
+def read(source: InstanceT, problem: None = None) -> InstanceT: ...
+@overload
+def read(source: InstanceLike, problem: str | None = None) -> AnyInstance: ...
+def read(source: InstanceLike, problem: str | None = None) -> Instance:
+    """The instance in a JSON file, in a dictionary of the same form, or in the library by name.
+
+    With `problem`, an instance of another problem is refused, and editors know the result's type.
+    """
+    instance = _read(source)
+    if problem is not None and instance.problem != problems.find(problem).name:
+        raise InputError(f"expected an instance of {problem}, and this is {instance.problem}")
+    return instance
+
+
+def _read(source: InstanceLike) -> Instance:
     if isinstance(source, Instance):
         return source
     if isinstance(source, Mapping):
@@ -41,6 +71,10 @@ def read(source: InstanceLike) -> Any:
 def schema(problem: str) -> dict[str, Any]:
     """The JSON Schema of a problem's instances. Rules that span fields are beyond it."""
     described = problems.find(problem).instance_type.model_json_schema()
+    # Released schemas call these parts Sensor and Site, whatever our classes are called.
+    described = json.loads(
+        re.sub(r'(["/])[A-Z][a-z]+(Sensor|Site)"', r'\1\2"', json.dumps(described))
+    )
     described["required"].insert(0, "problem")
     described["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **described}
@@ -56,16 +90,53 @@ def _parse(data: dict[str, Any]) -> Instance:
     return problems.find(data["problem"]).instance_type.parse(data)
 
 
-def generate(problem: str, /, seed: int = 0, **fields: Any) -> Any:
+@overload
+def generate(
+    problem: Literal["source-placement"], /, seed: int = 0, **fields: Any
+) -> SourcePlacement: ...
+@overload
+def generate(
+    problem: Literal["directional-placement"], /, seed: int = 0, **fields: Any
+) -> DirectionalPlacement: ...
+@overload
+def generate(
+    problem: Literal["charging-path"], /, seed: int = 0, **fields: Any
+) -> ChargingPath: ...
+@overload
+def generate(
+    problem: Literal["charging-rounds"], /, seed: int = 0, **fields: Any
+) -> ChargingRounds: ...
+@overload
+def generate(problem: str, /, seed: int = 0, **fields: Any) -> AnyInstance: ...
+def generate(problem: str, /, seed: int = 0, **fields: Any) -> Instance:
     """A random instance: the paper's setting but for `fields`. Sensors and sites are counts."""
     found = problems.find(problem)
-    generator = found.part("generate")
     seed = _Seed.parse({"seed": seed}).seed
     name = fields.pop("name", f"{problem}-seed{seed}")
-    data = generator.generate(generator.Setting.parse(fields), np.random.default_rng(seed))
+    data = found.generator.generate(found.setting_type.parse(fields), np.random.default_rng(seed))
     return found.instance_type.parse({"name": name, **data})
 
 
+@overload
+def import_instance(
+    problem: Literal["source-placement"], sensors: Any, sites: Any = None, **options: Any
+) -> SourcePlacement: ...
+@overload
+def import_instance(
+    problem: Literal["directional-placement"], sensors: Any, sites: Any = None, **options: Any
+) -> DirectionalPlacement: ...
+@overload
+def import_instance(
+    problem: Literal["charging-path"], sensors: Any, sites: Any = None, **options: Any
+) -> ChargingPath: ...
+@overload
+def import_instance(
+    problem: Literal["charging-rounds"], sensors: Any, sites: Any = None, **options: Any
+) -> ChargingRounds: ...
+@overload
+def import_instance(
+    problem: str, sensors: Any, sites: Any = None, **options: Any
+) -> AnyInstance: ...
 def import_instance(
     problem: str,
     sensors: Any,
@@ -78,7 +149,7 @@ def import_instance(
     decimal: str | None = None,
     date_order: str | None = None,
     **fields: Any,
-) -> Any:
+) -> Instance:
     """An instance from a file, an array or a data frame of sensors, and perhaps one of sites.
 
     `columns` maps roles to columns, by name or by number from 1. `fields` replace the paper's
@@ -88,11 +159,11 @@ def import_instance(
     found = problems.find(problem)
     shared = {"encoding": encoding, "decimal": decimal}
     own = {"columns": columns or {}, "sheet": sheet, "date_order": date_order}
-    reading = Reading.parse(shared | own)
-    site_reading = Reading.parse(shared | {"columns": site_columns or {}})
-    survey = Survey(sensors, reading, sites, site_reading, Settings(fields))
-    name = survey.settings.get("name", Path(sensors).stem if is_path(sensors) else None)
-    data = found.part("importer").build(survey)
-    survey.finish()
-    with blame(survey.source):
-        return found.instance_type.parse({"name": name, "projection": survey.projection, **data})
+    reading = ReadingOptions.parse(shared | own)
+    site_reading = ReadingOptions.parse(shared | {"columns": site_columns or {}})
+    context = ImportContext(sensors, reading, sites, site_reading, FieldSettings(fields))
+    name = context.settings.get("name", Path(sensors).stem if is_path(sensors) else None)
+    data = found.importer.build(context)
+    context.finish()
+    with blame(context.source):
+        return found.instance_type.parse({"name": name, "projection": context.projection, **data})

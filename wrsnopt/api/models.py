@@ -3,45 +3,46 @@
 from typing import Any
 
 from wrsnopt import problems
-from wrsnopt.api.instances import InstanceLike, read
+from wrsnopt.api.instances import read
 from wrsnopt.api.solving import Request, checked_start
+from wrsnopt.api.types import InstanceLike, PlanLike
 from wrsnopt.core.errors import InputError, blame
-from wrsnopt.core.execute import execute
 from wrsnopt.core.instance import Instance
-from wrsnopt.core.output import PathLike, require_writable
+from wrsnopt.core.output import PathLike, is_path, require_writable
 from wrsnopt.core.result import Result
-from wrsnopt.core.run import Run
-from wrsnopt.files.formats import is_path
 from wrsnopt.milp import convert
 from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.export import model_format, write_model
 from wrsnopt.milp.flatten import flatten
-from wrsnopt.milp.names import Names
+from wrsnopt.milp.names import FileNames
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.plain import PlainModel
-from wrsnopt.milp.user_model import Origin, solve_user_model
+from wrsnopt.milp.pyomo_types import Model
+from wrsnopt.milp.user_model import ModelOrigin, solve_user_model
+from wrsnopt.runtime.execute import execute
+from wrsnopt.runtime.run import Run
 
 
-def build_model(instance: InstanceLike, **options: Any) -> Any:
+def build_model(instance: InstanceLike, **options: Any) -> Model:
     """The instance's Pyomo model. It rests on no heuristic, so constraints may be added to it."""
     parsed = read(instance)
     problem = problems.find(parsed.problem)
-    formulation = problem.part("model").FORMULATION
+    formulation = problem.formulation
     with blame("the model's options"):
         typed = formulation.options.parse(options)
     model = formulation.build(parsed, typed, Run(problem, parsed))
-    Origin.attach(model, parsed, typed)
+    ModelOrigin.attach(model, parsed, typed)
     return model
 
 
 def solve_model(
-    model: Any,
+    model: Model,
     *,
     solver: str = DEFAULT,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
-    start: Any = None,
+    start: PlanLike = None,
     **options: Any,
 ) -> Result:
     """Solve a model as it stands, and leave the answer in its variables.
@@ -51,13 +52,13 @@ def solve_model(
     """
     typed = MilpOptions.parse(options)
     request = Request.of(time_limit, seed, threads, solver)
-    origin = getattr(model, "wrsnopt_origin", None)
+    origin = ModelOrigin.of(model)
     if origin is None:
         if start is not None:
             raise InputError("start: this model starts from its variables' values; set those")
         return _solve_plain(model, typed, request)
     problem = problems.find(origin.instance.problem)
-    formulation = problem.part("model").FORMULATION
+    formulation = problem.formulation
     start_plan = checked_start(problem, origin.instance, start)
     run = request.start(problem, origin.instance)
     return execute(
@@ -90,7 +91,7 @@ def to_pulp(model: Any, **options: Any) -> Any:
     """A model, or an instance's model, as a `pulp.LpProblem`, named and scaled as by `export`."""
     model = _as_model(model, options)
     flat = flatten(model)
-    names = Names.of(model, flat)
+    names = FileNames.of(model, flat)
     program = flat.program.in_units(flat.units)
     return convert.to_pulp(program, names.model, names.columns, names.rows)[0]
 

@@ -5,8 +5,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from wrsnopt import problems
-from wrsnopt.api.instances import InstanceLike, read
-from wrsnopt.api.plans import plan_of, point_argument
+from wrsnopt.api.instances import read
+from wrsnopt.api.plans import plan_of
+from wrsnopt.api.types import InstanceLike, PlanLike
 from wrsnopt.core.output import PathLike, require_writable
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Result
@@ -16,7 +17,7 @@ from wrsnopt.files import figures
 
 def plot(
     instance: InstanceLike,
-    result: Any = None,
+    result: PlanLike = None,
     path: PathLike | None = None,
     *,
     point: int | str | None = None,
@@ -42,7 +43,7 @@ def draw(figure: Figure, instance: Any, result: Any, point: int | str | None = N
     problem, plan = problems.find(instance.problem), plan_of(instance, result)
     figure.set_size_inches(7.5, 6.5)
     figure.set_layout_engine("compressed")
-    problem.part("plot").draw(figure, instance, plan, *point_argument(problem, point))
+    problem.plotter.draw(figure, instance, plan, *problem.point_argument(point))
     title = "\n".join(filter(None, (str(instance), _caption(problem, instance, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
     return figure

@@ -1,33 +1,39 @@
 """Reading and checking plans, wherever they came from."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from wrsnopt import problems
-from wrsnopt.api.instances import InstanceLike, read
+from wrsnopt.api.instances import read
+from wrsnopt.api.types import AnyPlan, InstanceLike, PlanLike
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.instance import Instance
-from wrsnopt.core.output import PathLike
-from wrsnopt.core.problem import Problem
+from wrsnopt.core.output import PathLike, is_path
 from wrsnopt.core.result import Result
 from wrsnopt.core.text import listing
-from wrsnopt.core.verdict import Verdict
+from wrsnopt.core.verdict import Verdict, Violation
 from wrsnopt.files.documents import read_json
-from wrsnopt.files.formats import is_path
 from wrsnopt.files.maps import write_map
+from wrsnopt.importing.plan_table import PlanTable, is_plan_table
 
 
-def check(instance: InstanceLike, plan: Any) -> Verdict:
-    """Replay a plan, a result or a result's file: its value, and every rule it breaks."""
+def check(instance: InstanceLike, plan: PlanLike, *, point: int | str | None = None) -> Verdict:
+    """Replay a plan: its value, every rule that it breaks, and what each sensor gets.
+
+    `plan` may also be a result, a result's file, or a plan's CSV file. All the points of a front
+    are checked, and `point` chooses the one that `Verdict.sensors` describes, as in `plot`.
+    """
     parsed = read(instance)
-    found = plan_of(parsed, plan)
+    problem, found = problems.find(parsed.problem), plan_of(parsed, plan)
     if found is None:
-        return Verdict(None, ("there is no plan",))
-    return problems.find(parsed.problem).check(parsed, found)
+        return Verdict(None, (Violation("there is no plan", "no_plan"),))
+    rows = partial(problem.sensor_rows, parsed, found, *problem.point_argument(point))
+    return problem.check(parsed, found).with_sensors(rows)
 
 
 def export_plan(
-    instance: InstanceLike, result: Any, path: PathLike, *, point: int | str | None = None
+    instance: InstanceLike, result: PlanLike, path: PathLike, *, point: int | str | None = None
 ) -> None:
     """Write a plan as .csv or .geojson, with the ids and coordinates of the imported file.
 
@@ -37,17 +43,11 @@ def export_plan(
     problem, plan = problems.find(parsed.problem), plan_of(parsed, result)
     if faults := check(parsed, plan).violations:
         raise InputError(f"only a feasible plan is written: {listing(faults, most=3)}")
-    features = problem.part("features").features(parsed, plan, *point_argument(problem, point))
+    features = problem.map_features.features(parsed, plan, *problem.point_argument(point))
     write_map(path, features, parsed.projection)
 
 
-def point_argument(problem: Problem, point: int | str | None) -> list[int | str]:
-    if point is not None and problem.sense != "front":
-        raise InputError(f"point: {problem.name} has one plan, not a front; leave it out")
-    return [] if point is None else [point]
-
-
-def read_result(path: PathLike) -> Result:
+def read_result(path: PathLike) -> "Result[AnyPlan]":
     """The result that `Result.write` stored."""
     with blame(path):
         data = read_json(path, "a result")
@@ -61,6 +61,12 @@ def plan_of(instance: Instance, source: Any) -> Any:
     """The typed plan, or None, from anything that holds one. A result needs only its `plan`."""
     if is_path(source):
         with blame(source):
+            if is_plan_table(source):
+                table = PlanTable(source, instance.projection)
+                return plan_of(
+                    instance,
+                    problems.find(instance.problem).map_features.plan_from(instance, table),
+                )
             return plan_of(instance, read_json(source, "a result"))
     if isinstance(source, Result):
         source = {"problem": source.problem, "plan": source.plan}

@@ -1,25 +1,26 @@
 """Solving an instance by a named method."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol, overload
 
 from pydantic import Field
 
 from wrsnopt import problems
-from wrsnopt.api.instances import InstanceLike, read
+from wrsnopt.api.instances import read
 from wrsnopt.api.plans import plan_of
+from wrsnopt.api.types import AnyPlan, InstanceLike, PlanLike
 from wrsnopt.core.errors import InputError, blame
-from wrsnopt.core.execute import execute
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.method import Method, Options
+from wrsnopt.core.output import is_path
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.record import Count, NonNegative, Record, Whole
-from wrsnopt.core.result import Result
-from wrsnopt.core.run import Run
+from wrsnopt.core.result import PlanT, Result
 from wrsnopt.core.text import listing
-from wrsnopt.files.formats import is_path
 from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.runtime.execute import execute
+from wrsnopt.runtime.run import Run
 
 
 class Request(Record):
@@ -52,6 +53,24 @@ class Request(Record):
         )
 
 
+class _WithPlanType(Protocol[PlanT]):
+    @property
+    def plan_type(self) -> type[PlanT]: ...
+
+
+@overload
+def solve(
+    instance: _WithPlanType[PlanT],
+    method: str = "auto",
+    *,
+    solver: str | None = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    start: PlanLike = None,
+    **options: Any,
+) -> "Result[PlanT]": ...
+@overload
 def solve(
     instance: InstanceLike,
     method: str = "auto",
@@ -60,7 +79,18 @@ def solve(
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
-    start: Any = None,
+    start: PlanLike = None,
+    **options: Any,
+) -> "Result[AnyPlan]": ...
+def solve(
+    instance: Any,
+    method: str = "auto",
+    *,
+    solver: str | None = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    start: PlanLike = None,
     **options: Any,
 ) -> Result:
     """Run a method, and return its best checked plan. Ctrl-C returns it early.

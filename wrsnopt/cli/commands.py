@@ -125,12 +125,33 @@ def solve(
 @app.command()
 def check(
     instance: InstanceFile,
-    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result's JSON file.")],
+    result: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="A result's JSON file, or a plan's CSV file.")
+    ],
+    sensors: Annotated[
+        bool, typer.Option("--sensors", help="Also print what each sensor gets.")
+    ] = False,
+    output: Annotated[
+        Path | None,
+        _option(
+            "-o", "--output", metavar="FILE.csv", help="Write what each sensor gets to this file."
+        ),
+    ] = None,
+    point: Point = None,
 ) -> None:
-    """Replay a plan: print its value, and every rule it breaks."""
+    """Replay a plan. Print its value, and every rule that it breaks."""
+    from wrsnopt.files.writing import write_csv
+
+    _require_outputs([output], inputs=[instance, result])
+    if output and output.suffix.lower() not in (".csv", ""):
+        raise InputError(f"{output}: the table of sensors is CSV; end its name in .csv")
     parsed = wrsnopt.read(instance)
-    verdict = wrsnopt.check(parsed, result)
+    verdict = wrsnopt.check(parsed, result, point=point)
     print(verdict)
+    if sensors:
+        printing.table(verdict.sensors)
+    if output and verdict.value is not None:
+        write_csv(output, verdict.sensors, columns=["sensor"])
     if isinstance(stored := _read_whole(result), wrsnopt.Result) and stored.plan is not None:
         if stored.instance.sha256 != parsed.sha256:
             warn(f"{result} was computed for other data, so its status and bound do not apply")
@@ -253,7 +274,16 @@ def library(
     if output:
         print(f"Wrote {wrsnopt.export_library(output, *names or (), format=kind)} and its models")
     else:
-        printing.library(wrsnopt.library(*names or ()))
+        from wrsnopt.api.library import listed
+
+        entries, models = listed(names or ["*"])
+        printing.library(entries)
+        printing.benchmark_set(models)
+        if not names:
+            print(
+                "\nTo list the benchmark set for solvers: wrsnopt library 'bench-*'",
+                file=sys.stderr,
+            )
 
 
 @app.command()

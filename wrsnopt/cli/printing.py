@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ from wrsnopt.core.output import to_json
 if TYPE_CHECKING:
     from wrsnopt.core.method import Method
     from wrsnopt.core.result import Result
-    from wrsnopt.files.catalogue import Entry
+    from wrsnopt.files.catalogue import BenchmarkModel, LibraryEntry
 
 _WIDTH = 100
 
@@ -26,6 +26,23 @@ def result(outcome: "Result", as_json: bool) -> None:
         print(to_json(outcome.to_dict()))
     else:
         print(json.dumps(outcome.to_dict(), allow_nan=False))
+
+
+def table(rows: Sequence[Mapping[str, object]]) -> None:
+    """The first column is names, and the others are aligned to the right."""
+    if not rows:
+        return
+    lines = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    print()
+    for name, *cells in lines:
+        print(name.ljust(first), *map(str.rjust, cells, widths), sep="  ")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 def methods(problem: str, listed: dict[str, "Method"]) -> None:
@@ -47,7 +64,9 @@ def solvers(versions: dict[str, str | None]) -> None:
     print("\nAny other solver that Pyomo can reach works by its Pyomo name.")
 
 
-def library(entries: dict[str, "Entry"]) -> None:
+def library(entries: dict[str, "LibraryEntry"]) -> None:
+    if not entries:
+        return
     print(f"{'name':<24}{'problem':<23}{'grade':<10}{'status':<12}{'best known':<14}bound")
     for name, entry in entries.items():
         best, bound = ("" if v is None else f"{v:.7g}" for v in (entry.objective, entry.bound))
@@ -55,6 +74,18 @@ def library(entries: dict[str, "Entry"]) -> None:
         print(
             f"{name:<24}{entry.problem:<23}{entry.grade:<10}{entry.status:<12}{best:<14}{bound}".rstrip()
         )
+
+
+def benchmark_set(models: dict[str, "BenchmarkModel"]) -> None:
+    sizes = {"variables", "integers", "constraints", "nonzeros"}
+    table(
+        [
+            {"name": name, "grade": model.grade, "HiGHS (s)": model.seconds or "over 600"}
+            | model.model_dump(include=sizes)
+            | {"best known": model.objective, "bound": model.bound}
+            for name, model in models.items()
+        ]
+    )
 
 
 @contextmanager

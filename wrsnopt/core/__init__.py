@@ -1,1 +1,1 @@
-"""What every problem and method builds on. Knows no problem, solver or file format."""
+"""The nouns: instances, problems, methods, results, verdicts and errors."""

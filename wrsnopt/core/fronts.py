@@ -2,21 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import quoted
 
-Point = tuple[float, float]
+Pair = tuple[float, float]
 """A gain and a cost."""
+
+
+class FrontPoint(NamedTuple):
+    """The two objectives of one cycle."""
+
+    energy_objective: float
+    mean_delay: float
+
 
 TIE = 1e-10
 """Values this close, relatively, differ by rounding alone."""
 
 
-def undominated(points: Sequence[Point]) -> list[int]:
+def undominated(points: Sequence[Pair]) -> list[int]:
     """The numbers of the points on the front, by rising cost. Of equal points, the first."""
     kept: list[int] = []
     for number in sorted(range(len(points)), key=lambda k: (points[k][1], -points[k][0])):
@@ -29,14 +37,14 @@ def undominated(points: Sequence[Point]) -> list[int]:
     return kept
 
 
-def knee(front: Sequence[Point]) -> int:
+def knee(front: Sequence[Pair]) -> int:
     """The point furthest above the line between the two ends, with both ranges scaled to 1."""
     values = np.array(front)
     scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
     return int(np.argmax(np.round(scaled[:, 0] - scaled[:, 1], 12)))
 
 
-def chosen(front: Sequence[Point], which: int | str) -> int:
+def chosen(front: Sequence[Pair], which: int | str) -> int:
     """The number of the point that a user names."""
     gains, costs = np.transpose(front)
     choices = {"knee": knee(front), "delay": costs.argmin(), "energy": gains.argmax()}
@@ -48,18 +56,18 @@ def chosen(front: Sequence[Point], which: int | str) -> int:
     return int(choices[str(which)])
 
 
-def reference_point(front: Sequence[Point]) -> Point:
+def reference_point(front: Sequence[Pair]) -> Pair:
     return 0.9 * min(gain for gain, _ in front), 1.1 * max(cost for _, cost in front)
 
 
-def hypervolume(front: Sequence[Point], reference: Point) -> float:
+def hypervolume(front: Sequence[Pair], reference: Pair) -> float:
     """The area that the front dominates, and that dominates the reference point."""
     import moocore
 
     return float(moocore.hypervolume(np.array(front), ref=reference, maximise=[True, False]))
 
 
-def indicators(front: Sequence[Point]) -> dict[str, Any]:
+def indicators(front: Sequence[Pair]) -> dict[str, Any]:
     """For a front by rising cost, in the objectives' own units."""
     steps = np.abs(np.diff(front, axis=0)).sum(axis=1)
     nearest = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))

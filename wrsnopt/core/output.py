@@ -5,11 +5,15 @@ import os
 import secrets
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from wrsnopt.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+
+def is_path(source: object) -> TypeGuard[PathLike]:
+    return isinstance(source, str | os.PathLike)
 
 
 def write_bytes(path: PathLike, content: bytes) -> None:

@@ -28,9 +28,13 @@ class Projection(Record):
         return cls(lat=float(centre[0]), lon=float(centre[1]))
 
     def to_metres(self, lat: Floats, lon: Floats) -> Floats:
+        """To a tenth of a millimetre, which keeps files short."""
+        return self.to_exact_metres(lat, lon).round(4) + 0.0
+
+    def to_exact_metres(self, lat: Floats, lon: Floats) -> Floats:
         bearing, _, distance = _geodesics().inv(*self._centres(len(lat)), lon, lat)
         angle = np.radians(bearing)
-        return np.column_stack([distance * np.sin(angle), distance * np.cos(angle)]).round(4) + 0.0
+        return np.column_stack([distance * np.sin(angle), distance * np.cos(angle)])
 
     def to_degrees(self, points: Floats) -> Floats:
         """A row of latitude and longitude for each point."""

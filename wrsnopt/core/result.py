@@ -1,6 +1,6 @@
 """The outcome of one run, as users read and store it."""
 
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import ConfigDict, SerializeAsAny
 
@@ -10,6 +10,7 @@ from wrsnopt.core.record import Record
 Status = Literal["optimal", "discrete_optimal", "feasible", "infeasible", "unknown"]
 StoppedBy = Literal["finished", "time_limit", "interrupt"]
 TracePoint = tuple[float, float | None, float | None]
+PlanT = TypeVar("PlanT", covariant=True)
 
 _STOPS = {"finished": "", "time_limit": ", stopped by the time limit", "interrupt": ", interrupted"}
 
@@ -35,7 +36,7 @@ class Discrete(Record):
         return ", ".join(f"{name} {value:.7g}" for name, value in self if value is not None)
 
 
-class Result(Record):
+class Result(Record, Generic[PlanT]):
     """A checked plan, what is proven about it, and enough to repeat the run."""
 
     # A later release may add fields without a new format.
@@ -62,7 +63,7 @@ class Result(Record):
     details: dict[str, Any]
     trace: tuple[TracePoint, ...]
     message: str | None
-    plan: SerializeAsAny[Any]
+    plan: SerializeAsAny[PlanT | None]
 
     def write(self, path: PathLike) -> None:
         write_json(path, self.to_dict())

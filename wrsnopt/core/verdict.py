@@ -1,7 +1,9 @@
 """What a checker says about a plan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 from wrsnopt.core.text import counted
 
@@ -12,13 +14,56 @@ BOUND_SLACK = 2e-5
 """Relative. Plans may use the tolerance and solvers round, so a plan can pass a true bound by this."""
 
 
+SensorRow = dict[str, str | float | None]
+"""What one sensor gets, by the name of each column."""
+
+
+class Violation(str):
+    """A rule that a plan breaks. It is the text of the message, with the facts as attributes."""
+
+    rule: str
+    """The name of the rule, such as "demand". Where a field sets the limit, it is that field."""
+    subject: str | None
+    """The id of the sensor or site, or the number of the charger or round."""
+    amount: float | None
+    """By how much the limit is passed, in the limit's own unit."""
+    point: int | None
+    """The point of a front that it belongs to."""
+
+    def __new__(
+        cls,
+        text: str,
+        rule: str = "",
+        subject: object = None,
+        amount: float | None = None,
+        point: int | None = None,
+    ) -> Self:
+        violation = super().__new__(cls, text)
+        violation.rule, violation.point = rule, point
+        violation.subject = None if subject is None else str(subject)
+        violation.amount = None if amount is None else float(amount)
+        return violation
+
+    def at_point(self, point: int) -> "Violation":
+        return Violation(f"point {point}: {self}", self.rule, self.subject, self.amount, point)
+
+
 @dataclass(frozen=True)
 class Verdict:
     """The plan's value, replayed from the instance, and every rule it breaks."""
 
     value: Any
-    """A number; for a front, each point's two objectives; None if there is no plan."""
-    violations: tuple[str, ...] = ()
+    """A number; for a front, a `FrontPoint` for each point; None if there is no plan."""
+    violations: tuple[Violation, ...] = ()
+
+    def with_sensors(self, make_rows: Callable[[], list[SensorRow]]) -> Self:
+        vars(self)["_make_rows"] = make_rows
+        return self
+
+    @cached_property
+    def sensors(self) -> list[SensorRow]:
+        """A row for each sensor, with what it gets. `pandas.DataFrame` takes the list as it is."""
+        return vars(self).get("_make_rows", list)()
 
     @property
     def feasible(self) -> bool:

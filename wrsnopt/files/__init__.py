@@ -1,1 +1,1 @@
-"""Reads tables and documents, projects coordinates, saves figures. Knows no problem."""
+"""Our own documents, tables, figures and maps. Knows no problem."""

@@ -2,11 +2,14 @@
 
 import fnmatch
 import json
+import math
 import os
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.fronts import FrontPoint
 from wrsnopt.core.output import PathLike
 from wrsnopt.core.record import Record
 from wrsnopt.core.result import Discrete, Status
@@ -17,7 +20,7 @@ _IN_WHEEL = Path(__file__).with_name("library")
 FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "instances" / "library"
 
 
-class Entry(Record):
+class LibraryEntry(Record):
     name: str
     problem: str
     sha256: str
@@ -25,7 +28,7 @@ class Entry(Record):
     status: Status
     objective: float | None
     bound: float | None
-    front: tuple[tuple[float, float], ...]
+    front: tuple[FrontPoint, ...]
     model: Discrete
     """The best known value and bound of the exported model, which may be discretised."""
 
@@ -38,13 +41,62 @@ class Entry(Record):
         return FOLDER / "plans" / f"{self.name}.json"
 
 
+GRADES = {"easy": 10, "medium": 60, "hard": 600, "very-hard": math.inf}
+"""The most seconds that HiGHS takes for a model of each grade."""
+
+
+class BenchmarkModel(Record):
+    """The recipe of one model of the benchmark set, and what was measured."""
+
+    name: str
+    problem: str
+    seed: int
+    fields: dict[str, Any]
+    """With `seed`, the arguments of `generate`."""
+    options: dict[str, Any]
+    """The arguments of `build_model`."""
+    variables: int
+    integers: int
+    constraints: int
+    nonzeros: int
+    objective: float
+    bound: float
+    seconds: float | None
+    """HiGHS's time to a proof. None if ten minutes were not enough."""
+
+    @property
+    def grade(self) -> str:
+        seconds = math.inf if self.seconds is None else self.seconds
+        return next(grade for grade, most in GRADES.items() if seconds <= most)
+
+
 @cache
-def entries() -> dict[str, Entry]:
+def benchmark_models() -> dict[str, BenchmarkModel]:
+    index = json.loads((FOLDER / "benchmark.json").read_text(encoding="utf-8"))
+    return {model["name"]: BenchmarkModel.parse(model) for model in index["models"]}
+
+
+def is_benchmark(pattern: str) -> bool:
+    return pattern.startswith("bench")
+
+
+def matching_models(pattern: str) -> list[BenchmarkModel]:
+    """By name, or by grade as in bench-easy."""
+    models = benchmark_models()
+    graded = [name for name, model in models.items() if pattern == f"bench-{model.grade}"]
+    if not (names := graded or fnmatch.filter(models, pattern)):
+        remedy = suggestion(pattern, ["bench-*", *(f"bench-{grade}" for grade in GRADES), *models])
+        raise InputError(f"the benchmark set has no {quoted(pattern)}; {remedy}")
+    return [models[name] for name in names]
+
+
+@cache
+def entries() -> dict[str, LibraryEntry]:
     index = json.loads((FOLDER / "index.json").read_text(encoding="utf-8"))
-    return {entry["name"]: Entry.parse(entry) for entry in index["instances"]}
+    return {entry["name"]: LibraryEntry.parse(entry) for entry in index["instances"]}
 
 
-def matching(pattern: str) -> list[Entry]:
+def matching(pattern: str) -> list[LibraryEntry]:
     if not (names := fnmatch.filter(entries(), pattern)):
         raise InputError(f"the library has no {quoted(pattern)}; {suggestion(pattern, entries())}")
     return [entries()[name] for name in names]
@@ -55,6 +107,10 @@ def resolve(source: PathLike) -> PathLike:
     name = str(source)
     if os.path.lexists(source) or Path(name).suffix or Path(name).name != name:
         return source
+    if is_benchmark(name) and name in benchmark_models():
+        raise InputError(
+            f"this is a model of the benchmark set; 'wrsnopt library {name} -o FOLDER' writes it"
+        )
     if name not in entries() and (match := closest(name, entries())):
         raise InputError(f"no such file or library instance; did you mean {match}?")
     return entries()[name].instance_file if name in entries() else source

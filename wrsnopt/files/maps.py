@@ -19,6 +19,8 @@ class Feature:
 
     places: list[Any]
     properties: dict[str, Any]
+    decimals: int = 9
+    """Of its latitude and longitude. Nine are a tenth of a millimetre."""
 
 
 def is_map(path: PathLike) -> bool:
@@ -47,7 +49,9 @@ def write_map(path: PathLike, features: list[Feature], projection: Projection | 
 
 def _coordinates(feature: Feature, projection: Projection | None) -> list[list[float]]:
     points = positions(feature.places)
-    return (projection.to_degrees(points).round(9) if projection else points).tolist()
+    return (
+        projection.to_degrees(points).round(feature.decimals) if projection else points
+    ).tolist()
 
 
 def _geojson(feature: Feature, projection: Projection | None) -> dict[str, Any]:

@@ -23,9 +23,15 @@ def write_csv(
     )
 
 
+def without_guard(cell: str) -> str:
+    """The text that was given to `write_csv`."""
+    return cell[1:] if cell.startswith("'") and _is_formula(cell[1:]) else cell
+
+
 def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula."""
-    is_risky = isinstance(cell, str) and cell.lstrip(" ").startswith(
-        ("=", "+", "-", "@", "\t", "\r", "\n")
-    )
-    return f"'{cell}" if is_risky else cell
+    return f"'{cell}" if isinstance(cell, str) and _is_formula(cell) else cell
+
+
+def _is_formula(text: str) -> bool:
+    """A spreadsheet would run such text."""
+    return text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))

@@ -4,7 +4,6 @@ import gzip
 import io
 import logging
 from pathlib import Path
-from typing import Any
 
 from pyomo.repn.plugins.lp_writer import LPWriter
 
@@ -13,8 +12,9 @@ from wrsnopt.core.output import PathLike, write_bytes
 from wrsnopt.milp.convert import to_pyomo
 from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.mps import mps_text
-from wrsnopt.milp.names import Names
+from wrsnopt.milp.names import FileNames
 from wrsnopt.milp.program import Program
+from wrsnopt.milp.pyomo_types import Model
 
 _TINY_COST_NOTES = [
     "The objective is near the absolute tolerances of solvers, which may miss the optimum.",
@@ -29,12 +29,12 @@ def model_format(path: PathLike) -> str:
     return suffix
 
 
-def write_model(model: Any, path: PathLike) -> None:
+def write_model(model: Model, path: PathLike) -> None:
     write = _lp_text if model_format(path) == ".lp" else _mps_text
     flat = flatten(model)
     if not flat.variables:
         raise InputError("the model has no free variables, so there is nothing to export")
-    names, program = Names.of(model, flat), flat.program.in_units(flat.units)
+    names, program = FileNames.of(model, flat), flat.program.in_units(flat.units)
     notes = _notes(flat, names)
     if program.has_tiny_costs:
         notes += _TINY_COST_NOTES
@@ -44,7 +44,7 @@ def write_model(model: Any, path: PathLike) -> None:
     write_bytes(path, gzip.compress(content, compresslevel=6, mtime=0) if is_gzipped else content)
 
 
-def _notes(flat: FlatModel, names: Names) -> list[str]:
+def _notes(flat: FlatModel, names: FileNames) -> list[str]:
     scaled = zip(names.columns, flat.units.tolist(), strict=True)
     families = dict.fromkeys((name.partition("(")[0], unit) for name, unit in scaled if unit != 1)
     return [
@@ -53,7 +53,7 @@ def _notes(flat: FlatModel, names: Names) -> list[str]:
     ]
 
 
-def _lp_text(program: Program, names: Names, notes: list[str]) -> str:
+def _lp_text(program: Program, names: FileNames, notes: list[str]) -> str:
     model = to_pyomo(program)
     labels = {id(model.objective): names.objective}
     labels |= zip(map(id, model.x.values()), names.columns, strict=True)
@@ -64,7 +64,7 @@ def _lp_text(program: Program, names: Names, notes: list[str]) -> str:
     return "".join(f"\\ {line}\n" for line in (names.model, *notes)) + body
 
 
-def _mps_text(program: Program, names: Names, notes: list[str]) -> str:
+def _mps_text(program: Program, names: FileNames, notes: list[str]) -> str:
     if program.maximize:
         notes = [*notes, "A maximisation, negated: its optimum is minus the optimum of this file."]
     comments = "".join(f"* {line}\n" for line in notes)

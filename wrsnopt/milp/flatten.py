@@ -11,6 +11,7 @@ from pyomo.repn.plugins import standard_form
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.milp.program import Program
+from wrsnopt.milp.pyomo_types import Model
 
 
 class PlainlyInfeasible(InputError):
@@ -37,7 +38,7 @@ class FlatModel:
             variable.set_value(value, skip_validation=True)
 
 
-def flatten(model: Any) -> FlatModel:
+def flatten(model: Model) -> FlatModel:
     """Fixed and unused variables are left out. A range becomes two rows."""
     if not isinstance(model, pyo.Block):
         raise InputError(f"expected a Pyomo model, not {type(model).__name__}; see build_model")
@@ -65,7 +66,7 @@ def flatten(model: Any) -> FlatModel:
     return FlatModel(program, variables, constraints, form.objectives[0], _units(model, variables))
 
 
-def _standard_form(model: Any) -> Any:
+def _standard_form(model: Model) -> Any:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError(f"the model has {len(objectives)} active objectives; it needs one")
@@ -79,7 +80,7 @@ def _standard_form(model: Any) -> Any:
         raise InputError(f"only linear models can be solved or exported: {error}") from None
 
 
-def _units(model: Any, variables: list[Any]) -> Floats:
+def _units(model: Model, variables: list[Any]) -> Floats:
     factors = model.component("scaling_factor")
     if not isinstance(factors, pyo.Suffix):
         return np.ones(len(variables))

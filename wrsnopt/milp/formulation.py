@@ -9,14 +9,15 @@ from typing import Any
 import pyomo.environ as pyo
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.budget import Stopped
 from wrsnopt.core.errors import InputError, warn
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
-from wrsnopt.core.watchdog import stopped_on_time
 from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.pyomo_types import Model
 from wrsnopt.milp.session import Session, try_solver
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.run import Run
+from wrsnopt.runtime.watchdog import stopped_on_time
 
 MOST_NONZEROS = 10_000_000
 """Pyomo takes about 2 GB for a model of this size."""
@@ -28,18 +29,18 @@ _WARM_START_SHARE = 0.25
 class Formulation:
     options: type[Options]
     """The options that shape the model."""
-    build: Callable[[Any, Any, Run], Any]
+    build: Callable[[Any, Any, Run], Model]
     """`(instance, options, run)` to a model. It may leave out what cannot beat the run's plan."""
-    set_plan: Callable[[Any, Any], None]
+    set_plan: Callable[[Model, Any], None]
     """`(model, plan)`: give every variable its value in the plan."""
-    get_plan: Callable[[Any], Any]
+    get_plan: Callable[[Model], Any]
     warm_start: Callable[[Any, Any, Run], None]
     """`(instance, options, run)`: a quick heuristic."""
     why_infeasible: Callable[[Any], str]
     proves_bounds: bool = True
     """If not, the model's value and bound are only its own, and are reported as `discrete`."""
     proves_infeasibility: bool = True
-    doubt: Callable[[Any], str | None] = lambda _: None
+    doubt: Callable[[Model], str | None] = lambda _: None
     """`(model)` to why its numbers are beyond a solver, whose proofs are then not believed."""
     left_out: str = ""
     """What the model omits as needless, though a user's constraint may need it."""
@@ -53,7 +54,7 @@ class Formulation:
                 finally:
                     run.adopt(side)
 
-    def session(self, model: Any, flat: FlatModel, run: Run) -> Session:
+    def session(self, model: Model, flat: FlatModel, run: Run) -> Session:
         """A session that reports the model's plans and bounds to the run."""
         if doubt := self.doubt(model):
             warn(doubt)
@@ -68,7 +69,7 @@ class Formulation:
         note_bound = run.prove_bound if self.proves_bounds else run.prove_discrete_bound
         return Session(flat.program, flat.units, offer, (lambda _: None) if doubt else note_bound)
 
-    def conclude_infeasible(self, model: Any, reason: str, run: Run) -> None:
+    def conclude_infeasible(self, model: Model, reason: str, run: Run) -> None:
         """The solver found the model infeasible, which may not prove the problem so."""
         if doubt := self.doubt(model):
             run.explain(f"the solver found no plan, but {doubt}")
@@ -91,7 +92,7 @@ def set_values(variables: Any, value_of: Callable[[Any], float]) -> None:
             variable.set_value(value_of(index), skip_validation=True)
 
 
-def active_objective(model: Any) -> Any:
+def active_objective(model: Model) -> Any:
     return next(model.component_data_objects(pyo.Objective, active=True), None)
 
 

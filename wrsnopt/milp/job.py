@@ -20,7 +20,7 @@ _POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
-class Job:
+class SolverJob:
     """A minimisation, and how to solve it."""
 
     program: "Program"
@@ -43,7 +43,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Report:
+class SolverReport:
     """News from the solver. Fields that are None are unchanged."""
 
     values: Floats | None = None
@@ -58,10 +58,10 @@ class Report:
 
 
 @dataclass
-class Line:
+class ReportChannel:
     """A backend's line to the run."""
 
-    send: Callable[[Report], None]
+    send: Callable[[SolverReport], None]
     stop: threading.Event = field(default_factory=threading.Event)
     """Set when the solver must stop, and hand over what it has."""
     _best_bound: float = -float("inf")
@@ -70,14 +70,14 @@ class Line:
         """For callbacks, which come often, and whose bound may be that of the open nodes alone."""
         if (bound := min(bound, incumbent)) > self._best_bound:
             self._best_bound = bound
-            self.send(Report(bound=bound, nodes=int(nodes)))
+            self.send(SolverReport(bound=bound, nodes=int(nodes)))
 
-    def send_ignored(self, job: Job, *settings: str) -> None:
+    def send_ignored(self, job: SolverJob, *settings: str) -> None:
         """Warn of those among `threads` and `seed` that were set, and that the solver lacks."""
         for name in settings:
             if (value := getattr(job, name)) != {"threads": 1, "seed": 0}[name]:
                 text = f"{job.solver} has no setting for the {name}, so {name}={value} does not reach it"
-                self.send(Report(warning=text))
+                self.send(SolverReport(warning=text))
 
     @contextmanager
     def stopping_by(self, action: Callable[[], object]) -> Iterator[None]:

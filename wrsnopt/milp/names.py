@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wrsnopt.milp.flatten import FlatModel
+from wrsnopt.milp.pyomo_types import Model
 
 _LONGEST = 80  # CBC reads 100 characters, and writers add to a name
 _RESERVED = re.compile(
@@ -18,14 +19,14 @@ _RESERVED = re.compile(
 
 
 @dataclass(frozen=True)
-class Names:
+class FileNames:
     model: str
     objective: str
     columns: list[str]
     rows: list[str]
 
     @classmethod
-    def of(cls, model: Any, flat: FlatModel) -> "Names":
+    def of(cls, model: Model, flat: FlatModel) -> "FileNames":
         objective, *rows = distinct(map(_name, [flat.objective, *flat.constraints]))
         return cls(_safe(model.local_name), objective, distinct(map(_name, flat.variables)), rows)
 

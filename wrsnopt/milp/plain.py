@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from pydantic import PrivateAttr
@@ -11,18 +10,18 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.record import Record
-from wrsnopt.core.run import Run
 from wrsnopt.core.text import counted
-from wrsnopt.core.verdict import TOLERANCE, Verdict
+from wrsnopt.core.verdict import TOLERANCE, Verdict, Violation
 from wrsnopt.milp.formulation import solve_and_record
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.program import Program
 from wrsnopt.milp.session import Session, try_solver
+from wrsnopt.runtime.run import Run
 
 NAME = "model"
 
 
-class Values(Record):
+class VariableValues(Record):
     values: dict[str, float]
     """The variables that are not 0."""
 
@@ -55,8 +54,13 @@ class PlainModel(Instance):
         return hashlib.sha256(b"".join(np.asarray(p, float).tobytes() for p in parts)).hexdigest()
 
     def as_problem(self) -> Problem:
-        sense: Any = "maximize" if self._program.maximize else "minimize"
-        return Problem(NAME, __name__, sense, "objective", PlainModel, Values, _check, ())
+        return Problem(
+            name=NAME,
+            sense="maximize" if self._program.maximize else "minimize",
+            objective="objective",
+            plan_type=VariableValues,
+            check=_check,
+        )
 
     def solve(
         self,
@@ -68,7 +72,7 @@ class PlainModel(Instance):
         def offer(values: Floats) -> None:
             on_values(values)
             named = zip(self._names, values.tolist(), strict=True)
-            run.offer(Values(values={name: value for name, value in named if value}))
+            run.offer(VariableValues(values={name: value for name, value in named if value}))
 
         try_solver(run.solver, options)
         run.gap = options.gap
@@ -78,11 +82,12 @@ class PlainModel(Instance):
             run.prove_infeasible("the solver proved that the model's constraints cannot all hold")
 
 
-def _check(model: PlainModel, plan: Values) -> Verdict:
+def _check(model: PlainModel, plan: VariableValues) -> Verdict:
     program, units = model._program, model._units
     values = np.array([plan.values.get(name, 0.0) for name in model._names])
     if units is not None:
         program, values = program.in_units(units), values / units
     excess = program.violation(values)
-    faults = () if excess <= 1.001 * TOLERANCE else (f"a constraint is broken by {excess:.3g}",)
+    text = f"a constraint is broken by {excess:.3g}"
+    faults = () if excess <= 1.001 * TOLERANCE else (Violation(text, "constraint", None, excess),)
     return Verdict(program.value(values), faults)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from wrsnopt.core.children import Child, ChildDied
-from wrsnopt.core.clock import clock
 from wrsnopt.core.errors import InputError, SolverError
 from wrsnopt.milp.backends import not_installed
-from wrsnopt.milp.job import Job, Report
+from wrsnopt.milp.job import SolverJob, SolverReport
+from wrsnopt.runtime.children import Child, ChildDied
+from wrsnopt.runtime.clock import clock
 
 
 class SolverProcess(Child):
@@ -25,13 +25,13 @@ class SolverProcess(Child):
             with clock.paused():
                 self.send(solver)
                 version = self.receive(None)
-            if isinstance(version, Report) and version.error:
+            if isinstance(version, SolverReport) and version.error:
                 raise version.error
             if version is None:
                 raise InputError(not_installed(solver))
             self.versions[solver] = version
 
-    def send(self, request: Job | str) -> None:
+    def send(self, request: SolverJob | str) -> None:
         self.busy = True
         super().send(request)
 
@@ -40,7 +40,7 @@ class SolverProcess(Child):
             answer = super().receive(timeout)
         except ChildDied as death:
             raise SolverError(f"the solver {death}") from None
-        if not isinstance(answer, Report) or answer.ending or answer.error:
+        if not isinstance(answer, SolverReport) or answer.ending or answer.error:
             self.busy = False
         return answer
 

@@ -13,18 +13,18 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.budget import Budget
-from wrsnopt.core.clock import clock
 from wrsnopt.core.errors import InputError, SolverError
 from wrsnopt.core.result import relative_gap
 from wrsnopt.core.text import closest, named, quoted
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.backends import DEFAULT
-from wrsnopt.milp.job import Job, Report, StartState, UnknownOption
+from wrsnopt.milp.job import SolverJob, SolverReport, StartState, UnknownOption
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.polish import polished
 from wrsnopt.milp.process import SolverProcess, solver_process
 from wrsnopt.milp.program import Program
+from wrsnopt.runtime.budget import Budget
+from wrsnopt.runtime.clock import clock
 
 _POLL_SECONDS = 0.05
 _OVERTIME = 0.2
@@ -76,7 +76,7 @@ class Session:
             solver_process(solver) as process,
         ):
             run.versions[solver] = process.versions[solver]
-            job = Job(
+            job = SolverJob(
                 program=self._scaled,
                 solver=solver,
                 start=start,
@@ -113,7 +113,7 @@ class Session:
         left = relative_gap(self.objective, self.bound)
         return left is not None and left <= max(gap, TOLERANCE)
 
-    def _follow(self, process: SolverProcess, job: Job, run: Budget) -> None:
+    def _follow(self, process: SolverProcess, job: SolverJob, run: Budget) -> None:
         process.new_log()
         process.send(job)
         kill_at = math.inf
@@ -137,7 +137,7 @@ class Session:
         if process.busy or time.time() >= job.deadline:
             run.note_time_limit()
 
-    def _take(self, report: Report, run: Budget) -> None:
+    def _take(self, report: SolverReport, run: Budget) -> None:
         if report.error:
             raise report.error
         if report.warning:

@@ -5,7 +5,6 @@ from typing import Any
 
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
 from wrsnopt.milp.flatten import PlainlyInfeasible, flatten
 from wrsnopt.milp.formulation import (
     Formulation,
@@ -15,11 +14,13 @@ from wrsnopt.milp.formulation import (
     warm_start_run,
 )
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.pyomo_types import Model
 from wrsnopt.milp.session import Session, try_solver
+from wrsnopt.runtime.run import Run
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class ModelOrigin:
     """What a model was built from. It travels with the model, also through `clone`."""
 
     instance: Instance
@@ -28,20 +29,25 @@ class Origin:
     sense: Any
 
     @classmethod
-    def attach(cls, model: Any, instance: Instance, options: Options) -> None:
+    def attach(cls, model: Model, instance: Instance, options: Options) -> None:
         objective = active_objective(model)
         model.wrsnopt_origin = cls(instance, options, objective.expr, objective.sense)
 
-    def is_objective_of(self, model: Any) -> bool:
+    @staticmethod
+    def of(model: Model) -> "ModelOrigin | None":
+        """None for a model that `build_model` did not make."""
+        return model.wrsnopt_origin if hasattr(model, "wrsnopt_origin") else None
+
+    def is_objective_of(self, model: Model) -> bool:
         objective = active_objective(model)
         return objective.expr is self.expression and objective.sense == self.sense
 
 
 def solve_user_model(
-    model: Any, formulation: Formulation, start_plan: Any, options: MilpOptions, run: Run
+    model: Model, formulation: Formulation, start_plan: Any, options: MilpOptions, run: Run
 ) -> None:
     """Only points that satisfy the whole model are offered, so the user's constraints hold."""
-    origin: Origin = model.wrsnopt_origin
+    origin: ModelOrigin = model.wrsnopt_origin
     try_solver(run.solver, options)
     run.gap = options.gap
     try:

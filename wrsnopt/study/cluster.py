@@ -12,10 +12,10 @@ from typing import Any
 from wrsnopt.core.errors import InputError, WrsnoptError
 from wrsnopt.core.output import to_json
 from wrsnopt.study.executors import Records, order_for
-from wrsnopt.study.planning import Job
+from wrsnopt.study.planning import StudyJob
 from wrsnopt.study.spec import Study
 from wrsnopt.study.supervisor import Supervisor
-from wrsnopt.study.worker import Order, failure
+from wrsnopt.study.worker import WorkOrder, failure
 
 _MOST_IN_FLIGHT = 2000
 _LOOK_SECONDS = 2.0
@@ -43,7 +43,7 @@ def connect(address: str) -> Any:
         ) from None
 
 
-def on_cluster(jobs: list[Job], study: Study, client: Any) -> Records:
+def on_cluster(jobs: list[StudyJob], study: Study, client: Any) -> Records:
     """Dask gives a lost worker's jobs to the others. Records come back over the network."""
     waiting, running, was_idle = iter(jobs), {}, False
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -89,7 +89,7 @@ def _record(future: Any, client: Any) -> str:
 _own = threading.local()
 
 
-def _run_there(order: Order) -> str:
+def _run_there(order: WorkOrder) -> str:
     """Each thread of a Dask worker supervises a process, so runs are as isolated as local ones."""
     if not hasattr(_own, "supervisor"):
         _own.supervisor, _own.next_look = Supervisor(), 0.0

@@ -5,30 +5,32 @@ from typing import Any
 
 from wrsnopt import problems
 from wrsnopt.core.verdict import BOUND_SLACK
+from wrsnopt.study.folder import RunRecord
+from wrsnopt.study.instances import MODEL, StudyInstance
 from wrsnopt.study.scores import front_of, grouped
-from wrsnopt.study.store import Row
-from wrsnopt.study.subjects import MODEL, Subject
 
 Claims = list[tuple[float, str]]
 """Values, each with whose it is."""
 
 
-def find_conflicts(rows: list[Row]) -> list[str]:
+def find_conflicts(rows: list[RunRecord]) -> list[str]:
     conflicts = []
-    for subject, own in grouped(
-        (row for row in rows if row.result), lambda row: row.job.subject
+    for instance, own in grouped(
+        (row for row in rows if row.result), lambda row: row.job.instance
     ).items():
         checks = (_bounds, _optima, _infeasibility, _discrete, _whole_fronts, _refuted)
-        conflicts += [f"{subject.name}: {text}" for check in checks for text in check(subject, own)]
+        conflicts += [
+            f"{instance.name}: {text}" for check in checks for text in check(instance, own)
+        ]
     return conflicts
 
 
-def _who(row: Row) -> str:
+def _who(row: RunRecord) -> str:
     return f"{row.job.setup.label} (seed {row.job.seed})"
 
 
 def _claims(
-    rows: list[Row], field: str, known: float | None = None, within: str | None = None
+    rows: list[RunRecord], field: str, known: float | None = None, within: str | None = None
 ) -> Claims:
     holders: Any = [(getattr(row.result, within) if within else row.result, row) for row in rows]
     claims = [(getattr(holder, field), _who(row)) for holder, row in holders if holder]
@@ -37,8 +39,8 @@ def _claims(
     ]
 
 
-def _beaten(subject: Subject, values: Claims, bounds: Claims, kind: str) -> Iterator[str]:
-    sign = -1 if subject.sense == "maximize" else 1
+def _beaten(instance: StudyInstance, values: Claims, bounds: Claims, kind: str) -> Iterator[str]:
+    sign = -1 if instance.sense == "maximize" else 1
     if values:
         value, finder = min(values, key=lambda claim: sign * claim[0])
         for bound, prover in bounds:
@@ -46,12 +48,12 @@ def _beaten(subject: Subject, values: Claims, bounds: Claims, kind: str) -> Iter
                 yield f"the {kind} {bound:.9g} of {prover} contradicts the value {value:.9g} of {finder}"
 
 
-def _bounds(subject: Subject, rows: list[Row]) -> Iterator[str]:
-    values = _claims(rows, "objective", subject.known_objective)
-    return _beaten(subject, values, _claims(rows, "bound", subject.known_bound), "bound")
+def _bounds(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
+    values = _claims(rows, "objective", instance.known_objective)
+    return _beaten(instance, values, _claims(rows, "bound", instance.known_bound), "bound")
 
 
-def _optima(subject: Subject, rows: list[Row]) -> Iterator[str]:
+def _optima(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
     """Each is allowed the gap that it states."""
     proven = [row for row in rows if row.status == "optimal"]
     if claims := _claims(proven, "objective"):
@@ -61,33 +63,33 @@ def _optima(subject: Subject, rows: list[Row]) -> Iterator[str]:
             yield f"two different optimal values: {low:.9g} of {first}, and {high:.9g} of {second}"
 
 
-def _infeasibility(subject: Subject, rows: list[Row]) -> Iterator[str]:
+def _infeasibility(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
     finders = [_who(row) for row in rows if row.result and row.result.plan is not None]
     finders += ["the best known"] * (
-        subject.known_objective is not None or bool(subject.known_front)
+        instance.known_objective is not None or bool(instance.known_front)
     )
     for row in rows:
         if row.status == "infeasible" and finders:
             yield f"{_who(row)} claims that it is infeasible, but {finders[0]} has a plan"
-    if subject.known_infeasible and finders:
+    if instance.known_infeasible and finders:
         yield f"it is listed as infeasible, but {finders[0]} has a plan"
 
 
-def _discrete(subject: Subject, rows: list[Row]) -> Iterator[str]:
+def _discrete(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
     """Only runs with the same slots or rings solve the same problem."""
-    if option := subject.problem != MODEL and problems.find(subject.problem).discretisation:
+    if option := instance.problem != MODEL and problems.find(instance.problem).discretisation:
         for size, alike in grouped(
             rows, lambda row: repr(row.result and row.result.options.get(option))
         ).items():
             values, bounds = (
                 _claims(alike, field, within="discrete") for field in ("objective", "bound")
             )
-            yield from _beaten(subject, values, bounds, f"discrete bound, at {option} {size},")
+            yield from _beaten(instance, values, bounds, f"discrete bound, at {option} {size},")
 
 
-def _whole_fronts(subject: Subject, rows: list[Row]) -> Iterator[str]:
+def _whole_fronts(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
     points = {point: _who(row) for row in rows for point in front_of(row)}
-    points |= dict.fromkeys(subject.known_front, "the best known front")
+    points |= dict.fromkeys(instance.known_front, "the best known front")
     for row in rows:
         if row.status == "optimal" and (front := front_of(row)):
             for (gain, cost), finder in points.items():
@@ -96,7 +98,7 @@ def _whole_fronts(subject: Subject, rows: list[Row]) -> Iterator[str]:
                     break
 
 
-def _refuted(_: Subject, rows: list[Row]) -> Iterator[str]:
+def _refuted(_: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
     """What a run's own checks already caught."""
     for row in rows:
         for warning in row.result.details.get("warnings", ()) if row.result else ():

@@ -6,20 +6,20 @@ import threading
 from collections import deque
 from collections.abc import Generator
 
-from wrsnopt.study.planning import Job
+from wrsnopt.study.planning import StudyJob
 from wrsnopt.study.spec import Study
 from wrsnopt.study.supervisor import Supervisor
-from wrsnopt.study.worker import Order
+from wrsnopt.study.worker import WorkOrder
 
-Records = Generator[tuple[Job, str], None, None]
+Records = Generator[tuple[StudyJob, str], None, None]
 
 
-def order_for(job: Job, study: Study) -> Order:
-    subject, setup = job.subject, job.setup
-    return Order(
-        name=subject.name,
-        problem=subject.problem,
-        payload=subject.payload,
+def order_for(job: StudyJob, study: Study) -> WorkOrder:
+    instance, setup = job.instance, job.setup
+    return WorkOrder(
+        name=instance.name,
+        problem=instance.problem,
+        payload=instance.payload,
         method=setup.method,
         code=setup.code,
         options=setup.options,
@@ -36,7 +36,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def locally(jobs: list[Job], study: Study, workers: int) -> Records:
+def locally(jobs: list[StudyJob], study: Study, workers: int) -> Records:
     """Workers start at different places in the list, and so compile different kernels."""
     workers = min(workers, len(jobs))
     shares = [
@@ -44,14 +44,14 @@ def locally(jobs: list[Job], study: Study, workers: int) -> Records:
         for k in range(workers)
     ]
     supervisors, lock = [Supervisor(workers) for _ in shares], threading.Lock()
-    finished: queue.SimpleQueue[tuple[Job, str] | Exception] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[tuple[StudyJob, str] | Exception] = queue.SimpleQueue()
 
-    def take(own: deque[Job]) -> Job | None:
+    def take(own: deque[StudyJob]) -> StudyJob | None:
         with lock:
             longest = max(shares, key=len)
             return own.popleft() if own else longest.pop() if longest else None
 
-    def work(own: deque[Job], supervisor: Supervisor) -> None:
+    def work(own: deque[StudyJob], supervisor: Supervisor) -> None:
         try:
             while job := take(own):
                 finished.put((job, supervisor.run(order_for(job, study))))

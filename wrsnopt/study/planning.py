@@ -13,16 +13,16 @@ from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.method import Method
 from wrsnopt.core.text import quoted, suggestion
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.study.instances import MODEL, StudyInstance, gather
 from wrsnopt.study.known_values import add_known_values
 from wrsnopt.study.plugins import load_plugin, packed
-from wrsnopt.study.spec import MOST_RUNS, RunSpec, Study, spelt, sweep
-from wrsnopt.study.subjects import MODEL, Subject, gather
+from wrsnopt.study.spec import MOST_RUNS, RunBlock, Study, spelt, sweep
 
 _MODEL_METHOD = Method("milp", lambda *_: None, MilpOptions)
 
 
 @dataclass(frozen=True, eq=False)
-class Setup:
+class RunSetup:
     """One way to solve the instances of one problem."""
 
     label: str
@@ -40,9 +40,9 @@ class Setup:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    subject: Subject
-    setup: Setup
+class StudyJob:
+    instance: StudyInstance
+    setup: RunSetup
     seed: int
 
     @cached_property
@@ -50,7 +50,7 @@ class Job:
         """Changes with everything that decides the result, and not with names or labels."""
         setup = self.setup
         facts: list[Any] = [
-            self.subject.sha256,
+            self.instance.sha256,
             setup.method,
             setup.solver,
             setup.options,
@@ -60,32 +60,35 @@ class Job:
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def plan(study: Study, home: Path, is_local: bool) -> list[Job]:
+def plan(study: Study, home: Path, is_local: bool) -> list[StudyJob]:
     """Solvers are tried out only for a local study, since a cluster may have others."""
     for number, plugin in enumerate(study.plugins):
         with blame(f"plugins[{number}]"):
             load_plugin(home / plugin)
-    subjects = gather(study, home)
-    add_known_values(subjects, study, home)
-    setups: dict[str, list[Setup]] = {subject.problem: [] for subject in subjects}
+    instances = gather(study, home)
+    add_known_values(instances, study, home)
+    setups: dict[str, list[RunSetup]] = {instance.problem: [] for instance in instances}
     for number, spec in enumerate(study.run):
         with blame(f"run[{number}]"):
             for problem, method in _methods(spec, list(setups)).items():
                 setups[problem] += _setups(study, spec, method, setups[problem], is_local)
-    if idle := next((subject for subject in subjects if not setups[subject.problem]), None):
+    if idle := next((instance for instance in instances if not setups[instance.problem]), None):
         name = "milp" if idle.problem == MODEL else "auto"
         raise InputError(f'no [[run]] applies to {idle.name}; add one with method = "{name}"')
-    count = len(study.seeds) * sum(len(setups[subject.problem]) for subject in subjects)
+    count = len(study.seeds) * sum(len(setups[instance.problem]) for instance in instances)
     if count > MOST_RUNS:
         raise InputError(
             f"there are {count:,} runs, and the limit is {MOST_RUNS:,}; split the study"
         )
     return [
-        Job(s, setup, seed) for s in subjects for setup in setups[s.problem] for seed in study.seeds
+        StudyJob(s, setup, seed)
+        for s in instances
+        for setup in setups[s.problem]
+        for seed in study.seeds
     ]
 
 
-def _methods(spec: RunSpec, present: list[str]) -> dict[str, Method]:
+def _methods(spec: RunBlock, present: list[str]) -> dict[str, Method]:
     """The run's method for each of the study's problems that has it."""
     if spec.problem not in (None, *present):
         remedy = suggestion(str(spec.problem), present)
@@ -105,8 +108,8 @@ def _methods(spec: RunSpec, present: list[str]) -> dict[str, Method]:
 
 
 def _setups(
-    study: Study, spec: RunSpec, method: Method, earlier: list[Setup], is_local: bool
-) -> list[Setup]:
+    study: Study, spec: RunBlock, method: Method, earlier: list[RunSetup], is_local: bool
+) -> list[RunSetup]:
     solver, setups = solver_for(method, spec.solver and spec.solver.lower()), []
     is_users = any(
         method is p.user_methods.get(method.name) for p in map(problems.find, problems.NAMES)
@@ -128,12 +131,12 @@ def _setups(
         # Defaults are left out so that a later release's new option redoes nothing.
         given = options.model_dump(mode="json", exclude_defaults=True)
         setups.append(
-            Setup(label, family, swept, method.name, solver, given, limit, threads, code, digest)
+            RunSetup(label, family, swept, method.name, solver, given, limit, threads, code, digest)
         )
     return setups
 
 
-def _label(method: str, spec: RunSpec, fixed: dict[str, Any]) -> str:
+def _label(method: str, spec: RunBlock, fixed: dict[str, Any]) -> str:
     stated = fixed | spec.model_dump(include={"time_limit", "threads"}, exclude_none=True)
     name = f"{method}-{spec.solver}" if spec.solver else method
     return f"{name} ({spelt(stated)})" if stated else name

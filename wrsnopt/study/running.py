@@ -15,11 +15,11 @@ from wrsnopt.core.output import PathLike
 from wrsnopt.core.record import Count, Record
 from wrsnopt.core.text import counted
 from wrsnopt.study import cluster, executors
-from wrsnopt.study.planning import Job, plan
+from wrsnopt.study.folder import ResultFolder, RunRecord
+from wrsnopt.study.planning import StudyJob, plan
 from wrsnopt.study.report import write_report
 from wrsnopt.study.report.runs import write_runs
 from wrsnopt.study.spec import Study, read_study
-from wrsnopt.study.store import Row, Store
 
 _log = logging.getLogger("wrsnopt")
 
@@ -65,8 +65,8 @@ def run_study(
     )
     with ExitStack() as stack:
         client = scheduler and stack.enter_context(cluster.connect(scheduler))
-        store = Store(folder)
-        store.save_instances(list(dict.fromkeys(job.subject for job in planned)))
+        store = ResultFolder(folder)
+        store.save_instances(list(dict.fromkeys(job.instance for job in planned)))
         rows = _complete(planned, spec, store, client, workers, progress)
     title = spec.name or ("Study" if isinstance(study, Mapping) else Path(study).stem)
     runs = write_runs(rows, store)
@@ -75,15 +75,20 @@ def run_study(
 
 
 def _complete(
-    planned: list[Job], spec: Study, store: Store, client: Any, workers: int, progress: bool
-) -> list[Row]:
+    planned: list[StudyJob],
+    spec: Study,
+    store: ResultFolder,
+    client: Any,
+    workers: int,
+    progress: bool,
+) -> list[RunRecord]:
     """Jobs that differ only in their names share one run."""
     distinct = {job.key: job for job in reversed(planned)}
     done = {key: row for key, job in distinct.items() if (row := store.finished(job))}
     missing = [job for job in planned if job.key not in done and distinct[job.key] is job]
     _log.info("%s to do, %d done already.", counted(len(missing), "run"), len(done))
 
-    def rows() -> list[Row]:
+    def rows() -> list[RunRecord]:
         return [replace(done[job.key], job=job) for job in planned if job.key in done]
 
     records = (

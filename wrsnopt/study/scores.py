@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from wrsnopt.core import fronts
+from wrsnopt.study.folder import RunRecord
+from wrsnopt.study.instances import StudyInstance
 from wrsnopt.study.statistics import primal_gap
-from wrsnopt.study.store import Row
-from wrsnopt.study.subjects import Subject
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -25,8 +25,8 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     return dict(groups)
 
 
-def front_of(row: Row) -> list[fronts.Point]:
-    plan = row.result.plan if row.result and row.job.subject.sense == "front" else None
+def front_of(row: RunRecord) -> list[fronts.Pair]:
+    plan = row.result.plan if row.result and row.job.instance.sense == "front" else None
     return (
         [(cycle["energy_objective"], cycle["mean_delay"]) for cycle in plan["front"]]
         if plan
@@ -36,7 +36,7 @@ def front_of(row: Row) -> list[fronts.Point]:
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    row: Row
+    row: RunRecord
     value: float | None
     """The objective; for a front, its hypervolume from the instance's one reference point."""
     best: float | None
@@ -46,8 +46,8 @@ class Score:
         return self.row.job.setup.label
 
     @property
-    def subject(self) -> Subject:
-        return self.row.job.subject
+    def instance(self) -> StudyInstance:
+        return self.row.job.instance
 
     @property
     def gap(self) -> float | None:
@@ -83,24 +83,28 @@ class Score:
         return self.seconds if self.is_proven else max(self.seconds, self.row.job.setup.time_limit)
 
 
-def score(rows: list[Row]) -> list[Score]:
+def score(rows: list[RunRecord]) -> list[Score]:
     scores = []
-    for subject, own in grouped(rows, lambda row: row.job.subject).items():
-        values, best = (_hypervolumes if subject.sense == "front" else _objectives)(subject, own)
+    for instance, own in grouped(rows, lambda row: row.job.instance).items():
+        values, best = (_hypervolumes if instance.sense == "front" else _objectives)(instance, own)
         scores += [Score(row, value, best) for row, value in zip(own, values, strict=True)]
     return scores
 
 
-def _objectives(subject: Subject, rows: list[Row]) -> tuple[list[float | None], float | None]:
+def _objectives(
+    instance: StudyInstance, rows: list[RunRecord]
+) -> tuple[list[float | None], float | None]:
     values = [row.result.objective if row.result else None for row in rows]
-    known = [value for value in (*values, subject.known_objective) if value is not None]
-    return values, (min if subject.sense == "minimize" else max)(known, default=None)
+    known = [value for value in (*values, instance.known_objective) if value is not None]
+    return values, (min if instance.sense == "minimize" else max)(known, default=None)
 
 
-def _hypervolumes(subject: Subject, rows: list[Row]) -> tuple[list[float | None], float | None]:
+def _hypervolumes(
+    instance: StudyInstance, rows: list[RunRecord]
+) -> tuple[list[float | None], float | None]:
     """One reference point lies beyond every point of every run, and of the best known front."""
     found = list(map(front_of, rows))
-    points = [*subject.known_front, *(point for front in found for point in front)]
+    points = [*instance.known_front, *(point for front in found for point in front)]
     if not points:
         return [None] * len(rows), None
     reference = fronts.reference_point(points)

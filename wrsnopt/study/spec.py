@@ -23,7 +23,7 @@ def _or_path(given: Any, validate: Callable[[Any], Any]) -> Any:
     return Path(given) if isinstance(given, str | Path) else validate(given)
 
 
-class Generate(Record):
+class GenerateBlock(Record):
     problem: str
     count: Annotated[Count, Field(le=MOST_RUNS)] = 1
     seed: Whole = 0
@@ -31,7 +31,7 @@ class Generate(Record):
     set: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
 
 
-class RunSpec(Record):
+class RunBlock(Record):
     method: str = "auto"
     label: Id | None = None
     problem: str | None = None
@@ -55,8 +55,8 @@ class Study(Record):
     best_known: Annotated[dict[str, Number], WrapValidator(_or_path)] = {}  # noqa: RUF012
     """Values by instance, or the path of a .solu file."""
     plugins: tuple[Path, ...] = ()
-    generate: tuple[Generate, ...] = ()
-    run: Annotated[tuple[RunSpec, ...], Field(min_length=1)]
+    generate: tuple[GenerateBlock, ...] = ()
+    run: Annotated[tuple[RunBlock, ...], Field(min_length=1)]
 
     @field_validator("seeds")
     @classmethod

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import psutil
 
-from wrsnopt.core.children import Child, ChildDied
 from wrsnopt.core.output import to_json
-from wrsnopt.study.worker import PULSE_SECONDS, Order, failure
+from wrsnopt.runtime.children import Child, ChildDied
+from wrsnopt.study.worker import PULSE_SECONDS, WorkOrder, failure
 
 _MOST_PREPARATION = 600.0
 """Seconds for imports, reading and compiling, which are no part of the time limit."""
@@ -29,7 +29,7 @@ class Supervisor:
         self._megabytes = 0.9 * psutil.virtual_memory().total / 1e6
         self._is_closed = False
 
-    def run(self, order: Order) -> str:
+    def run(self, order: WorkOrder) -> str:
         """The result as JSON, or the record of an error."""
         if self._child and not (self._child.alive and self._threads == order.threads):
             self._dismiss()
@@ -60,7 +60,7 @@ class Supervisor:
         if child:
             child.kill()
 
-    def _await(self, child: Child, order: Order) -> str:
+    def _await(self, child: Child, order: WorkOrder) -> str:
         allowed, memory_limit = (
             1.1 * order.time_limit + order.grace,
             order.memory_limit or self._megabytes / self.neighbours,

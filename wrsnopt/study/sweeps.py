@@ -48,7 +48,7 @@ def per_instance(scores: list[Score], measure: Callable[[Score], float | None]) 
     """Seeds are averaged first, because only instances are independent."""
     groups = (
         [value for value in map(measure, own) if value is not None]
-        for own in grouped(scores, lambda score: score.subject).values()
+        for own in grouped(scores, lambda score: score.instance).values()
     )
     return [float(np.mean(values)) for values in groups if values]
 
@@ -56,11 +56,11 @@ def per_instance(scores: list[Score], measure: Callable[[Score], float | None]) 
 def find_sweeps(scores: list[Score]) -> list[Sweep]:
     """Each value of another parameter that is swept in the same block has its own series."""
     fields = dict.fromkeys(
-        (k, name) for s in scores for k, swept in s.subject.sweeps.items() for name in swept
+        (k, name) for s in scores for k, swept in s.instance.sweeps.items() for name in swept
     )
     sweeps = [
         _sweep(
-            name, [s for s in scores if block in s.subject.sweeps], partial(_by_field, block, name)
+            name, [s for s in scores if block in s.instance.sweeps], partial(_by_field, block, name)
         )
         for block, name in fields
     ]
@@ -76,7 +76,7 @@ def find_sweeps(scores: list[Score]) -> list[Sweep]:
 
 
 def _by_field(block: int, name: str, score: Score) -> tuple[str, Any]:
-    return _series(score.label, score.subject.sweeps[block], name)
+    return _series(score.label, score.instance.sweeps[block], name)
 
 
 def _by_option(name: str, score: Score) -> tuple[str, Any]:
@@ -90,8 +90,8 @@ def _series(label: str, swept: dict[str, Any], name: str) -> tuple[str, Any]:
 
 def _sweep(parameter: str, scores: list[Score], place: Callable[[Score], tuple[str, Any]]) -> Sweep:
     points, groups = [], grouped(scores, lambda score: repr(place(score))).values()
-    is_relative = scores[0].subject.sense != "front" and any(
-        len({score.subject.kind for score in own}) > 1 for own in groups
+    is_relative = scores[0].instance.sense != "front" and any(
+        len({score.instance.kind for score in own}) > 1 for own in groups
     )
     for own in groups:
         values = per_instance(own, (lambda score: score.gap) if is_relative else _value)
@@ -119,7 +119,9 @@ def _sweep(parameter: str, scores: list[Score], place: Callable[[Score], tuple[s
 
 def _value(score: Score) -> float | None:
     return (
-        100 - score.gap if score.subject.sense == "front" and score.gap is not None else score.value
+        100 - score.gap
+        if score.instance.sense == "front" and score.gap is not None
+        else score.value
     )
 
 

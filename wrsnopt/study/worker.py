@@ -21,19 +21,19 @@ import psutil
 from wrsnopt import problems
 from wrsnopt.api.instances import read
 from wrsnopt.api.solving import Request, solve
-from wrsnopt.core.children import connect
-from wrsnopt.core.clock import clock
 from wrsnopt.core.errors import WrsnoptError, WrsnoptWarning
-from wrsnopt.core.execute import execute
 from wrsnopt.core.output import to_json
 from wrsnopt.core.result import Result
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.runtime.children import connect
+from wrsnopt.runtime.clock import clock
+from wrsnopt.runtime.execute import execute
 
 PULSE_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
-class Order:
+class WorkOrder:
     """A job, with everything that it needs."""
 
     name: str
@@ -72,7 +72,7 @@ def failure(message: str) -> dict[str, Any]:
     return {"format": 1, "status": "error", "message": message}
 
 
-def _record(order: Order, on_start: Callable[[], None]) -> dict[str, Any]:
+def _record(order: WorkOrder, on_start: Callable[[], None]) -> dict[str, Any]:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", WrsnoptWarning)
@@ -95,7 +95,7 @@ def _record(order: Order, on_start: Callable[[], None]) -> dict[str, Any]:
     return record
 
 
-def _prepared(order: Order) -> Callable[[], Result]:
+def _prepared(order: WorkOrder) -> Callable[[], Result]:
     """Reading and importing happen here, outside the run's time."""
     instance = _parsed(order.name, *order.payload)
     budget: Any = {
@@ -130,19 +130,19 @@ def _parsed(name: str, suffix: str, content: bytes) -> Any:
 _unpacked = cache(pickle.loads)
 
 
-def _processes(order: Order) -> list[psutil.Process]:
+def _processes(order: WorkOrder) -> list[psutil.Process]:
     """This one, and the solver's if the run has one."""
     own = psutil.Process()
     return [own, *(own.children() if order.solver else ())]
 
 
-def _reset_peak_memory(order: Order) -> None:
+def _reset_peak_memory(order: WorkOrder) -> None:
     for process in _processes(order):
         with suppress(OSError):
             Path(f"/proc/{process.pid}/clear_refs").write_text("5")
 
 
-def _peak_memory(order: Order) -> float:
+def _peak_memory(order: WorkOrder) -> float:
     """In megabytes. Only Linux keeps a peak that can be reset; elsewhere, the size at the end."""
     total = 0
     for process in _processes(order):

@@ -4,11 +4,11 @@ import pytest
 import wrsnopt
 from tests.helpers import EXPECTED, case
 from tests.problems.charging_path.truth import continuous_optimum, graph_optimum, small_instance
-from wrsnopt.core.pacing import share_time
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms import pricing
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.proof import Prover
+from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
+from wrsnopt.runtime.pacing import share_time
 
 CASES = [name for name in EXPECTED if name.startswith("path")]
 BASE = {
@@ -57,7 +57,7 @@ def test_prices_and_guided_labels_reach_the_optimum_without_a_start(seed, monkey
     monkeypatch.setattr(pricing, "_neighbourhoods", lambda network, _: forgetful(network, 0))
     instance = small_instance(100 + seed)
     run = wrsnopt.Run(PROBLEM, instance, time_limit=10)
-    share_time(run, {Prover(open_network(instance, run), run, 1e8).proving(): 1})
+    share_time(run, {LabelProver(open_network(instance, run), run, 1e8).proving(): 1})
     assert (run.status, run.objective) == ("optimal", pytest.approx(continuous_optimum(instance)))
 
 

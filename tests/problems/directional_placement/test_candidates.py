@@ -6,7 +6,7 @@ import pytest
 
 import wrsnopt
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.check import shares
 
 ANGLES = [1, 20, 45, 60, 90, 120, 179.999, 180, 200, 270, 350, 360]
@@ -64,7 +64,7 @@ def true_and_rounded_shares(instance, points, headings, epsilon):
 
 
 def listed(instance, epsilon):
-    network = Network(instance)
+    network = DirectionalNetwork(instance)
     candidates = Candidates(network, epsilon)
     list(candidates.enumerating())
     down, up = (

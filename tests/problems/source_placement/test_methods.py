@@ -7,11 +7,11 @@ import pytest
 import wrsnopt
 from tests.helpers import EXPECTED, case
 from tests.problems.source_placement.truth import brute_force, gains, least_power, small_instance
-from wrsnopt.core.pacing import complete
 from wrsnopt.problems.source_placement import PROBLEM
 from wrsnopt.problems.source_placement.algorithms import power_lp
-from wrsnopt.problems.source_placement.algorithms.network import Network
-from wrsnopt.problems.source_placement.algorithms.proof import Prover
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.proof import GroupProver
+from wrsnopt.runtime.pacing import complete
 
 PROVING = ("auto", "exact", "milp")
 QUICK = {"search": {"iterations": 3000}, "ga": {"generations": 30}}
@@ -56,8 +56,12 @@ def test_every_method_against_brute_force(seed):
 @pytest.mark.parametrize("seed", range(36))
 def test_the_tree_finds_the_optimum_without_a_start(seed):
     instance = small_instance(100 + seed)
-    truth, network, run = brute_force(instance), Network(instance), wrsnopt.Run(PROBLEM, instance)
-    complete(run, Prover(network, run).closing_the_gap())
+    truth, network, run = (
+        brute_force(instance),
+        SourceNetwork(instance),
+        wrsnopt.Run(PROBLEM, instance),
+    )
+    complete(run, GroupProver(network, run).closing_the_gap())
     assert (run.objective or math.inf) == pytest.approx(truth, rel=1e-6)
 
 
@@ -84,7 +88,7 @@ def test_the_simplex_agrees_with_scipy_when_rows_and_gains_come_on_demand(max_po
     instance = wrsnopt.generate(
         "source-placement", sensors=900, sites=80, sources=25, max_power=max_power
     )
-    network, matrix, rng = Network(instance), gains(instance), np.random.default_rng(0)
+    network, matrix, rng = SourceNetwork(instance), gains(instance), np.random.default_rng(0)
     lp = power_lp.PowerLp(network, 25)
     for sites in [network.first_sites, *(rng.choice(80, 25, replace=False) for _ in range(5))]:
         list(lp.solving(sites))
@@ -115,7 +119,7 @@ def test_lesser_proofs_bring_the_bound_near_the_optimum():
     run = wrsnopt.Run(PROBLEM, instance)
     run.offer(wrsnopt.solve(instance).plan)
     run.prove_bound(0.01)
-    complete(run, Prover(Network(instance), run).raising_the_bound())
+    complete(run, GroupProver(SourceNetwork(instance), run).raising_the_bound())
     assert 0.9 * optimum < run.bound < optimum
 
 

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from typing import Protocol, cast
 
 from wrsnopt.core.text import closest, quoted
-from wrsnopt.milp.job import Job, Line, Report
+from wrsnopt.milp.job import ReportChannel, SolverJob, SolverReport
 
 DEFAULT = "highs"
 
@@ -24,7 +24,7 @@ _PACKAGES = {"scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex", "xpres
 class Backend(Protocol):
     def version(self, name: str, /) -> str | None: ...
 
-    def solve(self, job: Job, line: Line) -> Report: ...
+    def solve(self, job: SolverJob, channel: ReportChannel) -> SolverReport: ...
 
 
 def family(solver: str) -> str:

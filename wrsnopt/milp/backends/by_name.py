@@ -12,7 +12,7 @@ from pyomo.common.tempfiles import TempfileManager
 from wrsnopt.core.errors import InputError
 from wrsnopt.milp.backends import family
 from wrsnopt.milp.convert import to_pyomo
-from wrsnopt.milp.job import Ending, Job, Line, Report
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport
 
 # For the programs of solvers whose Python package is missing: the time limit, gap, threads and seed.
 _SETTING_NAMES = {
@@ -43,21 +43,21 @@ def version(name: str) -> str | None:
         logging.disable(logging.NOTSET)
 
 
-def solve(job: Job, line: Line) -> Report:
-    line.send(Report(risky_options=tuple(job.options)))  # we cannot know what they do
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
+    channel.send(SolverReport(risky_options=tuple(job.options)))  # we cannot know what they do
     TempfileManager.tempdir = job.folder
     model, solver = to_pyomo(job.program), pyo.SolverFactory(job.solver)
     extras: dict[str, Any] = {"load_solutions": False, "tee": job.log}
     if job.start is not None:
         is_capable = getattr(solver, "warm_start_capable", lambda: False)()
-        line.send(Report(start="passed" if is_capable else "unsupported"))
+        channel.send(SolverReport(start="passed" if is_capable else "unsupported"))
         if is_capable:
             model.x.set_values(dict(enumerate(job.start.tolist())), skip_validation=True)
             extras["warmstart"] = True
     if job.solver.endswith("_persistent"):
         solver.set_instance(model)
     try:
-        results = solver.solve(model, **extras, **_configure(solver, job, line))
+        results = solver.solve(model, **extras, **_configure(solver, job, channel))
     except ApplicationError as error:
         if job.options:
             raise InputError(f"{job.solver} refused its options {job.options}: {error}") from None
@@ -67,22 +67,22 @@ def solve(job: Job, line: Line) -> Report:
         model.solutions.load_from(results)
         values = np.array([variable.value or 0.0 for variable in model.x.values()])
     ending = _ENDINGS.get(results.solver.termination_condition, "finished")
-    return Report(values=values, bound=_bound(job, results), ending=ending)
+    return SolverReport(values=values, bound=_bound(job, results), ending=ending)
 
 
-def _configure(solver: Any, job: Job, line: Line) -> dict[str, Any]:
+def _configure(solver: Any, job: SolverJob, channel: ReportChannel) -> dict[str, Any]:
     """Returns the arguments that are left for `solve`."""
     if names := _SETTING_NAMES.get(family(job.solver)):
         settings = (job.seconds, job.gap, job.threads, job.seed % 2_000_000_000)
         solver.options.update(dict(zip(names, settings, strict=True)) | job.options)
         return {}
     warning = f"{job.solver} gets the time limit, but keeps its own gap, threads and seed"
-    line.send(Report(warning=warning))
+    channel.send(SolverReport(warning=warning))
     solver.options.update(job.options)
     return {"timelimit": job.seconds}
 
 
-def _bound(job: Job, results: Any) -> float | None:
+def _bound(job: SolverJob, results: Any) -> float | None:
     """Where a solver that was stopped has no bound, Pyomo may copy its objective into that field."""
     bound, value = results.problem.lower_bound, results.problem.upper_bound
     if not isinstance(bound, int | float):

@@ -15,7 +15,7 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import SolverError
 from wrsnopt.milp.backends import programs
 from wrsnopt.milp.backends.settings import refusal
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[-+]?\d+)?)"
 # CBC's options include commands, and bit fields that change what it prints or proves. So we list
@@ -51,9 +51,11 @@ def option_names() -> dict[str, str]:
     return names
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     chosen = dict(_checked(name, value) for name, value in job.options.items())
-    line.send(Report(risky_options=tuple(name for name in chosen if _is_risky(name, chosen[name]))))
+    channel.send(
+        SolverReport(risky_options=tuple(name for name in chosen if _is_risky(name, chosen[name])))
+    )
     programs.write_model(job)
     settings: dict[str, Any] = {
         "timeMode": "elapsed",
@@ -73,17 +75,17 @@ def solve(job: Job, line: Line) -> Report:
         word for name, value in (settings | chosen).items() for word in (f"-{name}", str(value))
     ]
     command = [str(_executable()), programs.MODEL_FILE, *words, "-solve", "-solution", "answer.txt"]
-    log = programs.run(command, job, line)
+    log = programs.run(command, job, channel)
     answer = Path(job.folder, "answer.txt")
     if not answer.exists() or not (lines := answer.read_text(errors="replace").splitlines()):
-        if line.stop.is_set():
-            return Report(ending="finished")
+        if channel.stop.is_set():
+            return SolverReport(ending="finished")
         raise SolverError(f"CBC gave no answer. Its last words: {' '.join(log.split()[-30:])}")
     values, nodes = _values(job, lines[1:]), re.search(r"Enumerated nodes: *(\d+)", log)
     is_taken = re.search(r"MIPStart.* solution with cost", log, re.IGNORECASE)
-    ending = _ending(job, line, lines[0], log)
+    ending = _ending(job, channel, lines[0], log)
     has_own_gap = any(name.endswith("Gap") for name in chosen)
-    return Report(
+    return SolverReport(
         values=values,  # the run verifies them
         bound=_bound(job, lines[0], log, job.program.value(values), has_own_gap),
         nodes=int(nodes[1]) if nodes else None,
@@ -92,24 +94,24 @@ def solve(job: Job, line: Line) -> Report:
     )
 
 
-def _values(job: Job, lines: list[str]) -> Floats:
+def _values(job: SolverJob, lines: list[str]) -> Floats:
     values = np.zeros(len(job.program.cost))
     for column, value in re.findall(rf" x(\d+) +{_NUMBER} ", "\n".join(lines)):
         values[int(column)] = float(value)
     return values
 
 
-def _ending(job: Job, line: Line, verdict: str, log: str) -> Ending:
+def _ending(job: SolverJob, channel: ReportChannel, verdict: str, log: str) -> Ending:
     # Out of time, CBC's preprocessing calls any model infeasible.
     if "Stopped on time" in log or job.seconds <= 0.01:
         return "time_limit"
-    if re.match(r"(Integer i|I)nfeasible", verdict) and not line.stop.is_set():
+    if re.match(r"(Integer i|I)nfeasible", verdict) and not channel.stop.is_set():
         # Its preprocessing does not tell the two apart.
         return "unbounded" if "infeasible or unbounded" in log else "infeasible"
     return "unbounded" if verdict.startswith("Unbounded") else "finished"
 
 
-def _bound(job: Job, verdict: str, log: str, value: float, has_own_gap: bool) -> float | None:
+def _bound(job: SolverJob, verdict: str, log: str, value: float, has_own_gap: bool) -> float | None:
     """The log's numbers are rounded, so each is taken as one last digit worse."""
     bounds = [
         float(text) - _last_digit(text)

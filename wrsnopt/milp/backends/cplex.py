@@ -11,7 +11,7 @@ import numpy as np
 
 from wrsnopt.core.errors import SolverError
 from wrsnopt.milp.backends.settings import Risks, like, refusal
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 _ENDINGS: dict[str, Ending] = {
     "infeasible": "infeasible",
@@ -48,24 +48,24 @@ def _plain(name: str) -> str:
     return re.sub(r"[. ]+", "_", name.lower()).removeprefix("parameters_")
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     try:
         with cplex.Cplex() as problem:
-            log = _Log(job, line)
+            log = _Log(job, channel)
             for kind in ("log", "results", "warning", "error"):
                 getattr(problem, f"set_{kind}_stream")(log)
             _load(problem, job)
-            _configure(problem, job, line)
+            _configure(problem, job, channel)
             if job.program.integer.any():
-                problem.set_callback(_Progress(line), cplex.callbacks.Context.id.global_progress)
-            with line.stopping_by(problem.use_aborter(cplex.Aborter()).abort):
+                problem.set_callback(_Progress(channel), cplex.callbacks.Context.id.global_progress)
+            with channel.stopping_by(problem.use_aborter(cplex.Aborter()).abort):
                 problem.solve()
             return _final(problem.solution, is_mip=bool(job.program.integer.any()))
     except cplex.exceptions.CplexError as error:
         raise SolverError(f"CPLEX stopped with: {str(error).strip()}") from None
 
 
-def _load(problem: Any, job: Job) -> None:
+def _load(problem: Any, job: SolverJob) -> None:
     program, is_mip = job.program, job.program.integer.any()
     problem.variables.add(
         obj=program.cost.tolist(),
@@ -85,7 +85,7 @@ def _load(problem: Any, job: Job) -> None:
         problem.MIP_starts.add([list(range(len(job.start))), job.start.tolist()], 0)
 
 
-def _configure(problem: Any, job: Job, line: Line) -> None:
+def _configure(problem: Any, job: SolverJob, channel: ReportChannel) -> None:
     known = _parameters(problem)
     settings = {
         "timelimit": job.seconds,
@@ -103,20 +103,20 @@ def _configure(problem: Any, job: Job, line: Line) -> None:
             raise refusal("cplex", given, value) from None
     before = {name: parameter.default() for name, parameter in known.items()}
     after = {name: parameter.get() for name, parameter in known.items()}
-    line.send(Report(risky_options=_RISKS.taken(before, after)))
+    channel.send(SolverReport(risky_options=_RISKS.taken(before, after)))
 
 
 class _Log:
     """CPLEX says only in its log whether it took the start."""
 
-    def __init__(self, job: Job, line: Line) -> None:
-        self._is_wanted, self._line = job.log, line
+    def __init__(self, job: SolverJob, channel: ReportChannel) -> None:
+        self._is_wanted, self._line = job.log, channel
 
     def write(self, text: str) -> None:
         if "MIP starts provided solutions" in text:
-            self._line.send(Report(start="taken"))
+            self._line.send(SolverReport(start="taken"))
         elif "No solution found from" in text:
-            self._line.send(Report(start="rejected"))
+            self._line.send(SolverReport(start="rejected"))
         if self._is_wanted:
             sys.stdout.write(text)
 
@@ -127,15 +127,15 @@ class _Log:
 class _Progress:
     """This kind of callback only listens, so CPLEX searches as it would without it."""
 
-    def __init__(self, line: Line) -> None:
-        self._line, self._best = line, np.inf
+    def __init__(self, channel: ReportChannel) -> None:
+        self._line, self._best = channel, np.inf
 
     def invoke(self, context: Any) -> None:
         info = context.info
         value = context.get_double_info(info.best_solution)
         if context.get_int_info(info.feasible) and value < self._best:
             self._best = value
-            self._line.send(Report(values=np.array(context.get_incumbent())))
+            self._line.send(SolverReport(values=np.array(context.get_incumbent())))
         bound, nodes = (
             context.get_double_info(info.best_bound),
             context.get_long_info(info.node_count),
@@ -143,7 +143,7 @@ class _Progress:
         self._line.send_progress(bound, self._best, nodes)
 
 
-def _final(solution: Any, is_mip: bool) -> Report:
+def _final(solution: Any, is_mip: bool) -> SolverReport:
     status = solution.status[solution.get_status()].removeprefix("MIP_")
     has_values = solution.is_primal_feasible()
     ending, bound = _ENDINGS.get(status, "finished"), None
@@ -152,7 +152,7 @@ def _final(solution: Any, is_mip: bool) -> Report:
             bound = solution.MIP.get_best_objective()
     elif status == "optimal":
         bound = solution.get_objective_value()
-    return Report(
+    return SolverReport(
         values=np.array(solution.get_values()) if has_values else None,
         bound=bound,
         nodes=solution.progress.get_num_nodes_processed() if is_mip else None,

@@ -14,7 +14,7 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import SolverError
 from wrsnopt.milp.backends import programs
 from wrsnopt.milp.backends.settings import refusal
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 # Its other options change the problem, or read a solution in place of finding one.
 _HARMLESS = re.compile(
@@ -43,15 +43,15 @@ def _saves_plans() -> bool:
     return "Invalid option" not in programs.ask("glpsol", "--save", "plan", "--version")
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     chosen = [word for name, value in job.options.items() for word in _checked(name, value)]
     risky = (name for name in job.options if not _HARMLESS.fullmatch(name))
-    line.send(Report(risky_options=tuple(risky)))
-    line.send_ignored(job, "threads", "seed")
+    channel.send(SolverReport(risky_options=tuple(risky)))
+    channel.send_ignored(job, "threads", "seed")
     if job.start is not None:
-        line.send(Report(start="unsupported"))
+        channel.send(SolverReport(start="unsupported"))
     programs.write_model(job)
-    log, is_late = _run_in_time(job, line, chosen)
+    log, is_late = _run_in_time(job, channel, chosen)
     files = sorted(Path(job.folder).glob("plan*.txt"), key=lambda file: (len(file.name), file.name))
     found = (_values(job, file) for file in (Path(job.folder, "answer.txt"), *files[::-1]))
     values = next((each for each in found if each is not None), None)
@@ -62,7 +62,7 @@ def solve(job: Job, line: Line) -> Report:
     solved = "INTEGER OPTIMAL SOLUTION" if job.program.integer.any() else "OPTIMAL"
     if values is not None and re.search(f"^{solved}.* FOUND", log, re.MULTILINE):
         bounds.append(job.program.value(values))
-    return Report(
+    return SolverReport(
         values=values,
         bound=bounds[-1] if bounds else None,
         nodes=int(progress[-1][1]) + int(progress[-1][2]) if progress else None,
@@ -70,27 +70,27 @@ def solve(job: Job, line: Line) -> Report:
     )
 
 
-def _run_in_time(job: Job, line: Line, chosen: list[str]) -> tuple[str, bool]:
+def _run_in_time(job: SolverJob, channel: ReportChannel, chosen: list[str]) -> tuple[str, bool]:
     """glpsol counts whole seconds. If it saves its plans, we can stop it between two of those."""
     seconds = job.seconds
     whole = max(1, math.floor(seconds + 0.1))
     can_stop = _saves_plans() and job.program.integer.any()
     command = ["glpsol", "--freemps", programs.MODEL_FILE, "--mipgap", str(job.gap)]
     command += ["--save", "plan*.txt"] if can_stop else []
-    timer = threading.Timer(seconds, line.stop.set)
+    timer = threading.Timer(seconds, channel.stop.set)
     if can_stop and abs(seconds - whole) > 0.1:
         whole = math.ceil(seconds)
         timer.start()
     try:
         log = programs.run(
-            [*command, "--tmlim", str(whole), *chosen, "-w", "answer.txt"], job, line
+            [*command, "--tmlim", str(whole), *chosen, "-w", "answer.txt"], job, channel
         )
         return log, timer.finished.is_set()
     finally:
         timer.cancel()
 
 
-def _values(job: Job, file: Path) -> Floats | None:
+def _values(job: SolverJob, file: Path) -> Floats | None:
     """From a whole file in GLPK's plain format, if it holds a feasible point."""
     text = file.read_text(errors="replace") if file.exists() else ""
     kind = re.search(r"^s (mip|bas|ipt) \d+ \d+ [of] ", text, re.MULTILINE)

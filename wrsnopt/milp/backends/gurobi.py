@@ -8,7 +8,7 @@ from gurobipy import GRB
 
 from wrsnopt.core.errors import SolverError
 from wrsnopt.milp.backends.settings import Risks, like, refusal
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 _ENDINGS: dict[int, Ending] = {
     GRB.INFEASIBLE: "infeasible",
@@ -39,22 +39,22 @@ def _parameters(model: Any, which: int) -> dict[str, Any]:
     return {name: facts[which] for name, facts in known if facts}
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     try:
         with _environment(job) as env, gurobipy.Model(env=env) as model:
             # Read back, because Gurobi also takes options from a file gurobi.env.
             risky = _RISKS.taken(_parameters(model, _DEFAULT), _parameters(model, _CURRENT))
-            line.send(Report(risky_options=risky))
+            channel.send(SolverReport(risky_options=risky))
             variables = _load(model, job)
             model.Params.TimeLimit = min(model.Params.TimeLimit, job.seconds)
-            with line.stopping_by(model.terminate):
-                model.optimize(lambda _, where: _listen(model, where, variables, line))
+            with channel.stopping_by(model.terminate):
+                model.optimize(lambda _, where: _listen(model, where, variables, channel))
             return _final(model, variables)
     except gurobipy.GurobiError as error:
         raise SolverError(f"Gurobi stopped with: {error}") from None
 
 
-def _environment(job: Job) -> Any:
+def _environment(job: SolverJob) -> Any:
     """Options are set before it starts, as those for a licence must be."""
     env = gurobipy.Env(empty=True)
     settings = {
@@ -78,7 +78,7 @@ def _environment(job: Job) -> Any:
     return env.start()
 
 
-def _load(model: Any, job: Job) -> list[Any]:
+def _load(model: Any, job: SolverJob) -> list[Any]:
     program = job.program
     kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
     x = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
@@ -92,27 +92,29 @@ def _load(model: Any, job: Job) -> list[Any]:
     return x.tolist()
 
 
-def _listen(model: Any, where: int, variables: list[Any], line: Line) -> None:
+def _listen(model: Any, where: int, variables: list[Any], channel: ReportChannel) -> None:
     call = GRB.Callback
     if where == call.MIPSOL:
-        line.send(Report(values=np.array(model.cbGetSolution(variables))))
+        channel.send(SolverReport(values=np.array(model.cbGetSolution(variables))))
     elif where == call.MIP:
-        line.send_progress(*map(model.cbGet, (call.MIP_OBJBND, call.MIP_OBJBST, call.MIP_NODCNT)))
+        channel.send_progress(
+            *map(model.cbGet, (call.MIP_OBJBND, call.MIP_OBJBST, call.MIP_NODCNT))
+        )
     elif where == call.MESSAGE:
         text = model.cbGet(call.MSG_STRING)
         if text.startswith(("Loaded user MIP start", "User MIP start produced")):
-            line.send(Report(start="taken"))
+            channel.send(SolverReport(start="taken"))
         elif text.startswith("User MIP start violates"):
-            line.send(Report(start="rejected"))
+            channel.send(SolverReport(start="rejected"))
 
 
-def _final(model: Any, variables: list[Any]) -> Report:
+def _final(model: Any, variables: list[Any]) -> SolverReport:
     if model.IsMIP:
         is_sound = model.Status not in (GRB.NUMERIC, GRB.SUBOPTIMAL)
         bound = getattr(model, "ObjBound", None) if is_sound else None
     else:
         bound = model.ObjVal if model.Status == GRB.OPTIMAL else None
-    return Report(
+    return SolverReport(
         values=np.array(model.getAttr("X", variables)) if model.SolCount else None,
         bound=bound,
         nodes=int(model.NodeCount) if model.IsMIP else None,

@@ -8,7 +8,7 @@ import numpy as np
 from wrsnopt.core.errors import SolverError
 from wrsnopt.milp.backends.settings import Risks, like, refusal
 from wrsnopt.milp.convert import to_highs
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 _Status = highspy.HighsModelStatus
 _ENDINGS: dict[Any, Ending] = {
@@ -40,9 +40,9 @@ def defaults() -> dict[str, Any]:
     return {name: getattr(options, name) for name in dir(options) if name[0] != "_"}
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     for remedy in _ATTEMPTS:
-        highs = _run(job, line, remedy)
+        highs = _run(job, channel, remedy)
         if (status := highs.getModelStatus()) not in _FAILURES:
             break
     else:
@@ -53,7 +53,7 @@ def solve(job: Job, line: Line) -> Report:
         bound = info.mip_dual_bound if info.valid else None
     else:
         bound = info.objective_function_value if status == _Status.kOptimal else None
-    return Report(
+    return SolverReport(
         values=np.array(highs.getSolution().col_value) if has_values else None,
         bound=bound,
         nodes=info.mip_node_count if is_mip and info.mip_node_count >= 0 else None,
@@ -61,13 +61,13 @@ def solve(job: Job, line: Line) -> Report:
     )
 
 
-def _run(job: Job, line: Line, remedy: dict[str, Any]) -> Any:
+def _run(job: SolverJob, channel: ReportChannel, remedy: dict[str, Any]) -> Any:
     highspy.Highs.resetGlobalScheduler(True)  # or the number of threads could not change
     highs = highspy.Highs()
-    _configure(highs, job, line, remedy)
+    _configure(highs, job, channel, remedy)
     if highs.passModel(to_highs(job.program)) == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model: its numbers are too extreme")
-    _subscribe(highs, job, line)
+    _subscribe(highs, job, channel)
     if "time_limit" not in job.options:
         highs.setOptionValue("time_limit", job.seconds)
     if job.start is not None:  # last, because any change to the model discards it
@@ -76,7 +76,7 @@ def _run(job: Job, line: Line, remedy: dict[str, Any]) -> Any:
     return highs
 
 
-def _configure(highs: Any, job: Job, line: Line, remedy: dict[str, Any]) -> None:
+def _configure(highs: Any, job: SolverJob, channel: ReportChannel, remedy: dict[str, Any]) -> None:
     settings = {
         "log_to_console": job.log,
         "mip_rel_gap": job.gap,
@@ -103,12 +103,12 @@ def _configure(highs: Any, job: Job, line: Line, remedy: dict[str, Any]) -> None
     power = after.get("user_objective_scale", 0)
     if power < 0 or (power and abs(job.program.cost).max() > _LARGEST_SCALED_COST * 0.5**power):
         risky += ("user_objective_scale",)
-    line.send(Report(risky_options=risky))
+    channel.send(SolverReport(risky_options=risky))
 
 
-def _subscribe(highs: Any, job: Job, line: Line) -> None:
+def _subscribe(highs: Any, job: SolverJob, channel: ReportChannel) -> None:
     def on_solution(event: Any) -> None:
-        line.send(Report(values=np.array(event.data_out.mip_solution)))
+        channel.send(SolverReport(values=np.array(event.data_out.mip_solution)))
 
     # While it runs, HiGHS speaks in the units that this option gives it.
     is_scaled = highs.getOptionValue("user_objective_scale")[1] != 0
@@ -116,13 +116,17 @@ def _subscribe(highs: Any, job: Job, line: Line) -> None:
     def on_poll(event: Any) -> None:
         state = event.data_out
         if not is_scaled:
-            line.send_progress(state.mip_dual_bound, state.mip_primal_bound, state.mip_node_count)
-        if line.stop.is_set():
+            channel.send_progress(
+                state.mip_dual_bound, state.mip_primal_bound, state.mip_node_count
+            )
+        if channel.stop.is_set():
             event.interrupt()
 
     def on_log(event: Any) -> None:
         if event.message.startswith("Assessing feasibility of MIP solution"):
-            line.send(Report(start="rejected" if "infeasible" in event.message else "taken"))
+            channel.send(
+                SolverReport(start="rejected" if "infeasible" in event.message else "taken")
+            )
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)

@@ -6,20 +6,20 @@ import sys
 import tempfile
 from pathlib import Path
 
-from wrsnopt.milp.job import Job, Line
+from wrsnopt.milp.job import ReportChannel, SolverJob
 from wrsnopt.milp.mps import mps_text
 
 MODEL_FILE = "model.mps"
 
 
-def write_model(job: Job) -> None:
+def write_model(job: SolverJob) -> None:
     """Column k is called xk. The objective's constant, if any, is one more column."""
     rows, columns = job.program.matrix.shape
     names = [f"x{k}" for k in range(columns)], [f"r{k}" for k in range(rows)]
     Path(job.folder, MODEL_FILE).write_text(mps_text(job.program, "model", *names), "ascii")
 
 
-def run(command: list[str], job: Job, line: Line) -> str:
+def run(command: list[str], job: SolverJob, channel: ReportChannel) -> str:
     """Its log. It runs in the job's folder and gets bare file names, so any path will do."""
     lines, was_told = [], False
     with subprocess.Popen(
@@ -39,7 +39,7 @@ def run(command: list[str], job: Job, line: Line) -> str:
                 # Windows cannot send Ctrl-C to one process.
                 process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
 
-        with line.stopping_by(interrupt):
+        with channel.stopping_by(interrupt):
             for text in process.stdout or ():
                 lines.append(text)
                 if job.log:

@@ -8,7 +8,7 @@ import numpy as np
 import pyscipopt
 
 from wrsnopt.milp.backends.settings import Risks, refusal
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 _ENDINGS: dict[str, Ending] = {
     "infeasible": "infeasible",
@@ -31,22 +31,22 @@ def defaults() -> dict[str, Any]:
     return pyscipopt.Model().getParams()
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     scip = pyscipopt.Model()
     scip.hideOutput(not job.log)
     variables = _load(scip, job)
-    _configure(scip, job, line)
+    _configure(scip, job, channel)
     if job.start is not None:
         start = scip.createSol()
         for variable, value in zip(variables, job.start.tolist(), strict=True):
             scip.setSolVal(start, variable, value)
         is_taken = scip.checkSol(start, printreason=False, original=True) and scip.addSol(start)
-        line.send(Report(start="taken" if is_taken else "rejected"))
+        channel.send(SolverReport(start="taken" if is_taken else "rejected"))
 
-    def state(with_values: bool, ending: Any = None) -> Report:
+    def state(with_values: bool, ending: Any = None) -> SolverReport:
         best = scip.getBestSol() if with_values and scip.getNSols() else None
         bound = scip.getDualbound()
-        return Report(
+        return SolverReport(
             values=None if best is None else np.array([best[x] for x in variables]),
             bound=None if scip.isInfinity(abs(bound)) else bound,
             nodes=scip.getNTotalNodes(),
@@ -54,19 +54,21 @@ def solve(job: Job, line: Line) -> Report:
         )
 
     events = pyscipopt.SCIP_EVENTTYPE
-    scip.attachEventHandlerCallback(lambda *_: line.send(state(True)), [events.BESTSOLFOUND])
-    scip.attachEventHandlerCallback(lambda *_: line.send(state(False)), [events.DUALBOUNDIMPROVED])
+    scip.attachEventHandlerCallback(lambda *_: channel.send(state(True)), [events.BESTSOLFOUND])
+    scip.attachEventHandlerCallback(
+        lambda *_: channel.send(state(False)), [events.DUALBOUNDIMPROVED]
+    )
 
     def interrupt() -> None:
         with suppress(Exception):  # SCIP refuses this between two of its stages
             scip.interruptSolve()
 
-    with line.stopping_by(interrupt):
+    with channel.stopping_by(interrupt):
         scip.optimizeNogil()
     return state(True, _ENDINGS.get(scip.getStatus(), "finished"))
 
 
-def _load(scip: Any, job: Job) -> list[Any]:
+def _load(scip: Any, job: SolverJob) -> list[Any]:
     program = job.program
     variables = [
         scip.addVar(vtype="I" if integer else "C", lb=lower, ub=upper, obj=cost)
@@ -82,7 +84,7 @@ def _load(scip: Any, job: Job) -> list[Any]:
     return variables
 
 
-def _configure(scip: Any, job: Job, line: Line) -> None:
+def _configure(scip: Any, job: SolverJob, channel: ReportChannel) -> None:
     before = scip.getParams()
     settings = {
         "limits/time": job.seconds,
@@ -98,5 +100,5 @@ def _configure(scip: Any, job: Job, line: Line) -> None:
         except Exception:  # PySCIPOpt raises several kinds, some of them plain
             raise refusal("scip", name, value) from None
     after = {name: scip.getParam(name) for name in job.options}
-    line.send(Report(risky_options=_RISKS.taken(before, after)))
-    line.send_ignored(job, "threads")
+    channel.send(SolverReport(risky_options=_RISKS.taken(before, after)))
+    channel.send_ignored(job, "threads")

@@ -7,7 +7,7 @@ import xpress
 
 from wrsnopt.core.errors import SolverError
 from wrsnopt.milp.backends.settings import Risks, like, refusal
-from wrsnopt.milp.job import Ending, Job, Line, Report, UnknownOption
+from wrsnopt.milp.job import Ending, ReportChannel, SolverJob, SolverReport, UnknownOption
 
 _ERRORS = (xpress.InterfaceError, xpress.ModelError, xpress.SolverError)
 _RISKS = Risks(
@@ -31,22 +31,22 @@ def defaults() -> dict[str, Any]:
     return {k: v for k, v in plain.items() if not k.startswith(("xslp", "slp", "nlp", "xktr"))}
 
 
-def solve(job: Job, line: Line) -> Report:
+def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     try:
         problem = xpress.problem()
         problem.setOutputEnabled(job.log)
         _load(problem, job)
-        _configure(problem, job, line)
+        _configure(problem, job, channel)
         if job.program.integer.any():
-            _subscribe(problem, job, line)
-        with line.stopping_by(problem.interrupt):
+            _subscribe(problem, job, channel)
+        with channel.stopping_by(problem.interrupt):
             problem.optimize()
         return _final(problem, is_mip=bool(job.program.integer.any()))
     except _ERRORS as error:
         raise SolverError(f"Xpress stopped with: {str(error).strip()}") from None
 
 
-def _load(problem: Any, job: Job) -> None:
+def _load(problem: Any, job: SolverJob) -> None:
     program = job.program
     matrix, senses, sides = program.one_sided()
     columns, integers = matrix.tocsc(), np.flatnonzero(program.integer).tolist()
@@ -65,7 +65,7 @@ def _load(problem: Any, job: Job) -> None:
     problem.chgObj([-1], [-program.offset])  # the constant is held as a right-hand side
 
 
-def _configure(problem: Any, job: Job, line: Line) -> None:
+def _configure(problem: Any, job: SolverJob, channel: ReportChannel) -> None:
     problem.setControl(
         {
             "timelimit": job.seconds,
@@ -86,20 +86,20 @@ def _configure(problem: Any, job: Job, line: Line) -> None:
             problem.setControl(name, like(before[name], value, "xpress", given))
         except (*_ERRORS, OverflowError, SystemError):
             raise refusal("xpress", given, value) from None
-    line.send(Report(risky_options=_RISKS.taken(before, problem.getControl())))
+    channel.send(SolverReport(risky_options=_RISKS.taken(before, problem.getControl())))
 
 
-def _subscribe(problem: Any, job: Job, line: Line) -> None:
+def _subscribe(problem: Any, job: SolverJob, channel: ReportChannel) -> None:
     def on_solution(caller: Any, _: Any) -> None:
-        line.send(Report(values=np.array(caller.getCallbackSolution(), ndmin=1)))
+        channel.send(SolverReport(values=np.array(caller.getCallbackSolution(), ndmin=1)))
 
     def on_log(caller: Any, _: Any) -> int:
         state = caller.attributes
-        line.send_progress(state.bestbound, state.mipbestobjval, state.nodes)
+        channel.send_progress(state.bestbound, state.mipbestobjval, state.nodes)
         return 0
 
     def on_start(_: Any, __: Any, ___: str, status: int) -> None:
-        line.send(Report(start="taken" if status in _FEASIBLE_AS_GIVEN else "rejected"))
+        channel.send(SolverReport(start="taken" if status in _FEASIBLE_AS_GIVEN else "rejected"))
 
     problem.addIntsolCallback(on_solution)
     problem.addMiplogCallback(on_log)
@@ -108,12 +108,14 @@ def _subscribe(problem: Any, job: Job, line: Line) -> None:
         problem.addMipSol(job.start, name="start")
 
 
-def _final(problem: Any, is_mip: bool) -> Report:
+def _final(problem: Any, is_mip: bool) -> SolverReport:
     state, found = problem.attributes, xpress.SolStatus
     is_complete = state.solvestatus == xpress.SolveStatus.COMPLETED
     ending: Ending = "time_limit" if state.stopstatus == xpress.StopType.TIMELIMIT else "finished"
     if is_complete and state.solstatus in (found.INFEASIBLE, found.UNBOUNDED):
-        return Report(ending="infeasible" if state.solstatus == found.INFEASIBLE else "unbounded")
+        return SolverReport(
+            ending="infeasible" if state.solstatus == found.INFEASIBLE else "unbounded"
+        )
     if is_mip:
         # Until the first LP is solved, the bound is only that LP's present value.
         is_in_tree = state.mipstatus not in (
@@ -125,7 +127,7 @@ def _final(problem: Any, is_mip: bool) -> Report:
     else:
         bound = state.objval if is_complete and state.solstatus == found.OPTIMAL else None
     has_values = state.solstatus in (found.OPTIMAL, found.FEASIBLE)
-    return Report(
+    return SolverReport(
         values=np.array(problem.getSolution(), ndmin=1) if has_values else None,
         bound=bound,
         nodes=state.nodes if is_mip else None,

@@ -7,26 +7,48 @@ import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats
 from wrsnopt.core.instance import once_per_instance
-from wrsnopt.core.verdict import TOLERANCE, Verdict
-from wrsnopt.problems.charging_path.instance import ChargingPath, Plan, Stop
+from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan, Stop
 
 
-def check(instance: ChargingPath, plan: Plan) -> Verdict:
+def check(instance: ChargingPath, plan: PathPlan) -> Verdict:
     numbers = {site.id: number for number, site in enumerate(instance.sites)}
-    faults = [f"site {s.site} is not in the instance" for s in plan.stops if s.site not in numbers]
+    faults = [
+        Violation(f"site {s.site} is not in the instance", "unknown_site", s.site)
+        for s in plan.stops
+        if s.site not in numbers
+    ]
     stops = [stop for stop in plan.stops if stop.site in numbers]
     sites = [numbers[stop.site] for stop in stops]
     faults += _late_arrivals(instance, stops, sites)
     charged = in_range(instance, sites, np.array([stop.time for stop in stops]))
     rows = {sensor.id: row for row, sensor in enumerate(instance.sensors)}
     faults += [
-        f"sensor {name} is not in range of {stop.site} at {stop.time:.9g} s"
+        Violation(
+            f"sensor {name} is not in range of {stop.site} at {stop.time:.9g} s", "radius", name
+        )
         for column, stop in enumerate(stops)
         for name in stop.charged
         if name not in rows or not charged[rows[name], column]
     ]
     weights = (instance.sensors[row].weight for row in np.flatnonzero(charged.any(axis=1)).tolist())
     return Verdict(math.fsum(weights), tuple(faults))
+
+
+def sensor_rows(instance: ChargingPath, plan: PathPlan) -> list[SensorRow]:
+    """With the first stop that charges each sensor, if any does."""
+    numbers = {site.id: number for number, site in enumerate(instance.sites)}
+    known = [(k, stop) for k, stop in enumerate(plan.stops, 1) if stop.site in numbers]
+    times = np.array([stop.time for _, stop in known])
+    charged = in_range(instance, [numbers[stop.site] for _, stop in known], times)
+    rows: list[SensorRow] = []
+    for sensor, stops in zip(instance.sensors, charged, strict=True):
+        rows.append({"sensor": sensor.id, "weight": sensor.weight, "charged": bool(stops.any())})
+        rows[-1] |= dict.fromkeys(("stop", "site", "time"))
+        if stops.any():
+            number, stop = known[stops.argmax()]
+            rows[-1] |= {"stop": number, "site": stop.site, "time": stop.time}
+    return rows
 
 
 def in_range(instance: ChargingPath, sites: list[int], times: Floats) -> Bools:
@@ -49,17 +71,23 @@ def _tracks(instance: ChargingPath) -> tuple[list[tuple[Floats, np.ndarray]], Fl
     return fixes, np.array([t[0] for t, _ in fixes]), np.array([t[-1] for t, _ in fixes])
 
 
-def _late_arrivals(instance: ChargingPath, stops: list[Stop], sites: list[int]) -> Iterator[str]:
+def _late_arrivals(
+    instance: ChargingPath, stops: list[Stop], sites: list[int]
+) -> Iterator[Violation]:
     """Places are numbered as in `travel_times`."""
     at, free = 0, 0.0
     for stop, site in zip(stops, sites, strict=True):
         arrival = free + _travel(instance, at, site + 1, stop.time - free)
         if arrival > stop.time + TOLERANCE:
-            yield f"the stop at {stop.site} is at {stop.time:.9g} s, before arrival at {arrival:.9g} s"
+            text = f"the stop at {stop.site} is at {stop.time:.9g} s, before arrival at {arrival:.9g} s"
+            yield Violation(text, "arrival", stop.site, arrival - stop.time)
         at, free = site + 1, stop.time + instance.stay_at(instance.sites[site])
     arrival = free + _travel(instance, at, len(instance.sites) + 1, instance.horizon - free)
     if arrival > instance.horizon + TOLERANCE:
-        yield f"the end is reached at {arrival:.9g} s, after the horizon of {instance.horizon:.9g} s"
+        text = (
+            f"the end is reached at {arrival:.9g} s, after the horizon of {instance.horizon:.9g} s"
+        )
+        yield Violation(text, "horizon", None, arrival - instance.horizon)
 
 
 def _travel(instance: ChargingPath, origin: int, goal: int, allowed: float) -> float:

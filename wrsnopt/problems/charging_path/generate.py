@@ -11,7 +11,7 @@ from wrsnopt.core.instance import Point
 from wrsnopt.core.record import Count, NonNegative, Positive, Record, Whole
 
 
-class Setting(Record):
+class PathSetting(Record):
     sensors: PlaceCount = 20
     sites: PlaceCount = 50
     side: Positive = 400.0
@@ -32,7 +32,7 @@ class Setting(Record):
     """Weights are whole numbers from 1 to this."""
 
 
-def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
+def generate(setting: PathSetting, rng: np.random.Generator) -> dict[str, Any]:
     sensor_rng, site_rng = rng.spawn(2)
     half = setting.side / 2
     return {
@@ -44,7 +44,7 @@ def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
     }
 
 
-def _sensor(setting: Setting, rng: np.random.Generator, number: int) -> dict[str, Any]:
+def _sensor(setting: PathSetting, rng: np.random.Generator, number: int) -> dict[str, Any]:
     points = setting.side * (rng.random((setting.turns + 2, 2)) - 0.5)
     for index, edge in zip((0, -1), rng.permutation(4).tolist(), strict=False):
         points[index, edge // 2] = setting.side * (edge % 2 - 0.5)

@@ -9,11 +9,11 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, distances
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.text import quoted
-from wrsnopt.files.formats import orienteering
-from wrsnopt.files.grid import cells_along, grid
-from wrsnopt.files.survey import Survey
-from wrsnopt.files.tracks import read_tracks
-from wrsnopt.problems.charging_path.generate import Setting
+from wrsnopt.importing.context import ImportContext
+from wrsnopt.importing.formats import orienteering
+from wrsnopt.importing.grid import cells_along, grid
+from wrsnopt.importing.tracks import read_tracks
+from wrsnopt.problems.charging_path.generate import PathSetting
 
 _USUAL_SITES = 600
 _MOST_IN_A_FULL_GRID = 2_500
@@ -21,53 +21,55 @@ _TINY_RADIUS = 1e-3
 _log = logging.getLogger("wrsnopt")
 
 
-def build(survey: Survey) -> dict[str, Any]:
-    with blame(survey.source):
+def build(context: ImportContext) -> dict[str, Any]:
+    with blame(context.source):
         customers = (
-            None if survey.reading.columns else orienteering.read(survey.data, survey.reading)
+            None if context.reading.columns else orienteering.read(context.data, context.reading)
         )
-    return _from_tracks(survey) if customers is None else _from_orienteering(survey, customers)
+    return _from_tracks(context) if customers is None else _from_orienteering(context, customers)
 
 
-def _from_tracks(survey: Survey) -> dict[str, Any]:
-    settings, paper = survey.settings, Setting()
+def _from_tracks(context: ImportContext) -> dict[str, Any]:
+    settings, paper = context.settings, PathSetting()
     fields = settings.paper(paper.model_dump(include={"speed", "radius", "charge_time"}))
-    tracks, sensors = read_tracks(survey, {"weight": None})
+    tracks, sensors = read_tracks(context, {"weight": None})
     horizon = settings.positive("horizon") or max(track[-1, 0] for track in tracks)
     horizon = horizon or settings.assume("horizon", paper.horizon)
-    if not survey.is_timed:
+    if not context.is_timed:
         tracks = [np.array([track[0], (horizon, *track[0, 1:])]) for track in tracks]
     _log.info("Horizon: %.9g s (--set horizon=SECONDS).", horizon)
-    start = survey.point("start", survey.middle(), "the middle of the area")
+    start = context.point("start", context.middle(), "the middle of the area")
     return fields | {
         "start": start,
-        "end": survey.point("end", np.array([start["x"], start["y"]]), "the start"),
+        "end": context.point("end", np.array([start["x"], start["y"]]), "the start"),
         "horizon": float(horizon),
         "sensors": [s | {"track": t.tolist()} for s, t in zip(sensors, tracks, strict=True)],
-        "sites": survey.sites(["charge_time"], lambda: _grid(survey, tracks, paper.radius)),
+        "sites": context.sites(["charge_time"], lambda: _grid(context, tracks, paper.radius)),
     }
 
 
-def _grid(survey: Survey, tracks: list[Floats], paper_radius: float) -> tuple[Floats, float]:
+def _grid(
+    context: ImportContext, tracks: list[Floats], paper_radius: float
+) -> tuple[Floats, float]:
     """About a radius apart. A wide area gets only the cells that the tracks cross."""
-    lines, extent = [track[:, 1:] for track in tracks], np.ptp(survey.points, axis=0)
-    spacing = survey.settings.positive("spacing")
+    lines, extent = [track[:, 1:] for track in tracks], np.ptp(context.points, axis=0)
+    spacing = context.settings.positive("spacing")
     if spacing is None:
-        spacing = min(survey.settings.positive("radius") or paper_radius, extent.max() / 5 or 1.0)
+        spacing = min(context.settings.positive("radius") or paper_radius, extent.max() / 5 or 1.0)
         spacing = max(spacing, extent.max() / 1e4)
         while len(cells_along(lines, spacing := float(f"{spacing:.2g}"))) > _USUAL_SITES:
             spacing *= 1.4
     if math.prod((extent / spacing + 2).tolist()) <= _MOST_IN_A_FULL_GRID:
-        return grid(survey.points, spacing), spacing
+        return grid(context.points, spacing), spacing
     _log.info("Only the grid's cells that a track crosses get a site.")
     return cells_along(lines, spacing), spacing
 
 
-def _from_orienteering(survey: Survey, rows: Floats) -> dict[str, Any]:
+def _from_orienteering(context: ImportContext, rows: Floats) -> dict[str, Any]:
     """Each customer becomes a site, and a sensor that rests on it while its window is open."""
     places, depot = rows[:, 1:3], dict(zip("xy", rows[0, 1:3].tolist(), strict=True))
     route = np.vstack([places, places[:1]])
-    travel_times = _truncated(distances(route, route), survey.settings.get("truncate", 1))
+    travel_times = _truncated(distances(route, route), context.settings.get("truncate", 1))
     sites, sensors, taken = [], [], set()
     for number, x, y, service, score, opens, closes in rows[1:].tolist():
         while (x, y) in taken:  # or one stop would serve both customers
@@ -81,7 +83,7 @@ def _from_orienteering(survey: Survey, rows: Floats) -> dict[str, Any]:
         "start": depot,
         "end": depot,
         "speed": 1.0,
-        "horizon": survey.settings.get("horizon", rows[0, -1]),
+        "horizon": context.settings.get("horizon", rows[0, -1]),
         "radius": _TINY_RADIUS,
         "sites": sites,
         "sensors": sensors,

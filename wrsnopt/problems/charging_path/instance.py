@@ -13,12 +13,12 @@ Fix = tuple[Coordinate, Coordinate, Coordinate]
 """A time, x and y."""
 
 
-class Site(Place):
+class PathSite(Place):
     charge_time: NonNegative | None = None
     """Replaces the instance's."""
 
 
-class Sensor(Record):
+class MovingSensor(Record):
     id: Id
     weight: NonNegative = 1.0
     track: Annotated[tuple[Fix, ...], Field(min_length=1)]
@@ -51,8 +51,8 @@ class ChargingPath(Instance):
     horizon: Annotated[NonNegative, Field(le=1e9)]
     radius: NonNegative
     charge_time: NonNegative = 0.0
-    sites: Named[Site]
-    sensors: Named[Sensor]
+    sites: Named[PathSite]
+    sensors: Named[MovingSensor]
     travel_times: tuple[tuple[NonNegative, ...], ...] | None = None
     """Over the start, the sites and the end. Replaces distance / speed."""
 
@@ -65,8 +65,12 @@ class ChargingPath(Instance):
             )
         return self
 
-    def stay_at(self, site: Site) -> float:
+    def stay_at(self, site: PathSite) -> float:
         return self.charge_time if site.charge_time is None else site.charge_time
+
+    @property
+    def plan_type(self) -> "type[PathPlan]":
+        return PathPlan
 
 
 class Stop(Record):
@@ -76,7 +80,7 @@ class Stop(Record):
     """The sensors that are first charged here."""
 
 
-class Plan(Record):
+class PathPlan(Record):
     stops: tuple[Stop, ...]
 
     def __str__(self) -> str:

@@ -6,17 +6,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.pyomo_types import Expression, Model, Relation
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, beam_path, dag_of
-from wrsnopt.problems.charging_path.algorithms.slots import SlotOptions as Options
-from wrsnopt.problems.charging_path.instance import ChargingPath, Plan
+from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, SlotOptions, beam_path, dag_of
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
+from wrsnopt.runtime.run import Run
 
 Arcs = dict[Any, list[tuple[int, int]]]
 
 
-def build(instance: ChargingPath, options: Options, run: Run) -> Any:
+def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
     dag = run.shared.get("dag") or dag_of(instance, options, run)
     require_buildable(8 * len(dag.heads), "use a longer slot, or the method search")
     model = pyo.ConcreteModel(instance.name or instance.problem)
@@ -37,7 +37,7 @@ def build(instance: ChargingPath, options: Options, run: Run) -> Any:
     return model
 
 
-def _add_path(model: Any) -> None:
+def _add_path(model: Model) -> None:
     leaving: Arcs = defaultdict(list)
     entering: Arcs = defaultdict(list)
     for arc in model.arcs:
@@ -45,33 +45,33 @@ def _add_path(model: Any) -> None:
         entering[arc[1]].append(arc)
 
     @model.Expression(model.slots)
-    def visited(model: Any, slot: int) -> Any:
+    def visited(model: Model, slot: int) -> Expression:
         return sum(model.taken[arc] for arc in entering[slot])
 
     @model.Constraint()
-    def leaves_start(model: Any) -> Any:
+    def leaves_start(model: Model) -> Relation:
         """One path leaves the start."""
         return sum(model.taken[arc] for arc in leaving[0]) == 1
 
     @model.Constraint(model.slots)
-    def goes_on(model: Any, slot: int) -> Any:
+    def goes_on(model: Model, slot: int) -> Relation:
         """The path leaves each slot that it enters, so it can only stop at the end."""
         return model.visited[slot] == sum(model.taken[arc] for arc in leaving[slot])
 
 
-def _add_coverage(model: Any, dag: SlotDag) -> None:
+def _add_coverage(model: Model, dag: SlotDag) -> None:
     meeting: Arcs = defaultdict(list)
     for tail, head in model.arcs:
         for sensor in dag.network.sensor_ids(dag.members[head] - dag.members[tail]):
             meeting[sensor].append((tail, head))
 
     @model.Constraint(model.sensors)
-    def charged_when_met(model: Any, sensor: str) -> Any:
+    def charged_when_met(model: Model, sensor: str) -> Relation:
         """A sensor counts only if the path enters one of its slots from a slot without it."""
         return model.charged[sensor] <= sum(model.taken[arc] for arc in meeting[sensor])
 
 
-def set_plan(model: Any, plan: Plan) -> None:
+def set_plan(model: Model, plan: PathPlan) -> None:
     dag = model.dag
     path = dag.path_along(dag.network.route(plan))
     arcs = set(itertools.pairwise(path))
@@ -80,12 +80,12 @@ def set_plan(model: Any, plan: Plan) -> None:
     set_values(model.charged, lambda sensor: float(sensor in charged))
 
 
-def get_plan(model: Any) -> Plan:
+def get_plan(model: Model) -> PathPlan:
     path = sorted(head for (_, head), taken in model.taken.items() if (taken.value or 0) > 0.5)
     return model.dag.plan(path)
 
 
-def warm_start(instance: ChargingPath, options: Options, run: Run) -> None:
+def warm_start(instance: ChargingPath, options: SlotOptions, run: Run) -> None:
     """On the DAG itself: a plan in continuous time might beat the model's own optimum."""
     dag = run.shared["dag"] = SlotDag(open_network(instance, run), options.slot, run)
     run.offer(dag.plan(beam_path(dag, run)))
@@ -96,7 +96,7 @@ def why_infeasible(instance: ChargingPath) -> str:
 
 
 FORMULATION = Formulation(
-    Options,
+    SlotOptions,
     build,
     set_plan,
     get_plan,

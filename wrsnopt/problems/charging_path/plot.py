@@ -12,13 +12,13 @@ from matplotlib.patches import Circle
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.files import figures
 from wrsnopt.problems.charging_path.check import in_range
-from wrsnopt.problems.charging_path.instance import ChargingPath, Plan
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 
 _MOST_ARROWS = 80
 _TIME_COLOURS = "viridis"
 
 
-def draw(figure: Figure, instance: ChargingPath, plan: Plan | None) -> None:
+def draw(figure: Figure, instance: ChargingPath, plan: PathPlan | None) -> None:
     numbers = {site.id: number for number, site in enumerate(instance.sites)}
     stops = [stop for stop in (plan.stops if plan else ()) if stop.site in numbers]
     sites, times = [numbers[stop.site] for stop in stops], np.array([stop.time for stop in stops])

@@ -3,18 +3,26 @@
 Wei, Sun, Lyu, Han, Shi and Xu, 2018, doi 10.11959/j.issn.1000-436x.2018216.
 """
 
-from wrsnopt.core.problem import Problem
-from wrsnopt.problems.charging_rounds.check import check, merge
-from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Plan
+from typing import TYPE_CHECKING
 
-PROBLEM = Problem(
+from wrsnopt.problems.charging_rounds.check import check, merge, sensor_rows
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds, RoundsPlan
+from wrsnopt.problems.package import Parts, ProblemPackage
+
+if TYPE_CHECKING:
+    from wrsnopt.problems.charging_rounds import features, generate, importer, model, plot
+
+    _PARTS: Parts = model, generate, importer, features, plot
+
+PROBLEM = ProblemPackage(
     name="charging-rounds",
     package=__name__,
     sense="front",
     objective="energy objective and mean delay",
     instance_type=ChargingRounds,
-    plan_type=Plan,
+    plan_type=RoundsPlan,
     check=check,
+    sensor_rows=sensor_rows,
     merge=merge,
     own_methods=("auto", "exact", "milp", "search", "es-moac", "nsga2"),
 )

@@ -4,29 +4,63 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from wrsnopt.core.fronts import undominated
+from wrsnopt.core.fronts import FrontPoint, chosen, undominated
 from wrsnopt.core.instance import once_per_instance
-from wrsnopt.core.text import named
-from wrsnopt.core.verdict import TOLERANCE, Verdict
-from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle, Plan
+from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle, RoundsPlan
 
 
-def check(instance: ChargingRounds, plan: Plan) -> Verdict:
+def check(instance: ChargingRounds, plan: RoundsPlan) -> Verdict:
     """The value is each cycle's energy objective and mean delay."""
-    faults, points = [] if plan.front else ["the front is empty"], []
+    faults, points = [] if plan.front else [Violation("the front is empty", "empty_front")], []
     for number, stated in enumerate(plan.front):
         replay = Replay(instance, stated.rounds)
-        points.append((replay.energy_objective, replay.mean_delay))
-        faults += [f"point {number}: {fault}" for fault in replay.faults]
+        points.append(FrontPoint(replay.energy_objective, replay.mean_delay))
+        faults += [fault.at_point(number) for fault in replay.faults]
     return Verdict(tuple(points), tuple(faults))
 
 
-def merge(instance: ChargingRounds, known: Sequence[Plan], new: Plan | None) -> Plan:
+def sensor_rows(
+    instance: ChargingRounds, plan: RoundsPlan, point: int | str = "knee"
+) -> list[SensorRow]:
+    """In one cycle of the front. An energy below battery_min means that the sensor ran out."""
+    if not plan.front:
+        return []
+    replay = Replay(instance, plan.front[chosen(check(instance, plan).value, point)].rounds)
+    visits = {
+        name: (number, arrival, stay)
+        for number, stops in enumerate(
+            zip(replay.rounds, replay.arrivals, replay.stays, strict=True), 1
+        )
+        for name, arrival, stay in zip(*stops, strict=True)
+    }
+    rows: list[SensorRow] = []
+    for sensor in instance.sensors:
+        number, arrival, stay = visits.get(sensor.id, (None, None, 0.0))
+        energy, delivered = instance.energy_of(sensor), instance.charge_power * stay
+        rows.append(
+            {
+                "sensor": sensor.id,
+                "round": number,
+                "arrival": arrival,
+                "delay": None if arrival is None else arrival - sensor.request_time,
+                "stay": stay,
+                "energy_on_arrival": None if arrival is None else energy - sensor.drain * arrival,
+                "received": delivered,
+                "energy_at_end": energy + delivered - sensor.drain * replay.now,
+            }
+        )
+    return rows
+
+
+def merge(
+    instance: ChargingRounds, known: Sequence[RoundsPlan], new: RoundsPlan | None
+) -> RoundsPlan:
     """The front of them all. The new plan's figures are replaced by those of its replay."""
     cycles = [cycle for plan in known for cycle in plan.front]
     cycles += [Replay(instance, cycle.rounds).cycle() for cycle in (new.front if new else ())]
-    points = Plan.model_construct(front=cycles).points
-    return Plan(front=tuple(cycles[number] for number in undominated(points)))
+    points = RoundsPlan.model_construct(front=cycles).points
+    return RoundsPlan(front=tuple(cycles[number] for number in undominated(points)))
 
 
 class Replay:
@@ -35,7 +69,8 @@ class Replay:
         self.faults = _visit_faults(list(self._sensors), rounds)
         self.rounds = [[name for name in visits if name in self._sensors] for visits in rounds]
         self.runs_out = {name: sensor[3] for name, sensor in self._sensors.items()}
-        self.ran_out: list[str] = []
+        self.ran_out: dict[str, float] = {}
+        """The sensors that do, each with the seconds that it lacks."""
         self._total = math.fsum(self.runs_out.values())
         self.now = self._delay = 0.0
         self.arrivals: list[list[float]] = []
@@ -53,8 +88,16 @@ class Replay:
         self.mean_delay = self._delay / len(self._sensors)
 
     def cycle(self) -> Cycle:
-        fields = {name: getattr(self, name) for name in Cycle.model_fields if name != "duration"}
-        return Cycle(duration=self.now, **fields)
+        return Cycle(
+            rounds=tuple(map(tuple, self.rounds)),
+            energy_objective=self.energy_objective,
+            mean_delay=self.mean_delay,
+            duration=self.now,
+            arrivals=tuple(map(tuple, self.arrivals)),
+            stays=tuple(map(tuple, self.stays)),
+            travel_energies=tuple(self.travel_energies),
+            charge_energies=tuple(self.charge_energies),
+        )
 
     def _drive(self, visits: list[str]) -> float:
         """One round. Returns the energy that its driving takes."""
@@ -67,7 +110,7 @@ class Replay:
             leg = math.hypot(to_x - x, to_y - y) / instance.speed
             x, y, driving, self.now = to_x, to_y, driving + leg, self.now + leg
             if self.now > self.runs_out[name] + TOLERANCE:
-                self.ran_out.append(name)
+                self.ran_out[name] = self.now - self.runs_out[name]
             stay = self._stay(self.runs_out[name], drain)
             self.arrivals[-1].append(self.now)
             self.stays[-1].append(stay)
@@ -91,30 +134,46 @@ class Replay:
         return min(room / (power - drain), max(0.0, drain * behind / power))
 
     def _check_limits(self) -> None:
-        for kind, energies in (("travel", self.travel_energies), ("charge", self.charge_energies)):
-            limit = getattr(self._instance, f"{kind}_energy")
-            self.faults += [
-                f"round {number} takes {energy:.7g} J, above {kind}_energy {limit:.7g} J"
-                for number, energy in enumerate(energies, 1)
-                if energy > limit * (1 + TOLERANCE)
-            ]
-        self.faults += [f"sensor {name} runs out before its visit" for name in self.ran_out]
-        unvisited = set(self.ran_out)
+        for rule, limit, energies in (
+            ("travel_energy", self._instance.travel_energy, self.travel_energies),
+            ("charge_energy", self._instance.charge_energy, self.charge_energies),
+        ):
+            for number, energy in enumerate(energies, 1):
+                if energy > limit * (1 + TOLERANCE):
+                    text = f"round {number} takes {energy:.7g} J, above {rule} {limit:.7g} J"
+                    self.faults.append(Violation(text, rule, number, energy - limit))
+        self.faults += [self._outage(name, "its visit") for name in self.ran_out]
         for name, runs_out in self.runs_out.items():
-            if self.now > runs_out + TOLERANCE and name not in unvisited:
-                self.ran_out.append(name)
-                self.faults.append(f"sensor {name} runs out before the last round ends")
+            if self.now > runs_out + TOLERANCE and name not in self.ran_out:
+                self.ran_out[name] = self.now - runs_out
+                self.faults.append(self._outage(name, "the last round ends"))
+
+    def _outage(self, name: str, moment: str) -> Violation:
+        joules = self.ran_out[name] * self._sensors[name][2]
+        return Violation(f"sensor {name} runs out before {moment}", "battery_min", name, joules)
 
 
-def _visit_faults(sensors: list[str], rounds: Sequence[Sequence[str]]) -> list[str]:
+def _visit_faults(sensors: list[str], rounds: Sequence[Sequence[str]]) -> list[Violation]:
     visits = Counter(name for visits in rounds for name in visits)
-    groups = {
-        "not in the instance": sorted(visits.keys() - sensors),
-        "never visited": [name for name in sensors if name not in visits],
-        "visited more than once": [name for name, count in visits.items() if count > 1],
-    }
-    faults = [f"{named('sensor', names)}: {fault}" for fault, names in groups.items() if names]
-    return faults + [f"round {k} is empty" for k, visits in enumerate(rounds, 1) if not visits]
+    faults = [
+        Violation(f"sensor {name}: not in the instance", "unknown_sensor", name)
+        for name in sorted(visits.keys() - sensors)
+    ]
+    faults += [
+        Violation(f"sensor {name}: never visited", "no_visit", name)
+        for name in sensors
+        if name not in visits
+    ]
+    faults += [
+        Violation(f"sensor {name}: visited more than once", "repeated_visit", name, count - 1)
+        for name, count in visits.items()
+        if count > 1
+    ]
+    return faults + [
+        Violation(f"round {k} is empty", "empty_round", k)
+        for k, stops in enumerate(rounds, 1)
+        if not stops
+    ]
 
 
 @once_per_instance

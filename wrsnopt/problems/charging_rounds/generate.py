@@ -21,7 +21,7 @@ _EASING = 0.8
 _log = logging.getLogger("wrsnopt")
 
 
-class Setting(Record):
+class RoundsSetting(Record):
     sensors: PlaceCount = PAPER_SENSORS
     side: Positive = 1000.0
     station: Point | None = None
@@ -44,7 +44,7 @@ class Setting(Record):
     """Keep the sensors within reach, and ease the drains until a plan is known to exist."""
 
 
-def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
+def generate(setting: RoundsSetting, rng: np.random.Generator) -> dict[str, Any]:
     station = setting.station or Point(x=setting.side / 2, y=setting.side / 2)
     places, count = _places(setting, station, rng), setting.sensors
     drains = setting.min_drain + (setting.max_drain - setting.min_drain) * rng.random(count)
@@ -73,14 +73,16 @@ def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
     )
 
 
-def _battery(setting: Setting, drain: float) -> dict[str, float]:
+def _battery(setting: RoundsSetting, drain: float) -> dict[str, float]:
     return {
         "drain": drain,
         "energy": max(0.0, round(setting.battery_max - setting.elapsed * drain, 6)),
     }
 
 
-def _places(setting: Setting, station: Point, rng: np.random.Generator) -> list[dict[str, Any]]:
+def _places(
+    setting: RoundsSetting, station: Point, rng: np.random.Generator
+) -> list[dict[str, Any]]:
     """Uniform on the part of the square that a round can reach."""
     kept: list[dict[str, Any]] = []
     for _ in range(1000):

@@ -2,23 +2,23 @@
 
 from typing import Any
 
-from wrsnopt.files.survey import Survey
-from wrsnopt.problems.charging_rounds.generate import PAPER_SENSORS, PHYSICS, Setting
+from wrsnopt.importing.context import ImportContext
+from wrsnopt.problems.charging_rounds.generate import PAPER_SENSORS, PHYSICS, RoundsSetting
 
 
-def build(survey: Survey) -> dict[str, Any]:
-    paper = Setting()
+def build(context: ImportContext) -> dict[str, Any]:
+    paper = RoundsSetting()
 
     def usual_drain(sensors: int) -> float:
         """The paper's mean, scaled down as the generator does for a larger network."""
         mean = (paper.min_drain + paper.max_drain) / 2
         return float(f"{mean * min(1, PAPER_SENSORS / sensors):.3g}")
 
-    sensors = survey.sensors({"drain": usual_drain, "energy": None, "request_time": None})
-    lone, survey.lead_point = survey.lead_point, None
+    sensors = context.sensors({"drain": usual_drain, "energy": None, "request_time": None})
+    lone, context.lead_point = context.lead_point, None
     default = (
-        (survey.middle(), "the middle of the area") if lone is None else (lone, "the first line")
+        (context.middle(), "the middle of the area") if lone is None else (lone, "the first line")
     )
-    station = survey.point("station", *default)
-    fields = survey.settings.paper(paper.model_dump(include=PHYSICS))
+    station = context.point("station", *default)
+    fields = context.settings.paper(paper.model_dump(include=PHYSICS))
     return fields | {"station": station, "sensors": sensors}

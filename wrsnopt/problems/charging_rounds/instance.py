@@ -13,7 +13,7 @@ Charging = Literal["full", "balance", "balance-guarded"]
 EnergyObjective = Literal["utilization", "efficiency"]
 
 
-class Sensor(Place):
+class RoundsSensor(Place):
     drain: Positive
     """The watts that it uses."""
     energy: NonNegative | None = None
@@ -38,7 +38,7 @@ class ChargingRounds(Instance):
     battery_min: NonNegative
     charging: Charging = "balance"
     energy_objective: EnergyObjective = "utilization"
-    sensors: SomeNamed[Sensor]
+    sensors: SomeNamed[RoundsSensor]
 
     @model_validator(mode="after")
     def _batteries_make_sense(self) -> Self:
@@ -56,8 +56,12 @@ class ChargingRounds(Instance):
             )
         return self
 
-    def energy_of(self, sensor: Sensor) -> float:
+    def energy_of(self, sensor: RoundsSensor) -> float:
         return self.battery_max if sensor.energy is None else sensor.energy
+
+    @property
+    def plan_type(self) -> "type[RoundsPlan]":
+        return RoundsPlan
 
 
 class Cycle(Record):
@@ -73,12 +77,15 @@ class Cycle(Record):
     charge_energies: tuple[float, ...] = ()
 
 
-class Plan(Record):
+class RoundsPlan(Record):
     front: tuple[Cycle, ...]
 
     @property
-    def points(self) -> list[fronts.Point]:
-        return [(cycle.energy_objective or 0.0, cycle.mean_delay or 0.0) for cycle in self.front]
+    def points(self) -> list[fronts.FrontPoint]:
+        return [
+            fronts.FrontPoint(cycle.energy_objective or 0.0, cycle.mean_delay or 0.0)
+            for cycle in self.front
+        ]
 
     def __str__(self) -> str:
         lines = [f"a front of {counted(len(self.front), 'point')}"]

@@ -6,28 +6,29 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wrsnopt.core import method
 from wrsnopt.core.arrays import distances
-from wrsnopt.core.cooling import SearchOptions
+from wrsnopt.core.method import Options
 from wrsnopt.core.record import Fraction
-from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
-from wrsnopt.problems.charging_rounds.algorithms.network import Network, open_network
+from wrsnopt.milp.pyomo_types import Expression, Model, Relation
+from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork, open_network
 from wrsnopt.problems.charging_rounds.algorithms.portfolio import search
 from wrsnopt.problems.charging_rounds.check import Replay
-from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle, Plan
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle, RoundsPlan
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.run import Run
 
 
-class Options(method.Options):
+class RoundsModelOptions(Options):
     min_energy_objective: Fraction = 0.0
     """The model minimises the mean delay of the cycles that reach this energy objective."""
 
 
-def build(instance: ChargingRounds, options: Options, run: Run) -> Any:
-    network, count = Network(instance), len(instance.sensors)
+def build(instance: ChargingRounds, options: RoundsModelOptions, run: Run) -> Model:
+    network, count = RoundsNetwork(instance), len(instance.sensors)
     require_buildable(8 * count**3, "use the method search")
     model = pyo.ConcreteModel(instance.name or instance.problem)
-    model.data = _Data(network)
+    model.data = _Constants(network)
     model.sensors = pyo.Set(initialize=network.ids)
     model.positions = pyo.RangeSet(count)
     model.visits = pyo.Set(initialize=model.sensors * model.positions)
@@ -40,10 +41,10 @@ def build(instance: ChargingRounds, options: Options, run: Run) -> Any:
     return model
 
 
-class _Data:
+class _Constants:
     """Constants by sensor id, in seconds."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: RoundsNetwork) -> None:
         def by_id(values: Any) -> dict[str, Any]:
             return dict(zip(network.ids, values.tolist(), strict=True))
 
@@ -75,7 +76,7 @@ class _Data:
         )
 
 
-def _add_order(model: Any) -> None:
+def _add_order(model: Model) -> None:
     others = [
         (i, j, k)
         for i, j in itertools.permutations(model.sensors, 2)
@@ -89,21 +90,21 @@ def _add_order(model: Any) -> None:
     model.homeward = pyo.Var(model.visits, bounds=(0, 1))
 
     @model.Constraint(model.sensors)
-    def visited_once(model: Any, i: str) -> Any:
+    def visited_once(model: Model, i: str) -> Relation:
         return sum(model.at[i, :]) == 1
 
     @model.Constraint(model.positions)
-    def position_filled(model: Any, k: int) -> Any:
+    def position_filled(model: Model, k: int) -> Relation:
         return sum(model.at[:, k]) == 1
 
     @model.Constraint(model.visits)
-    def arrives(model: Any, j: str, k: int) -> Any:
+    def arrives(model: Model, j: str, k: int) -> Relation:
         """The vehicle comes from the station, or straight from the sensor before."""
         direct = sum(model.direct[i, j, k] for i in model.sensors if i != j and k > 1)
         return model.at[j, k] == model.outward[j, k] + direct
 
     @model.Constraint(model.visits)
-    def leaves(model: Any, i: str, k: int) -> Any:
+    def leaves(model: Model, i: str, k: int) -> Relation:
         """It goes home, or straight to the next sensor."""
         direct = sum(
             model.direct[i, j, k + 1] for j in model.sensors if i != j and k < len(model.sensors)
@@ -111,52 +112,52 @@ def _add_order(model: Any) -> None:
         return model.at[i, k] == model.homeward[i, k] + direct
 
     @model.Constraint(model.positions)
-    def round_begins(model: Any, k: int) -> Any:
+    def round_begins(model: Model, k: int) -> Relation:
         return model.new_round[k] == sum(model.outward[:, k])
 
 
-def _add_times(model: Any) -> None:
+def _add_times(model: Model) -> None:
     data, last = model.data, len(model.sensors)
     model.arrival = pyo.Var(model.visits, domain=pyo.NonNegativeReals)
     model.stay = pyo.Var(model.visits, domain=pyo.NonNegativeReals)
 
     @model.Expression(model.positions)
-    def way_in(model: Any, k: int) -> Any:
+    def way_in(model: Model, k: int) -> Expression:
         pairs = itertools.permutations(model.sensors, 2) if k > 1 else ()
         direct = sum(data.leg[i][j] * model.direct[i, j, k] for i, j in pairs)
         return direct + sum(data.home[j] * model.outward[j, k] for j in model.sensors)
 
     @model.Expression(model.positions)
-    def way_home(model: Any, k: int) -> Any:
+    def way_home(model: Model, k: int) -> Expression:
         return sum(data.home[i] * model.homeward[i, k] for i in model.sensors)
 
     @model.Expression(model.positions)
-    def ready(model: Any, k: int) -> Any:
+    def ready(model: Model, k: int) -> Expression:
         """When the vehicle can go on, after the stay and any way home."""
         return sum(model.arrival[:, k]) + sum(model.stay[:, k]) + model.way_home[k]
 
     @model.Constraint(model.positions)
-    def never_waits(model: Any, k: int) -> Any:
+    def never_waits(model: Model, k: int) -> Relation:
         return sum(model.arrival[:, k]) == (model.ready[k - 1] if k > 1 else 0) + model.way_in[k]
 
     @model.Constraint(model.visits)
-    def arrives_in_time(model: Any, i: str, k: int) -> Any:
+    def arrives_in_time(model: Model, i: str, k: int) -> Relation:
         """Before the sensor runs out; and 0 at the positions where it is not."""
         return model.arrival[i, k] <= min(data.latest[i], data.runs_out[i]) * model.at[i, k]
 
     model.duration = pyo.Expression(expr=model.ready[last])
 
 
-def _add_stays(model: Any) -> None:
+def _add_stays(model: Model) -> None:
     data = model.data
     balanced = [i for i in model.sensors if data.is_balanced[i] and data.balance_rate[i]]
 
     @model.Expression(model.visits)
-    def to_full(model: Any, i: str, k: int) -> Any:
+    def to_full(model: Model, i: str, k: int) -> Expression:
         return data.full_base[i] * model.at[i, k] + data.full_rate[i] * model.arrival[i, k]
 
     @model.Constraint(model.visits)
-    def fills_up(model: Any, i: str, k: int) -> Any:
+    def fills_up(model: Model, i: str, k: int) -> Relation:
         """Eq. 11: the whole stay under `full`, and its limit under `balance`. The guard makes it 0."""
         if not data.is_balanced[i]:
             return model.stay[i, k] == model.to_full[i, k]
@@ -166,14 +167,14 @@ def _add_stays(model: Any) -> None:
         _add_balance(model, balanced)
 
 
-def _add_balance(model: Any, balanced: list[str]) -> None:
+def _add_balance(model: Model, balanced: list[str]) -> None:
     data = model.data
     model.gain = pyo.Var(model.visits, domain=pyo.NonNegativeReals)
     model.skipped = pyo.Var(balanced, domain=pyo.Binary)
     model.filled = pyo.Var(balanced, domain=pyo.Binary)
 
     @model.Constraint(model.positions)
-    def gain_adds_up(model: Any, k: int) -> Any:
+    def gain_adds_up(model: Model, k: int) -> Relation:
         """What the earlier stays have added to the mean lifetime."""
         earlier = (
             model.gain[i, k - 1] + data.extension[i] * model.stay[i, k - 1]
@@ -183,11 +184,11 @@ def _add_balance(model: Any, balanced: list[str]) -> None:
         return sum(model.gain[:, k]) == sum(earlier)
 
     @model.Constraint(model.visits)
-    def gain_where_visited(model: Any, i: str, k: int) -> Any:
+    def gain_where_visited(model: Model, i: str, k: int) -> Relation:
         return model.gain[i, k] <= data.most_gain * model.at[i, k]
 
     @model.Constraint(balanced, ["not_above", "not_below", "none", "all"])
-    def balances(model: Any, i: str, side: str) -> Any:
+    def balances(model: Model, i: str, side: str) -> Relation:
         """The stay is eq. 13's minimiser, unless it is clipped to none or to a full charge."""
         stay, base, rate = sum(model.stay[i, :]), data.balance_base[i], data.balance_rate[i]
         minimiser = base + rate * sum(model.gain[i, :])
@@ -202,17 +203,17 @@ def _add_balance(model: Any, balanced: list[str]) -> None:
         }[side]
 
 
-def _add_lifetimes(model: Any) -> None:
+def _add_lifetimes(model: Model) -> None:
     data = model.data
 
     @model.Constraint(model.sensors)
-    def lasts_to_the_end(model: Any, i: str) -> Any:
+    def lasts_to_the_end(model: Model, i: str) -> Relation:
         """No sensor runs out between its visit and the end of the last round."""
         extension = len(model.sensors) * data.extension[i] * sum(model.stay[i, :])
         return model.duration <= data.runs_out[i] + extension
 
 
-def _add_round_limits(model: Any, network: Network) -> None:
+def _add_round_limits(model: Model, network: RoundsNetwork) -> None:
     # No round takes longer than these, and a smaller constant gives a tighter model.
     driving = min(network.most_driving, 2 * float(network.home.sum()))
     limits = {
@@ -222,7 +223,7 @@ def _add_round_limits(model: Any, network: Network) -> None:
     model.used = pyo.Var(list(limits), model.positions, bounds=lambda _, kind, k: (0, limits[kind]))
 
     @model.Constraint(list(limits), model.positions, ["own", "earlier"])
-    def round_adds_up(model: Any, kind: str, k: int, part: str) -> Any:
+    def round_adds_up(model: Model, kind: str, k: int, part: str) -> Relation:
         """The seconds of driving or charging in this round, up to the position and any way home."""
         own = model.way_in[k] + model.way_home[k] if kind == "driving" else sum(model.stay[:, k])
         if part == "own":
@@ -234,7 +235,7 @@ def _add_round_limits(model: Any, network: Network) -> None:
         )
 
 
-def _add_objectives(model: Any, instance: ChargingRounds, least: float) -> None:
+def _add_objectives(model: Model, instance: ChargingRounds, least: float) -> None:
     delivered = instance.charge_power * sum(model.stay.values())
     driving = sum(model.way_in[k] + model.way_home[k] for k in model.positions)
     spent = delivered + instance.travel_power * driving
@@ -248,7 +249,7 @@ def _add_objectives(model: Any, instance: ChargingRounds, least: float) -> None:
     model.mean_delay = pyo.Objective(expr=waits / len(model.sensors))
 
 
-def set_plan(model: Any, plan: Plan) -> None:
+def set_plan(model: Model, plan: RoundsPlan) -> None:
     """From the plan's quickest cycle that reaches the model's energy objective, or else its last."""
     data, least = model.data, model.min_energy_objective.value
     cycle = next((c for c in plan.front if (c.energy_objective or 0) >= least), plan.front[-1])
@@ -281,16 +282,16 @@ def set_plan(model: Any, plan: Plan) -> None:
             set_values(variables, lambda index: float(known.get(index, 0)))  # noqa: B023
 
 
-def get_plan(model: Any) -> Plan:
+def get_plan(model: Model) -> RoundsPlan:
     rounds: list[list[str]] = []
     for k in model.positions:
         if model.new_round[k].value > 0.5:
             rounds.append([])
         rounds[-1] += [i for i in model.sensors if model.at[i, k].value > 0.5]
-    return Plan(front=(Cycle(rounds=tuple(map(tuple, rounds))),))
+    return RoundsPlan(front=(Cycle(rounds=tuple(map(tuple, rounds))),))
 
 
-def warm_start(instance: ChargingRounds, _: Options, run: Run) -> None:
+def warm_start(instance: ChargingRounds, _: RoundsModelOptions, run: Run) -> None:
     search(
         open_network(instance, run),
         run,
@@ -300,11 +301,11 @@ def warm_start(instance: ChargingRounds, _: Options, run: Run) -> None:
 
 def why_infeasible(instance: ChargingRounds) -> str:
     return (
-        Network(instance).obstacle()
+        RoundsNetwork(instance).obstacle()
         or "no order of the sensors keeps them all alive within the limits"
     )
 
 
 FORMULATION = Formulation(
-    Options, build, set_plan, get_plan, warm_start, why_infeasible, proves_bounds=False
+    RoundsModelOptions, build, set_plan, get_plan, warm_start, why_infeasible, proves_bounds=False
 )

@@ -11,13 +11,13 @@ from wrsnopt.core import fronts
 from wrsnopt.core.arrays import positions
 from wrsnopt.files import figures
 from wrsnopt.problems.charging_rounds.check import Replay, check
-from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Plan
+from wrsnopt.problems.charging_rounds.instance import ChargingRounds, RoundsPlan
 
 _MOST_ARROWS = 100
 
 
 def draw(
-    figure: Figure, instance: ChargingRounds, plan: Plan | None, point: int | str = "knee"
+    figure: Figure, instance: ChargingRounds, plan: RoundsPlan | None, point: int | str = "knee"
 ) -> None:
     if not (plan and plan.front):
         _draw_map(figures.map_axes(figure, instance), instance, [])
@@ -43,7 +43,7 @@ def _colour(round_number: int) -> str:
 
 
 def _draw_front(
-    axes: Any, instance: ChargingRounds, points: list[fronts.Point], number: int
+    axes: Any, instance: ChargingRounds, points: list[fronts.Pair], number: int
 ) -> None:
     energies, delays = np.transpose(points)
     axes.step(delays, energies, "o-", where="post", color=figures.BLUE, ms=3, lw=0.8)

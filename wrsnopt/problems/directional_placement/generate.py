@@ -11,7 +11,7 @@ from wrsnopt.problems.directional_placement.instance import Region
 PHYSICS = {"chargers", "angle", "radius", "alpha", "beta", "min_share"}
 
 
-class Setting(Record):
+class DirectionalSetting(Record):
     sensors: PlaceCount = 100
     side: Positive = 150.0
     """Sensors are uniform on a square of this side, which is the region."""
@@ -26,7 +26,7 @@ class Setting(Record):
     demand: Positive = 0.04
 
 
-def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
+def generate(setting: DirectionalSetting, rng: np.random.Generator) -> dict[str, Any]:
     sensors = scatter(rng, "s", setting.sensors, setting.side)
     if region := setting.region:
         for sensor in sensors:

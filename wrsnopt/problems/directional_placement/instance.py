@@ -32,7 +32,7 @@ class Region(Record):
         return self
 
 
-class Sensor(Place):
+class DirectionalSensor(Place):
     demand: Positive
     """The watts beyond which it gains nothing."""
     weight: NonNegative = 1.0
@@ -52,13 +52,17 @@ class DirectionalPlacement(Instance):
     alpha: Positive
     beta: Positive
     min_share: Fraction = 0.0
-    sensors: SomeNamed[Sensor]
+    sensors: SomeNamed[DirectionalSensor]
 
     @model_validator(mode="after")
     def _has_weight(self) -> Self:
         if not any(sensor.weight for sensor in self.sensors):
             raise ValueError("sensors: every weight is 0, so there is no mean; raise one")
         return self
+
+    @property
+    def plan_type(self) -> "type[DirectionalPlan]":
+        return DirectionalPlan
 
 
 class Charger(Record):
@@ -68,7 +72,7 @@ class Charger(Record):
     """Degrees, counter-clockwise from +x."""
 
 
-class Plan(Record):
+class DirectionalPlan(Record):
     chargers: tuple[Charger, ...]
 
     def __str__(self) -> str:

@@ -1,31 +1,34 @@
 """The declarative model. models/directional-placement.md sets each constraint beside its equation."""
 
 from collections import Counter
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
 import pyomo.environ as pyo
 
-from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.directional_placement.algorithms.candidates import (
     RingOptions,
     candidates_of,
 )
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
-from wrsnopt.problems.directional_placement.algorithms.network import Network, open_network
-from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, Plan
+from wrsnopt.problems.directional_placement.algorithms.network import (
+    DirectionalNetwork,
+    open_network,
+)
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
+from wrsnopt.runtime.run import Run
 
 _MOST_LEVELS = 4
 
 
-class Options(RingOptions):
+class DirectionalModelOptions(RingOptions):
     formulation: Literal["tightened", "textbook"] = "tightened"
     """textbook is the paper's P2 alone; tightened adds rows that leave its optimum unchanged."""
 
 
-def build(instance: DirectionalPlacement, options: Options, run: Run) -> Any:
-    candidates = candidates_of(Network(instance), options, run)
+def build(instance: DirectionalPlacement, options: DirectionalModelOptions, run: Run) -> Model:
+    candidates = candidates_of(DirectionalNetwork(instance), options, run)
     network, shares = candidates.network, candidates.shares()
     is_tightened = options.formulation == "tightened"
     rows = 1 + _MOST_LEVELS * is_tightened
@@ -35,7 +38,7 @@ def build(instance: DirectionalPlacement, options: Options, run: Run) -> Any:
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.candidates = pyo.Set(initialize=range(len(candidates)))
     model.pose = dict(enumerate(network.plan(candidates.poses).chargers))
-    by_sensor = shares.tocsr()[np.argsort(network.order)].tolil()
+    by_sensor = shares.tocsr()[network.ranks].tolil()
     model.gives = {
         sensor: dict(zip(columns, values, strict=True))
         for sensor, columns, values in zip(
@@ -53,25 +56,25 @@ def build(instance: DirectionalPlacement, options: Options, run: Run) -> Any:
     return model
 
 
-def _add_supply(model: Any, most_chargers: int) -> None:
+def _add_supply(model: Model, most_chargers: int) -> None:
     @model.Constraint()
-    def charger_limit(model: Any) -> Any:
+    def charger_limit(model: Model) -> Relation:
         """At most `chargers` are placed. Several may share a pose."""
         placed = pyo.quicksum(model.chargers.values())
         return placed <= most_chargers if model.candidates else pyo.Constraint.Skip
 
     @model.Constraint(model.sensors)
-    def share_received(model: Any, sensor: str) -> Any:
+    def share_received(model: Model, sensor: str) -> Relation:
         """A sensor's share is at most what the chargers give it."""
         given = model.gives[sensor].items()
         return model.share[sensor] <= sum(share * model.chargers[pose] for pose, share in given)
 
 
-def _add_whole_chargers(model: Any) -> None:
+def _add_whole_chargers(model: Model) -> None:
     levels = {sensor: _levels(given) for sensor, given in model.gives.items()}
 
     @model.Constraint([(sensor, k) for sensor in levels for k in range(len(levels[sensor]))])
-    def whole_chargers(model: Any, sensor: str, number: int) -> Any:
+    def whole_chargers(model: Model, sensor: str, number: int) -> Relation:
         """To get beyond what one charger gives, a sensor needs a whole second one."""
         level = levels[sensor][number]
         terms = (
@@ -87,10 +90,12 @@ def _levels(given: dict[int, float]) -> list[float]:
     return [2 * share - 1 for share in partial[:: -(-len(partial) // _MOST_LEVELS) or 1]]
 
 
-def set_plan(model: Any, plan: Plan) -> None:
+def set_plan(model: Model, plan: DirectionalPlan) -> None:
     candidates = model.all_candidates
     numbers = {pose: number for number, pose in model.pose.items()}
-    others = Plan(chargers=tuple(charger for charger in plan.chargers if charger not in numbers))
+    others = DirectionalPlan(
+        chargers=tuple(charger for charger in plan.chargers if charger not in numbers)
+    )
     counts = Counter(numbers[charger] for charger in plan.chargers if charger in numbers)
     counts.update(candidates.dominating(candidates.network.poses(others)).tolist())
 
@@ -101,15 +106,15 @@ def set_plan(model: Any, plan: Plan) -> None:
     set_values(model.share, share)
 
 
-def get_plan(model: Any) -> Plan:
+def get_plan(model: Model) -> DirectionalPlan:
     counts = {pose: round(model.chargers[pose].value or 0) for pose in model.candidates}
-    return Plan(chargers=tuple(model.pose[pose] for pose in Counter(counts).elements()))
+    return DirectionalPlan(chargers=tuple(model.pose[pose] for pose in Counter(counts).elements()))
 
 
-def warm_start(instance: DirectionalPlacement, options: Options, run: Run) -> None:
+def warm_start(instance: DirectionalPlacement, options: DirectionalModelOptions, run: Run) -> None:
     network = open_network(instance, run)
     candidates = candidates_of(network, options, run)
-    bonus = 10 * network.field.weights.max() if instance.min_share else 0.0
+    bonus = 10 * network.data.weights.max() if instance.min_share else 0.0
     chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=bonus)
     network.offer(candidates.poses[chosen], run, "the solver may do better")
 
@@ -122,7 +127,7 @@ def why_infeasible(instance: DirectionalPlacement) -> str:
 
 
 FORMULATION = Formulation(
-    Options,
+    DirectionalModelOptions,
     build,
     set_plan,
     get_plan,

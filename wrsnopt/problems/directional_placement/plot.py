@@ -10,10 +10,10 @@ from matplotlib.patches import Rectangle, Wedge
 from wrsnopt.core.arrays import positions
 from wrsnopt.files import figures
 from wrsnopt.problems.directional_placement.check import shares
-from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, Plan
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
 
 
-def draw(figure: Figure, instance: DirectionalPlacement, plan: Plan | None) -> None:
+def draw(figure: Figure, instance: DirectionalPlacement, plan: DirectionalPlan | None) -> None:
     axes, region = figures.map_axes(figure, instance), instance.region
     sides = region.x_max - region.x_min, region.y_max - region.y_min
     outline: Any = {"fill": False, "color": figures.GREY, "ls": "--", "lw": 0.8, "label": "region"}
@@ -36,7 +36,7 @@ def draw(figure: Figure, instance: DirectionalPlacement, plan: Plan | None) -> N
     figures.legend_below(axes)
 
 
-def _draw_chargers(axes: Any, instance: DirectionalPlacement, plan: Plan) -> None:
+def _draw_chargers(axes: Any, instance: DirectionalPlacement, plan: DirectionalPlan) -> None:
     half, points = instance.angle / 2, positions(plan.chargers)
     sectors = [
         Wedge((c.x, c.y), instance.radius, c.heading % 360 - half, c.heading % 360 + half)

@@ -3,17 +3,25 @@
 Ge, Xu, Liu, Chi and Qiu, Journal of Software 30(Suppl. 1), 2019.
 """
 
-from wrsnopt.core.problem import Problem
-from wrsnopt.problems.source_placement.check import check
-from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement
+from typing import TYPE_CHECKING
 
-PROBLEM = Problem(
+from wrsnopt.problems.package import Parts, ProblemPackage
+from wrsnopt.problems.source_placement.check import check, sensor_rows
+from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
+
+if TYPE_CHECKING:
+    from wrsnopt.problems.source_placement import features, generate, importer, model, plot
+
+    _PARTS: Parts = model, generate, importer, features, plot
+
+PROBLEM = ProblemPackage(
     name="source-placement",
     package=__name__,
     sense="minimize",
     objective="total power (W)",
     instance_type=SourcePlacement,
-    plan_type=Plan,
+    plan_type=SourcePlan,
     check=check,
+    sensor_rows=sensor_rows,
     own_methods=("auto", "exact", "milp", "search", "swap", "ga", "random"),
 )

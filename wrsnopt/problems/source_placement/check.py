@@ -1,25 +1,31 @@
 """Replays a plan against its instance. Shares no code with the methods."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.verdict import TOLERANCE, Verdict
-from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement
+from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
+from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 
 
-def check(instance: SourcePlacement, plan: Plan) -> Verdict:
+def check(instance: SourcePlacement, plan: SourcePlan) -> Verdict:
     violations = [*_misplaced(instance, plan), *_out_of_range(instance, plan)]
     violations += [
-        f"sensor {sensor.id} harvests {power:.7g} W of its demand of {sensor.demand:.7g} W"
+        Violation(
+            f"sensor {sensor.id} harvests {power:.7g} W of its demand of {sensor.demand:.7g} W",
+            "demand",
+            sensor.id,
+            sensor.demand - power,
+        )
         for sensor, power in zip(instance.sensors, harvested(instance, plan).tolist(), strict=True)
         if not power >= sensor.demand * (1 - TOLERANCE)
     ]
     return Verdict(float(sum(source.power for source in plan.sources)), tuple(violations))
 
 
-def harvested(instance: SourcePlacement, plan: Plan) -> Floats:
+def harvested(instance: SourcePlacement, plan: SourcePlan) -> Floats:
     """The watts that reach each sensor."""
     sites = {site.id: site for site in instance.sites}
     x = np.array([sensor.x for sensor in instance.sensors])
@@ -33,22 +39,40 @@ def harvested(instance: SourcePlacement, plan: Plan) -> Floats:
     return total
 
 
-def _misplaced(instance: SourcePlacement, plan: Plan) -> list[str]:
+def sensor_rows(instance: SourcePlacement, plan: SourcePlan) -> list[SensorRow]:
+    return [
+        {
+            "sensor": s.id,
+            "demand": s.demand,
+            "received": power,
+            "share": power / s.demand if s.demand else None,
+        }
+        for s, power in zip(instance.sensors, harvested(instance, plan).tolist(), strict=True)
+    ]
+
+
+def _misplaced(instance: SourcePlacement, plan: SourcePlan) -> Iterator[Violation]:
     known = {site.id for site in instance.sites}
-    uses = Counter(source.site for source in plan.sources)
-    faults = [f"site {site} is not in the instance" for site in uses if site not in known]
-    faults += [f"site {site} holds {count} sources" for site, count in uses.items() if count > 1]
-    if len(plan.sources) > instance.sources:
-        faults.append(f"{len(plan.sources)} sources are placed, but {instance.sources} allowed")
-    return faults
+    uses, placed = Counter(source.site for source in plan.sources), len(plan.sources)
+    for site in uses:
+        if site not in known:
+            yield Violation(f"site {site} is not in the instance", "unknown_site", site)
+    for site, count in uses.items():
+        if count > 1:
+            yield Violation(f"site {site} holds {count} sources", "shared_site", site, count - 1)
+    if placed > instance.sources:
+        text = f"{placed} sources are placed, but {instance.sources} allowed"
+        yield Violation(text, "sources", None, placed - instance.sources)
 
 
-def _out_of_range(instance: SourcePlacement, plan: Plan) -> list[str]:
-    faults = []
+def _out_of_range(instance: SourcePlacement, plan: SourcePlan) -> Iterator[Violation]:
     for source in plan.sources:
-        subject = f"the source at {source.site} has power {source.power:.7g} W"
+        text, most = (
+            f"the source at {source.site} has power {source.power:.7g} W",
+            instance.max_power,
+        )
         if source.power < 0:
-            faults.append(f"{subject}, below 0")
-        elif instance.max_power and source.power > instance.max_power * (1 + TOLERANCE):
-            faults.append(f"{subject}, above max_power {instance.max_power:.7g} W")
-    return faults
+            yield Violation(f"{text}, below 0", "negative_power", source.site, -source.power)
+        elif most and source.power > most * (1 + TOLERANCE):
+            text += f", above max_power {most:.7g} W"
+            yield Violation(text, "max_power", source.site, source.power - most)

@@ -8,7 +8,7 @@ from wrsnopt.core.generating import PlaceCount, scatter
 from wrsnopt.core.record import Count, NonNegative, Positive, Record
 
 
-class Setting(Record):
+class SourceSetting(Record):
     sensors: PlaceCount = 10
     sites: PlaceCount = 20
     side: Positive = 30.0
@@ -20,7 +20,7 @@ class Setting(Record):
     demand: NonNegative = 0.05
 
 
-def generate(setting: Setting, rng: np.random.Generator) -> dict[str, Any]:
+def generate(setting: SourceSetting, rng: np.random.Generator) -> dict[str, Any]:
     # Separate streams keep the sensors in place while a sweep changes the number of sites.
     sensor_rng, site_rng = rng.spawn(2)
     sensors = scatter(sensor_rng, "s", setting.sensors, setting.side)

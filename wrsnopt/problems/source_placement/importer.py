@@ -3,25 +3,25 @@
 from typing import Any
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.files.grid import grid, round_spacing
-from wrsnopt.files.survey import Survey
-from wrsnopt.problems.source_placement.generate import Setting
+from wrsnopt.importing.context import ImportContext
+from wrsnopt.importing.grid import grid, round_spacing
+from wrsnopt.problems.source_placement.generate import SourceSetting
 
 
-def build(survey: Survey) -> dict[str, Any]:
-    paper = Setting()
-    sensors = survey.sensors({"demand": paper.demand})
+def build(context: ImportContext) -> dict[str, Any]:
+    paper = SourceSetting()
+    sensors = context.sensors({"demand": paper.demand})
     return {
-        **survey.settings.paper(
+        **context.settings.paper(
             paper.model_dump(include={"sources", "alpha", "beta", "max_power"})
         ),
         "sensors": sensors,
-        "sites": survey.sites([], lambda: _grid(survey)),
+        "sites": context.sites([], lambda: _grid(context)),
     }
 
 
-def _grid(survey: Survey) -> tuple[Floats, float]:
+def _grid(context: ImportContext) -> tuple[Floats, float]:
     """About two sites for each sensor."""
-    count = min(max(100, 2 * len(survey.points)), 1000)
-    spacing = survey.settings.positive("spacing") or round_spacing(survey.points, count)
-    return grid(survey.points, spacing), spacing
+    count = min(max(100, 2 * len(context.points)), 1000)
+    spacing = context.settings.positive("spacing") or round_spacing(context.points, count)
+    return grid(context.points, spacing), spacing

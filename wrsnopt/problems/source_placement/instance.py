@@ -12,7 +12,7 @@ from wrsnopt.core.text import counted, listing
 _TOUCHING = 1e-9
 
 
-class Sensor(Place):
+class SourceSensor(Place):
     demand: NonNegative
     """The power that it must harvest, in watts."""
 
@@ -28,7 +28,7 @@ class SourcePlacement(Instance):
     alpha: Positive
     beta: NonNegative
     max_power: Positive | None = None
-    sensors: Named[Sensor]
+    sensors: Named[SourceSensor]
     sites: SomeNamed[Place]
 
     @model_validator(mode="after")
@@ -43,13 +43,17 @@ class SourcePlacement(Instance):
                     )
         return self
 
+    @property
+    def plan_type(self) -> "type[SourcePlan]":
+        return SourcePlan
+
 
 class Source(Record):
     site: Id
     power: Annotated[float, Field(strict=True)]
 
 
-class Plan(Record):
+class SourcePlan(Record):
     sources: tuple[Source, ...]
 
     def __str__(self) -> str:

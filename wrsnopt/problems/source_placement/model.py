@@ -1,33 +1,34 @@
 """The declarative model. models/source-placement.md sets each constraint beside its equation."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pyomo.environ as pyo
 
-from wrsnopt.core import method
 from wrsnopt.core.arrays import Floats, distances, positions
+from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
-from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.source_placement.algorithms.covers import covers
-from wrsnopt.problems.source_placement.algorithms.network import Network
-from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
-from wrsnopt.problems.source_placement.instance import Plan, Source, SourcePlacement
+from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
+from wrsnopt.runtime.run import Run
 
 _MOST_DEMANDS_PER_CEILING = 1e6
 
 
-class Options(method.Options):
+class SourceModelOptions(Options):
     formulation: Literal["tightened", "textbook"] = "tightened"
     """textbook is the paper's model, with its product of variables replaced by a big-M."""
     near_sites: Count = 4
     """In the tightened model, how many of each sensor's nearest sites get a share variable."""
 
 
-def build(instance: SourcePlacement, options: Options, run: Run) -> Any:
+def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> Model:
     needy = [sensor for sensor in instance.sensors if sensor.demand > 0]
     require_buildable(len(needy) * len(instance.sites), "use the method search, or fewer sites")
     spans = distances(positions(needy), positions(instance.sites)) + instance.beta
@@ -47,14 +48,14 @@ def build(instance: SourcePlacement, options: Options, run: Run) -> Any:
     else:
         _add_demands(model)
     if needy:
-        network = Network(instance)
+        network = SourceNetwork(instance)
         _declare_unit(model, network.unit)
         if total:
             _add_covers(model, covers(network, total))
     return model
 
 
-def _add_gains(model: Any, gains: Floats) -> None:
+def _add_gains(model: Model, gains: Floats) -> None:
     model.gain = {
         sensor: dict(zip(model.sites, row, strict=True))
         for sensor, row in zip(model.sensors, gains.tolist(), strict=True)
@@ -67,7 +68,7 @@ def _ceilings(instance: SourcePlacement, gains: Floats, known_total: float | Non
     return np.minimum(alone, min(instance.max_power or math.inf, known_total or math.inf))
 
 
-def _add_sources(model: Any, instance: SourcePlacement, ceilings: Floats) -> None:
+def _add_sources(model: Model, instance: SourcePlacement, ceilings: Floats) -> None:
     by_site = dict(zip(model.sites, ceilings.tolist(), strict=True))
     model.ceiling = pyo.Param(model.sites, initialize=by_site, mutable=True)
     model.placed = pyo.Var(model.sites, domain=pyo.Binary)
@@ -75,41 +76,41 @@ def _add_sources(model: Any, instance: SourcePlacement, ceilings: Floats) -> Non
     model.total_power = pyo.Objective(expr=pyo.quicksum(model.power.values()))
 
     @model.Constraint()
-    def source_limit(model: Any) -> Any:
+    def source_limit(model: Model) -> Relation:
         """At most `sources` sites hold a source."""
         return pyo.quicksum(model.placed.values()) <= min(instance.sources, len(model.sites))
 
     @model.Constraint(model.sites)
-    def power_needs_source(model: Any, site: str) -> Any:
+    def power_needs_source(model: Model, site: str) -> Relation:
         """Only a site with a source transmits."""
         return model.power[site] <= model.ceiling[site] * model.placed[site]
 
 
-def _add_demands(model: Any) -> None:
+def _add_demands(model: Model) -> None:
     @model.Constraint(model.sensors)
-    def demand_met(model: Any, sensor: str) -> Any:
+    def demand_met(model: Model, sensor: str) -> Relation:
         """Each sensor harvests its whole demand."""
         return sum(gain * model.power[site] for site, gain in model.gain[sensor].items()) >= 1
 
 
-def _add_demands_by_shares(model: Any, gains: Floats, near_sites: int) -> None:
+def _add_demands_by_shares(model: Model, gains: Floats, near_sites: int) -> None:
     sites, nearest_first = list(model.sites), np.argsort(-gains, axis=1, kind="stable")
     near = zip(model.sensors, nearest_first[:, :near_sites].tolist(), strict=True)
     model.near = pyo.Set(dimen=2, initialize=[(i, sites[j]) for i, row in near for j in row])
     model.share = pyo.Var(model.near, bounds=(0, 1))
 
     @model.Constraint(model.near)
-    def share_needs_power(model: Any, sensor: str, site: str) -> Any:
+    def share_needs_power(model: Model, sensor: str, site: str) -> Relation:
         """A site meets no more of a demand than its power delivers."""
         return model.share[sensor, site] <= model.gain[sensor][site] * model.power[site]
 
     @model.Constraint(model.near)
-    def share_needs_source(model: Any, sensor: str, site: str) -> Any:
+    def share_needs_source(model: Model, sensor: str, site: str) -> Relation:
         """A fraction of a source meets at most that fraction of a demand."""
         return model.share[sensor, site] <= model.placed[site]
 
     @model.Constraint(model.sensors)
-    def demand_met(model: Any, sensor: str) -> Any:
+    def demand_met(model: Model, sensor: str) -> Relation:
         """Each sensor harvests its whole demand."""
         shares = (
             model.share[sensor, site] if (sensor, site) in model.near else gain * model.power[site]
@@ -118,23 +119,23 @@ def _add_demands_by_shares(model: Any, gains: Floats, near_sites: int) -> None:
         return sum(shares) >= 1
 
 
-def _add_covers(model: Any, site_numbers: list[tuple[int, ...]]) -> None:
+def _add_covers(model: Model, site_numbers: list[tuple[int, ...]]) -> None:
     placed = list(model.placed.values())
 
     @model.Constraint(range(len(site_numbers)))
-    def cover(model: Any, number: int) -> Any:
+    def cover(model: Model, number: int) -> Relation:
         """Without any of these sites, a plan would cost more than the known one."""
         return sum(placed[site] for site in site_numbers[number]) >= 1
 
 
-def _declare_unit(model: Any, typical_total: float) -> None:
+def _declare_unit(model: Model, typical_total: float) -> None:
     """Tell the solver layer the size of the powers, when they are far from a watt."""
     model.scaling_factor = pyo.Suffix()
     if not 0.3 <= typical_total <= 300:
         model.scaling_factor[model.power] = 10.0 ** -math.floor(math.log10(typical_total))
 
 
-def set_plan(model: Any, plan: Plan) -> None:
+def set_plan(model: Model, plan: SourcePlan) -> None:
     powers = {source.site: source.power for source in plan.sources}
     set_values(model.placed, lambda site: float(site in powers))
     set_values(model.power, lambda site: powers.get(site, 0.0))
@@ -142,7 +143,7 @@ def set_plan(model: Any, plan: Plan) -> None:
         set_values(model.share, lambda at: min(1, model.gain[at[0]][at[1]] * powers.get(at[1], 0)))
 
 
-def get_plan(model: Any) -> Plan:
+def get_plan(model: Model) -> SourcePlan:
     placed = [site for site in model.sites if (model.placed[site].value or 0) > 0.5]
     powers = {site: model.power[site].value or 0.0 for site in placed}
     # A sensor right on a site may need less power than a solver can tell from none.
@@ -151,20 +152,22 @@ def get_plan(model: Any) -> Plan:
         for site in placed:
             if powers[site] < 1 / gains[site] < trifle:
                 powers[site] = 1 / gains[site]
-    return Plan(sources=tuple(Source(site=site, power=power) for site, power in powers.items()))
+    return SourcePlan(
+        sources=tuple(Source(site=site, power=power) for site, power in powers.items())
+    )
 
 
-def warm_start(instance: SourcePlacement, _: Options, run: Run) -> None:
-    with Portfolio(instance, run) as portfolio:
+def warm_start(instance: SourcePlacement, _: SourceModelOptions, run: Run) -> None:
+    with SourcePortfolio(instance, run) as portfolio:
         portfolio.warm_up(moves_per_source=3000)
 
 
 def why_infeasible(instance: SourcePlacement) -> str:
-    network = Network(instance)
+    network = SourceNetwork(instance)
     return lone_shortage(network) or joint_shortage(network, network.first_sites, proven=True)
 
 
-def doubt(model: Any) -> str | None:
+def doubt(model: Model) -> str | None:
     """A binary within a solver's tolerance of 0 must not let through a whole demand's power."""
     near, ceilings = set(getattr(model, "near", ())), model.ceiling.extract_values()
     for sensor, gains in model.gain.items():
@@ -181,7 +184,7 @@ def doubt(model: Any) -> str | None:
 
 
 FORMULATION = Formulation(
-    Options,
+    SourceModelOptions,
     build,
     set_plan,
     get_plan,

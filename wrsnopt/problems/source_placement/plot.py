@@ -10,13 +10,13 @@ from matplotlib.ticker import EngFormatter
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.files import figures
 from wrsnopt.problems.source_placement.check import harvested
-from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement
+from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 
 _PIXELS = 240
 _WARMTH = LinearSegmentedColormap.from_list("warmth", ["#FFFFFF", "#FDEBC8", "#F2B04A"])
 
 
-def draw(figure: Figure, instance: SourcePlacement, plan: Plan | None) -> None:
+def draw(figure: Figure, instance: SourcePlacement, plan: SourcePlan | None) -> None:
     axes = figures.map_axes(figure, instance)
     figures.draw_sites(axes, instance.sites)
     sensors = positions(instance.sensors)
@@ -32,7 +32,7 @@ def draw(figure: Figure, instance: SourcePlacement, plan: Plan | None) -> None:
     figures.legend_below(axes)
 
 
-def _draw_sources(axes: Any, instance: SourcePlacement, plan: Plan) -> None:
+def _draw_sources(axes: Any, instance: SourcePlacement, plan: SourcePlan) -> None:
     sites = {site.id: site for site in instance.sites}
     sources = [source for source in plan.sources if source.site in sites]
     points = positions(sites[source.site] for source in sources)

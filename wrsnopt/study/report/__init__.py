@@ -10,18 +10,18 @@ from wrsnopt.core.output import make_folder, write_bytes
 from wrsnopt.core.text import counted
 from wrsnopt.files.figures import render
 from wrsnopt.study.conflicts import find_conflicts
+from wrsnopt.study.folder import RunRecord, slug
 from wrsnopt.study.report import charts, formats, latex, tables
 from wrsnopt.study.scores import Score, grouped, score
-from wrsnopt.study.store import Row, slug
 from wrsnopt.study.sweeps import find_sweeps
 
 _MOST_PRINTED = 10
 
 
-def write_report(title: str, rows: list[Row], folder: Path) -> tuple[str, list[str]]:
+def write_report(title: str, rows: list[RunRecord], folder: Path) -> tuple[str, list[str]]:
     """Returns the summary for the terminal, and the conflicts."""
     conflicts, errors = find_conflicts(rows), [row for row in rows if row.error]
-    by_problem = grouped(score(rows), lambda score: score.subject.problem)
+    by_problem = grouped(score(rows), lambda score: score.instance.problem)
     sections = [
         _section(problem, scores, make_folder(folder / "figures"))
         for problem, scores in by_problem.items()
@@ -46,7 +46,7 @@ def write_report(title: str, rows: list[Row], folder: Path) -> tuple[str, list[s
     _write(folder / "report.html", page)
     alarms = [f"CONFLICT {conflict}" for conflict in conflicts[:_MOST_PRINTED]]
     alarms += [
-        f"error in {r.job.setup.label} on {r.job.subject.name}: {r.error}"
+        f"error in {r.job.setup.label} on {r.job.instance.name}: {r.error}"
         for r in errors[:_MOST_PRINTED]
     ]
     verdict = f"{counted(len(rows), 'run')}, {counted(len(errors), 'error')}, {counted(len(conflicts), 'conflict')}."
@@ -56,7 +56,7 @@ def write_report(title: str, rows: list[Row], folder: Path) -> tuple[str, list[s
     return "\n".join([*alarms, *map(formats.terminal, summaries), *legend, "", verdict]), conflicts
 
 
-def _cautions(rows: list[Row]) -> list[str]:
+def _cautions(rows: list[RunRecord]) -> list[str]:
     """The first warning of each label, and how many of its runs gave any."""
     warned = [
         (row, texts) for row in rows if row.result and (texts := row.result.details.get("warnings"))

@@ -10,8 +10,8 @@ from wrsnopt import problems
 from wrsnopt.api.pictures import draw
 from wrsnopt.files import figures
 from wrsnopt.study import statistics
+from wrsnopt.study.instances import MODEL
 from wrsnopt.study.scores import Score, front_of, grouped
-from wrsnopt.study.subjects import MODEL
 from wrsnopt.study.sweeps import Sweep
 
 Chart = tuple[str, Figure]
@@ -27,7 +27,7 @@ def all_charts(scores: list[Score], sweeps: list[Sweep]) -> Iterator[Chart]:
     if any(score.best is not None for score in scores):
         if len(by_label) > 1:
             yield _quality(by_label)
-        if scores[0].subject.sense != "front":
+        if scores[0].instance.sense != "front":
             yield _convergence(by_label)
         elif any(score.value is not None for score in scores):
             yield _fronts(scores)
@@ -40,16 +40,16 @@ def all_charts(scores: list[Score], sweeps: list[Sweep]) -> Iterator[Chart]:
 def best_plans(scores: list[Score]) -> Iterator[Chart]:
     """Of a few instances, from the first to the last."""
     planned = [
-        score for score in scores if score.gap is not None and score.subject.problem != MODEL
+        score for score in scores if score.gap is not None and score.instance.problem != MODEL
     ]
-    groups = list(grouped(planned, lambda score: score.subject).values())
+    groups = list(grouped(planned, lambda score: score.instance).values())
     for number in (
         dict.fromkeys(np.linspace(0, len(groups) - 1, _MOST_PLANS, dtype=int)) if groups else ()
     ):
         best = min(groups[number], key=lambda score: (score.gap, score.row.status != "optimal"))
         yield (
-            f"{best.subject.name}, by {best.label}",
-            draw(Figure(), best.subject.instance, best.row.result),
+            f"{best.instance.name}, by {best.label}",
+            draw(Figure(), best.instance.data, best.row.result),
         )
 
 
@@ -140,8 +140,8 @@ def _convergence(by_label: dict[str, list[Score]]) -> Chart:
 
 def _fronts(scores: list[Score]) -> Chart:
     figure, (axes,) = _figure()
-    subject = next(score.subject for score in reversed(scores) if score.value is not None)
-    own, lines = (score for score in scores if score.subject is subject), {}
+    instance = next(score.instance for score in reversed(scores) if score.value is not None)
+    own, lines = (score for score in scores if score.instance is instance), {}
     for number, (label, runs) in enumerate(grouped(own, lambda score: score.label).items()):
         if front := front_of(max(runs, key=lambda score: score.value or 0).row):
             gains, costs = np.transpose(front)
@@ -150,7 +150,7 @@ def _fronts(scores: list[Score]) -> Chart:
                 costs, gains, where="post", **_style(number) | {"lw": 1} | marker
             )[0]
     axes.set(xlabel="mean delay (s)", ylabel="energy objective")
-    return f"Fronts: each run's best on {subject.name}.", _legend(figure, lines)
+    return f"Fronts: each run's best on {instance.name}.", _legend(figure, lines)
 
 
 def _sweep(sweep: Sweep, example: Score) -> Chart:
@@ -178,12 +178,12 @@ def _sweep(sweep: Sweep, example: Score) -> Chart:
             )
         elif len(settings) <= 6:
             axes.set_xticks(sorted(set(map(float, settings))))
-    subject = example.subject
+    instance = example.instance
     objective = (
-        "objective" if subject.problem == MODEL else problems.find(subject.problem).objective
+        "objective" if instance.problem == MODEL else problems.find(instance.problem).objective
     )
     objective = "gap to the best known (%)" if sweep.is_relative else objective
-    quality.set_ylabel("hypervolume (% of the best)" if subject.sense == "front" else objective)
+    quality.set_ylabel("hypervolume (% of the best)" if instance.sense == "front" else objective)
     time.set(ylabel="time (s)", yscale="log")
     return (
         f"Sweep of {sweep.parameter}: means with 95% intervals, and times. A mean is left out where a run failed.",

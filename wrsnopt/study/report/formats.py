@@ -9,14 +9,14 @@ from rich.table import Column
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from wrsnopt.study.report.table import Table
+from wrsnopt.study.report.table import ReportTable
 
 
 def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
 
 
-def terminal(table: Table) -> str:
+def terminal(table: ReportTable) -> str:
     columns = (
         Column(Text(name), justify="left" if k < table.text_columns else "right")
         for k, name in enumerate(table.header)
@@ -31,7 +31,7 @@ def terminal(table: Table) -> str:
     )
 
 
-def markdown(conflicts: list[str], tables: list[Table]) -> str:
+def markdown(conflicts: list[str], tables: list[ReportTable]) -> str:
     def escaped(text: str) -> str:
         return re.sub(r"([\\`*_\[\]<>|&$~#!])", r"\\\1", one_line(text))
 

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator
 
 from wrsnopt.study.report.formats import one_line
-from wrsnopt.study.report.table import Table
+from wrsnopt.study.report.table import ReportTable
 
 _ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -29,7 +29,7 @@ _FLOATS_BETWEEN_PAGES = 12
 """LaTeX gives up when too many wait for a place."""
 
 
-def document(tables: list[Table]) -> str:
+def document(tables: list[ReportTable]) -> str:
     floats = [text for table in tables for text in _floats(table)]
     for place in range(_FLOATS_BETWEEN_PAGES, len(floats), _FLOATS_BETWEEN_PAGES):
         floats[place] = f"\\clearpage\n{floats[place]}"
@@ -46,7 +46,7 @@ def escaped(text: str) -> str:
     return re.sub(r"[^ -~À-ÏÑ-Ýß-ïñ-ý°µ]+", portable, plain)
 
 
-def _floats(table: Table) -> Iterator[str]:
+def _floats(table: ReportTable) -> Iterator[str]:
     label = f"tab:{table.problem}-{table.key}"
     blocks = [
         (range(first, min(first + _MOST_ROWS, len(table.rows))), columns)
@@ -64,7 +64,7 @@ def _floats(table: Table) -> Iterator[str]:
         )
 
 
-def _width(table: Table, column: int) -> int:
+def _width(table: ReportTable, column: int) -> int:
     """In characters, with its margins. A heading may be broken into lines."""
     heading = max(map(len, _heading_lines(table.header[column])))
     return 2 + min(_WIDEST_NAME, max(heading, *(len(row[column]) for row in table.rows)))
@@ -74,7 +74,7 @@ def _heading_lines(text: str) -> list[str]:
     return textwrap.wrap(text, _WIDEST_HEADING, break_long_words=False) or [""]
 
 
-def _column_groups(table: Table) -> list[list[int]]:
+def _column_groups(table: ReportTable) -> list[list[int]]:
     """Each has the names, and as many figures as fit beside them."""
     names = list(range(table.text_columns))
     groups = [names.copy()]
@@ -86,7 +86,7 @@ def _column_groups(table: Table) -> list[list[int]]:
     return groups
 
 
-def _tabular(table: Table, rows: range, columns: list[int]) -> str:
+def _tabular(table: ReportTable, rows: range, columns: list[int]) -> str:
     def cell(row: int, column: int) -> str:
         text = table.rows[row][column]
         if len(text) > _WIDEST_NAME:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wrsnopt.study.report.table import NOTHING, Table, fails, fails_of, number
+from wrsnopt.study.report.table import NOTHING, ReportTable, fails, fails_of, number
 from wrsnopt.study.scores import Score, grouped
 from wrsnopt.study.sweeps import per_instance
 
@@ -17,14 +17,14 @@ Cell = tuple[str, float | None]
 
 def first_instances(scores: list[Score]) -> tuple[list[list[Score]], str]:
     """The scores of each instance that is listed, and words for which those are."""
-    groups = grouped(scores, lambda score: score.subject).values()
+    groups = grouped(scores, lambda score: score.instance).values()
     is_cut = len(groups) > MOST_INSTANCES
     which = f"the first {MOST_INSTANCES} instances" if is_cut else "each instance"
     return list(itertools.islice(groups, MOST_INSTANCES)), which
 
 
-def values(problem: str, scores: list[Score]) -> Table:
-    sense = scores[0].subject.sense
+def values(problem: str, scores: list[Score]) -> ReportTable:
+    sense = scores[0].instance.sense
     measure = "hypervolume (% of the best known)" if sense == "front" else "objective"
     notes = (
         "Each value is the mean over the seeds. The best of a row is in bold.",
@@ -35,7 +35,7 @@ def values(problem: str, scores: list[Score]) -> Table:
     return _matrix(problem, "values", measure, scores, _value, notes, ("mean gap (%)", gaps))
 
 
-def proof_times(problem: str, scores: list[Score]) -> Table | None:
+def proof_times(problem: str, scores: list[Score]) -> ReportTable | None:
     provers = {score.label for score in scores if score.is_proven}
     if len(provers) < 2:
         return None
@@ -56,20 +56,22 @@ def _matrix(
     cell: Callable[[list[Score]], Cell],
     notes: tuple[str, ...],
     *last_rows: tuple[str, list[Cell]],
-) -> Table:
+) -> ReportTable:
     listed, which = first_instances(scores)
     labels = list(dict.fromkeys(score.label for score in scores))
     lines = []
     for own in listed:
         by_label = grouped(own, lambda score: score.label)
-        lines.append((own[0].subject.short_name, [cell(by_label[label]) for label in labels]))
+        lines.append((own[0].instance.short_name, [cell(by_label[label]) for label in labels]))
     rows, bold = [], set()
     for row, (name, cells) in enumerate([*lines, *last_rows]):
         rows.append([name, *(text for text, _ in cells)])
         best = min((rank for _, rank in cells if rank is not None), default=np.nan)
         bold |= {(row, k) for k, (_, rank) in enumerate(cells, 1) if rank == best}
     title = f"{measure} of each run on {which}"
-    return Table(problem, key, title, ["instance", *labels], rows, notes, bold=frozenset(bold))
+    return ReportTable(
+        problem, key, title, ["instance", *labels], rows, notes, bold=frozenset(bold)
+    )
 
 
 def _shown(value: float, digits: int, sign: int = 1, mark: str = "") -> Cell:
@@ -83,7 +85,7 @@ def _value(own: list[Score]) -> Cell:
         return "infeasible", None
     if failures := sum(score.value is None for score in own):
         return "no plan" if failures == len(own) else fails(failures, len(own)) or NOTHING, None
-    sense, mark = own[0].subject.sense, "*" * all(s.row.status == "optimal" for s in own)
+    sense, mark = own[0].instance.sense, "*" * all(s.row.status == "optimal" for s in own)
     if sense == "front":
         return _shown(100 - float(np.mean([score.gap or 0.0 for score in own])), 4, -1, mark)
     mean = float(np.mean([score.value or 0.0 for score in own]))

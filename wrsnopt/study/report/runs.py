@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from wrsnopt.files.writing import write_csv
+from wrsnopt.study.folder import ResultFolder, RunRecord
 from wrsnopt.study.scores import INDICATORS, score
-from wrsnopt.study.store import Row, Store
 
 _FROM_RESULT = ("stopped_by", "objective", "bound", "gap", "seconds")
 _PHASES = ("warm_start", "build", "solve")
@@ -21,21 +21,21 @@ _DETAILS = (
 )
 
 
-def _records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
+def _records(rows: list[RunRecord], store: ResultFolder) -> list[dict[str, Any]]:
     records = []
     for scored in score(rows):
-        row, subject, setup, result = (
+        row, instance, setup, result = (
             scored.row,
-            scored.subject,
+            scored.instance,
             scored.row.job.setup,
             scored.row.result,
         )
         details, timings = (result.details, result.timings) if result else ({}, {})
-        discrete, instance_file = result and result.discrete, store.instance_file(subject)
+        discrete, instance_file = result and result.discrete, store.instance_file(instance)
         records.append(
             {
-                "instance": subject.name,
-                "problem": subject.problem,
+                "instance": instance.name,
+                "problem": instance.problem,
                 "label": setup.label,
                 "method": setup.method,
                 "solver": setup.solver,
@@ -45,7 +45,7 @@ def _records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
                 "gap_to_best_percent": scored.gap,
                 "discrete_objective": getattr(discrete, "objective", None),
                 "discrete_bound": getattr(discrete, "bound", None),
-                "hypervolume": scored.value if subject.sense == "front" else None,
+                "hypervolume": scored.value if instance.sense == "front" else None,
                 **{name: details.get("indicators", {}).get(name) for name in INDICATORS},
                 **{f"{phase}_seconds": timings.get(phase) for phase in _PHASES},
                 **{name: details.get(name) for name in _DETAILS},
@@ -62,7 +62,7 @@ def _records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
                 and instance_file.relative_to(store.folder).as_posix(),
                 **{
                     f"set.{k}": v
-                    for swept in (*subject.sweeps.values(), setup.swept)
+                    for swept in (*instance.sweeps.values(), setup.swept)
                     for k, v in swept.items()
                 },
             }
@@ -70,7 +70,7 @@ def _records(rows: list[Row], store: Store) -> list[dict[str, Any]]:
     return records
 
 
-def write_runs(rows: list[Row], store: Store) -> list[dict[str, Any]]:
+def write_runs(rows: list[RunRecord], store: ResultFolder) -> list[dict[str, Any]]:
     """Returns what was written."""
     if records := _records(rows, store):
         write_csv(store.folder / "runs.csv", records)

@@ -13,7 +13,7 @@ INTERVAL = (
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     problem: str
     key: str
     """Names it in a LaTeX label."""

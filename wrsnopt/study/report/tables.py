@@ -9,7 +9,7 @@ import numpy as np
 from wrsnopt.core.text import counted
 from wrsnopt.study import statistics
 from wrsnopt.study.report import matrices
-from wrsnopt.study.report.table import NOTHING, Table, estimate, fails, fails_of, number
+from wrsnopt.study.report.table import NOTHING, ReportTable, estimate, fails, fails_of, number
 from wrsnopt.study.scores import INDICATORS, Score, front_of, grouped
 from wrsnopt.study.sweeps import Sweep, per_instance
 
@@ -38,9 +38,9 @@ MEASURES = {
 }
 
 
-def all_tables(problem: str, scores: list[Score], sweeps: list[Sweep]) -> list[Table]:
+def all_tables(problem: str, scores: list[Score], sweeps: list[Sweep]) -> list[ReportTable]:
     """The summary comes first."""
-    is_front = scores[0].subject.sense == "front"
+    is_front = scores[0].instance.sense == "front"
     tables = [
         _summary(problem, scores, is_front),
         matrices.values(problem, scores),
@@ -61,7 +61,7 @@ def _mean(scores: list[Score], measure: Callable[[Any], float | None]) -> float 
     return float(np.mean(values)) if values else None
 
 
-def _summary(problem: str, scores: list[Score], is_front: bool) -> Table:
+def _summary(problem: str, scores: list[Score], is_front: bool) -> ReportTable:
     rows = []
     for label, own in grouped(scores, lambda score: score.label).items():
         statuses, gaps = [s.row.status for s in own], per_instance(own, lambda score: score.gap)
@@ -83,10 +83,10 @@ def _summary(problem: str, scores: list[Score], is_front: bool) -> Table:
         notes.append(
             "primal integral: the area under the gap over time. Good plans early make it small."
         )
-    if unplanned := len({score.subject for score in scores if score.best is None}):
+    if unplanned := len({score.instance for score in scores if score.best is None}):
         notes.append(f"The gaps leave out {counted(unplanned, 'instance')} with no known plan.")
-    instances = counted(len({score.subject for score in scores}), "instance")
-    return Table(problem, "summary", instances, header, rows, tuple(notes))
+    instances = counted(len({score.instance for score in scores}), "instance")
+    return ReportTable(problem, "summary", instances, header, rows, tuple(notes))
 
 
 def _integral(scores: list[Score]) -> str:
@@ -101,12 +101,12 @@ def _integral(scores: list[Score]) -> str:
 
 
 def _by_kind_and_label(scores: list[Score]) -> dict[tuple[str, str], list[Score]]:
-    kinds = set(list(dict.fromkeys(s.subject.kind for s in scores))[: matrices.MOST_INSTANCES])
-    listed = (score for score in scores if score.subject.kind in kinds)
-    return grouped(listed, lambda score: (score.subject.kind, score.label))
+    kinds = set(list(dict.fromkeys(s.instance.kind for s in scores))[: matrices.MOST_INSTANCES])
+    listed = (score for score in scores if score.instance.kind in kinds)
+    return grouped(listed, lambda score: (score.instance.kind, score.label))
 
 
-def _indicators(problem: str, scores: list[Score]) -> Table:
+def _indicators(problem: str, scores: list[Score]) -> ReportTable:
     rows = []
     for names, own in _by_kind_and_label(scores).items():
         found = [
@@ -134,10 +134,12 @@ def _indicators(problem: str, scores: list[Score]) -> Table:
         _ALIKE,
     )
     header += ["points", "SP", "M3*"]
-    return Table(problem, "fronts", "the fronts, as means", header, rows, notes, text_columns=2)
+    return ReportTable(
+        problem, "fronts", "the fronts, as means", header, rows, notes, text_columns=2
+    )
 
 
-def _solvers(problem: str, scores: list[Score]) -> Table:
+def _solvers(problem: str, scores: list[Score]) -> ReportTable:
     measures: dict[str, Callable[[Any], float | None]] = {
         "variables": lambda result: result.details.get("variables"),
         "constraints": lambda result: result.details.get("constraints"),
@@ -157,10 +159,10 @@ def _solvers(problem: str, scores: list[Score]) -> Table:
     ]
     header = ["instances", "run", "solved", *measures]
     notes = ("start: the time of the warm start's heuristic. MB: the peak memory.", _ALIKE)
-    return Table(problem, "solvers", "the solvers' work, as means", header, rows, notes, 2)
+    return ReportTable(problem, "solvers", "the solvers' work, as means", header, rows, notes, 2)
 
 
-def _tests(problem: str, by_label: dict[str, list[Score]]) -> Table:
+def _tests(problem: str, by_label: dict[str, list[Score]]) -> ReportTable:
     """All pairs; or with many runs, the best against each other one."""
     losses = {label: per_instance(own, lambda score: score.loss) for label, own in by_label.items()}
     times = {
@@ -185,10 +187,10 @@ def _tests(problem: str, by_label: dict[str, list[Score]]) -> Table:
         "better and worse count instances. No plan counts as the worst gap, and no proof as the time limit.",
         "p: Wilcoxon's signed-rank test, adjusted by Holm's method within this table.",
     )
-    return Table(problem, "tests", "paired tests", header, rows, notes, text_columns=3)
+    return ReportTable(problem, "tests", "paired tests", header, rows, notes, text_columns=3)
 
 
-def _sweep(problem: str, serial: int, sweep: Sweep, is_front: bool) -> Table:
+def _sweep(problem: str, serial: int, sweep: Sweep, is_front: bool) -> ReportTable:
     rows = [
         [
             str(point.setting),
@@ -206,19 +208,21 @@ def _sweep(problem: str, serial: int, sweep: Sweep, is_front: bool) -> Table:
     measures = ["hypervolume (% of best)", "points"] if is_front else [value, "bound"]
     header = [sweep.parameter, "run", "planned", *measures, "time (s)"]
     notes = ("planned: the instances that have a plan. The means are over those.", _TIME)
-    return Table(problem, f"sweep-{serial}", f"means by {sweep.parameter}", header, rows, notes, 2)
+    return ReportTable(
+        problem, f"sweep-{serial}", f"means by {sweep.parameter}", header, rows, notes, 2
+    )
 
 
-def _instances(problem: str, scores: list[Score]) -> Table:
+def _instances(problem: str, scores: list[Score]) -> ReportTable:
     listed, which = matrices.first_instances(scores)
     rows = []
     for own in listed:
-        subject, statuses = own[0].subject, {score.row.status for score in own}
-        bounds = [subject.known_bound, *(s.row.result.bound for s in own if s.row.result)]
-        tightest = max if subject.sense == "minimize" else min
+        instance, statuses = own[0].instance, {score.row.status for score in own}
+        bounds = [instance.known_bound, *(s.row.result.bound for s in own if s.row.result)]
+        tightest = max if instance.sense == "minimize" else min
         status = next((word for word in ("optimal", "infeasible") if word in statuses), "open")
         bound = tightest((bound for bound in bounds if bound is not None), default=None)
-        rows.append([subject.short_name, status, number(own[0].best, 7), number(bound, 7)])
+        rows.append([instance.short_name, status, number(own[0].best, 7), number(bound, 7)])
     header = ["instance", "status", "best known", "best bound"]
     notes = ("open: no run of this study proved the answer.",)
-    return Table(problem, "instances", f"what is known of {which}", header, rows, notes, 2)
+    return ReportTable(problem, "instances", f"what is known of {which}", header, rows, notes, 2)

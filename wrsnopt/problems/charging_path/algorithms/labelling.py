@@ -3,11 +3,15 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.pacing import Pace, Task
-from wrsnopt.problems.charging_path.algorithms.network import Network
-from wrsnopt.problems.charging_path.kernels.course import Course
-from wrsnopt.problems.charging_path.kernels.guide import Guide, find_reach, index_endings
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.problems.charging_path.kernels.completion import (
+    CompletionBound,
+    find_reach,
+    index_endings,
+)
+from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.labels import Labels, settle
+from wrsnopt.runtime.pacing import Pace, Task
 
 _GROWING = ("places", "parents", "times", "values", "sets", "heap", "next_on_shelf")
 _BANDS = 256
@@ -18,61 +22,64 @@ class OutOfMemory(Exception):
     """The labels would pass their cap."""
 
 
-def _rounding(course: Course) -> float:
+def _rounding(data: PathData) -> float:
     """Mirrored times are rounded differently, so mirrored passes are this much longer."""
-    return 1e-8 * max(1.0, course.horizon * 1e-4)
+    return 1e-8 * max(1.0, data.horizon * 1e-4)
 
 
-def mirrored(network: Network) -> Course:
+def mirrored(network: PathNetwork) -> PathData:
     """The same problem with time running backwards from the horizon."""
-    course = network.course
-    places = np.append(np.arange(course.sites), (course.sites + 1, course.sites))
-    order = np.lexsort((-course.closes, network.pass_sites))
-    return Course(
-        sites=course.sites,
-        horizon=course.horizon,
-        lags=course.lags_to[np.ix_(places, places)],
-        lags_to=course.lags_to.T[np.ix_(places, places)],
-        first_pass=course.first_pass,
-        opens=course.horizon - course.closes[order],
-        closes=course.horizon - course.opens[order] + _rounding(course),
-        sensors=course.sensors[order],
-        weights=course.weights,
+    data = network.data
+    places = np.append(np.arange(data.sites), (data.sites + 1, data.sites))
+    order = np.lexsort((-data.closes, network.pass_sites))
+    return PathData(
+        sites=data.sites,
+        horizon=data.horizon,
+        lags=data.lags_to[np.ix_(places, places)],
+        lags_to=data.lags_to.T[np.ix_(places, places)],
+        first_pass=data.first_pass,
+        opens=data.horizon - data.closes[order],
+        closes=data.horizon - data.opens[order] + _rounding(data),
+        sensors=data.sensors[order],
+        weights=data.weights,
     )
 
 
 class Labeller:
     """Runs one search after another over a course."""
 
-    def __init__(self, course: Course, most_bytes: float) -> None:
-        self.course, self._most_bytes = course, most_bytes
-        self.words = len(course.weights) // 64 + 1
-        self.memory: Ints = np.full((course.sites, self.words), -1)
-        periods = int(np.clip(_MOST_REACH_WORDS // (course.sites * self.words), 1, 128))
-        self._reach = np.zeros((course.sites, periods, self.words), dtype=np.int64)
+    def __init__(self, data: PathData, most_bytes: float) -> None:
+        self.data, self._most_bytes = data, most_bytes
+        self.words = len(data.weights) // 64 + 1
+        self.memory: Ints = np.full((data.sites, self.words), -1)
+        periods = int(np.clip(_MOST_REACH_WORDS // (data.sites * self.words), 1, 128))
+        self._reach = np.zeros((data.sites, periods, self.words), dtype=np.int64)
         self._is_prepared = False
-        self._pace = Pace(first=max(1, 20_000 // len(course.opens)))
+        self._pace = Pace(first=max(1, 20_000 // len(data.opens)))
         self.labels: Labels
 
     def preparing(self) -> Task:
-        course, reach = self.course, self._reach
-        pace = Pace(first=max(1, 1_000_000 // len(course.opens)))
+        data, reach = self.data, self._reach
+        pace = Pace(first=max(1, 1_000_000 // len(data.opens)))
         if not self._is_prepared:
-            yield from pace.ranges(
-                lambda first, n: find_reach(course, reach, first, n), course.sites
-            )
+            yield from pace.ranges(lambda first, n: find_reach(data, reach, first, n), data.sites)
         self._is_prepared = True
 
     def searching(
-        self, prizes: Floats, guide: Guide, target: float = 0, step: float = 0, leeway: float = 0
+        self,
+        prizes: Floats,
+        completion: CompletionBound,
+        target: float = 0,
+        step: float = 0,
+        leeway: float = 0,
     ) -> Task:
         """With a `step`, only for paths of at least `target`. Raises `OutOfMemory`."""
         labels = self.labels = self._root(prizes, target, step)
         labels.leeway = leeway
-        for _ in self._pace.slices(lambda most: settle(labels, guide, most)):
+        for _ in self._pace.slices(lambda most: settle(labels, completion, most)):
             if not labels.waiting:
                 return
-            if labels.count + len(self.course.opens) > len(labels.times):
+            if labels.count + len(self.data.opens) > len(labels.times):
                 self._grow()
             yield None
 
@@ -88,27 +95,27 @@ class Labeller:
         return [(int(labels.places[k]), float(labels.times[k])) for k in self.best_labels()]
 
     def _root(self, prizes: Floats, target: float, step: float) -> Labels:
-        course = self.course
-        room = 2 * len(course.opens) + 4000
+        data = self.data
+        room = 2 * len(data.opens) + 4000
         return Labels(
-            course=course,
+            data=data,
             prizes=prizes,
             memory=self.memory,
             reach=self._reach,
             target=target,
             step=step,
             leeway=0.0,
-            places=np.full(room, course.sites),
+            places=np.full(room, data.sites),
             parents=np.zeros(room, dtype=np.int64),
             times=np.zeros(room),
             values=np.zeros(room),
             sets=np.zeros((room, self.words), dtype=np.int64),
             heap=np.zeros(room, dtype=np.int64),
-            shelves=np.zeros((course.sites, _BANDS), dtype=np.int64),
+            shelves=np.zeros((data.sites, _BANDS), dtype=np.int64),
             bands_per_value=_BANDS / max(prizes.sum(), 1e-100),
-            top_band=np.zeros(course.sites, dtype=np.int64),
+            top_band=np.zeros(data.sites, dtype=np.int64),
             next_on_shelf=np.zeros(room, dtype=np.int64),
-            earliest=np.zeros(course.sites),
+            earliest=np.zeros(data.sites),
             stopovers=np.zeros(16, dtype=np.int64),
         )
 
@@ -125,20 +132,20 @@ class Labeller:
             setattr(labels, name, new)
 
 
-def plain_guide(course: Course) -> Guide:
+def plain_completion(data: PathData) -> CompletionBound:
     """All of each weight is price: a path may gain whatever is still in reach."""
-    return Guide(
-        prices=course.weights,
-        prizes=np.zeros(len(course.weights)),
-        places=np.array([course.sites + 1]),
+    return CompletionBound(
+        prices=data.weights,
+        prizes=np.zeros(len(data.weights)),
+        places=np.array([data.sites + 1]),
         times=np.array([np.inf]),
         values=np.zeros(1),
-        sets=np.zeros((1, len(course.weights) // 64 + 1), dtype=np.int64),
-        first_ending=np.zeros((course.sites, 1), dtype=np.int64),
+        sets=np.zeros((1, len(data.weights) // 64 + 1), dtype=np.int64),
+        first_ending=np.zeros((data.sites, 1), dtype=np.int64),
     )
 
 
-def guide_from(backward: Labels, course: Course) -> tuple[Guide, Task]:
+def completion_from(backward: Labels, data: PathData) -> tuple[CompletionBound, Task]:
     """A guide from a finished backward search, and the task that makes it ready."""
     # The newest label on each shelf and all that it links to: those that were extended.
     is_kept = np.zeros(backward.count, dtype=bool)
@@ -148,16 +155,16 @@ def guide_from(backward: Labels, course: Course) -> tuple[Guide, Task]:
         level = backward.next_on_shelf[level]
     kept = np.flatnonzero(is_kept)
     kept = np.append(kept[np.argsort(-backward.values[kept], kind="stable")], 0)
-    times = course.horizon - backward.times[kept] + _rounding(course)
-    guide = Guide(
-        prices=course.weights - backward.prizes,
+    times = data.horizon - backward.times[kept] + _rounding(data)
+    completion = CompletionBound(
+        prices=data.weights - backward.prizes,
         prizes=backward.prizes,
         places=backward.places[kept],
         times=np.append(times[:-1], np.inf),
         values=backward.values[kept],
         sets=backward.sets[kept],
-        first_ending=np.zeros((course.sites, 512), dtype=np.int64),
+        first_ending=np.zeros((data.sites, 512), dtype=np.int64),
     )
-    return guide, Pace().ranges(
-        lambda first, n: index_endings(guide, course, first, n), course.sites
+    return completion, Pace().ranges(
+        lambda first, n: index_endings(completion, data, first, n), data.sites
     )

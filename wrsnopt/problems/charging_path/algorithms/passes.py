@@ -6,11 +6,11 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.pacing import Pace, complete
-from wrsnopt.core.run import Run
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_path.instance import ChargingPath
-from wrsnopt.problems.charging_path.kernels.passes import Scan, scan_segments
+from wrsnopt.problems.charging_path.kernels.passes import PassScan, scan_segments
+from wrsnopt.runtime.pacing import Pace, complete
+from wrsnopt.runtime.run import Run
 
 SLACK = 0.9 * TOLERANCE
 """Added to the radius and to each track's end: the checker's tolerance, less rounding."""
@@ -31,7 +31,7 @@ def find_passes(
     by_x = np.argsort(sites[:, 0], kind="stable")
     radius = instance.radius + SLACK
     room = 2 * len(sites) + 1000
-    scan = Scan(
+    scan = PassScan(
         radius=radius,
         spare=TOLERANCE - SLACK,
         segments=segments,

@@ -1,15 +1,15 @@
 """The search and the proof side by side."""
 
-from wrsnopt.core.budget import Stopped
-from wrsnopt.core.cooling import SearchOptions
 from wrsnopt.core.method import Options
-from wrsnopt.core.pacing import Task, share_time
 from wrsnopt.core.record import Positive
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.annealing import searching
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.proof import Prover
+from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
 from wrsnopt.problems.charging_path.instance import ChargingPath
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.pacing import Task, share_time
+from wrsnopt.runtime.run import Run
 
 _WARM_UP = SearchOptions(iterations=100)
 
@@ -31,7 +31,7 @@ def search_and_prove(
     run.prove_bound(network.total_weight)
     with run.phase("warm_start", run.remaining / 4):
         share_time(run, {searching(network, run, _WARM_UP): 1.0})
-    prover = Prover(network, run, 1e6 * options.memory)
+    prover = LabelProver(network, run, 1e6 * options.memory)
 
     def proving() -> Task:
         yield from prover.proving()

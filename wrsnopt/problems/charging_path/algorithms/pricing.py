@@ -3,20 +3,20 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.pacing import Task
-from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, mirrored, plain_guide
-from wrsnopt.problems.charging_path.algorithms.network import Network
+from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, mirrored, plain_completion
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.runtime.pacing import Task
+from wrsnopt.runtime.run import Run
 
 
-class Pricing:
+class SensorPricing:
     """Subgradient steps make the sensors that count twice dearer, and the unused ones cheaper."""
 
-    def __init__(self, network: Network, run: Run, most_bytes: float) -> None:
+    def __init__(self, network: PathNetwork, run: Run, most_bytes: float) -> None:
         self._network, self._run = network, run
         self.backward = Labeller(mirrored(network), most_bytes)
-        self._guide = plain_guide(network.course)
-        self._shares = self._best_shares = np.full(len(network.course.weights), 0.5)
+        self._completion = plain_completion(network.data)
+        self._shares = self._best_shares = np.full(len(network.data.weights), 0.5)
         """Of each weight, the part that is price."""
         self._direction = np.zeros(len(self._shares))
         self._stride = 1.0
@@ -24,41 +24,43 @@ class Pricing:
 
     def improving(self, rounds: int, neighbours: int, leeway: float) -> Task:
         """Rough searches steer the prices. A last, strict one proves the bound and is kept."""
-        network, weights = self._network, self._network.course.weights
+        network, weights = self._network, self._network.data.weights
         self.backward.memory = _neighbourhoods(network, neighbours)
         self._shares, least, stalls = self._best_shares, np.inf, 0
         for _ in range(rounds):
             prizes = weights * (1 - self._shares)
-            yield from self.backward.searching(prizes, self._guide, leeway=leeway * prizes.mean())
+            yield from self.backward.searching(
+                prizes, self._completion, leeway=leeway * prizes.mean()
+            )
             if (estimate := self._value()) < least:
                 self._best_shares, least, stalls = self._shares, estimate, 0
             elif (stalls := stalls + 1) % 4 == 0:
                 self._stride = max(0.02, 0.6 * self._stride)
             self._step(estimate, self._counts())
             yield None
-        yield from self.backward.searching(weights * (1 - self._best_shares), self._guide)
+        yield from self.backward.searching(weights * (1 - self._best_shares), self._completion)
         self._run.prove_bound(network.rounded_down(self._value() * (1 + 1e-12)))
 
     def _value(self) -> float:
         labels = self.backward.labels
         self.labels += labels.count
         return float(
-            (self._network.course.weights - labels.prizes).sum() + labels.values[labels.best]
+            (self._network.data.weights - labels.prizes).sum() + labels.values[labels.best]
         )
 
     def _counts(self) -> Floats:
         """How often the best relaxed path collects each sensor's prize."""
-        labels, course = self.backward.labels, self.backward.course
+        labels, data = self.backward.labels, self.backward.data
         counts = np.zeros(len(self._shares))
         for label in self.backward.best_labels():
             site, time = labels.places[label], labels.times[label]
-            own = slice(*course.first_pass[site : site + 2])
-            met = course.sensors[own][(course.opens[own] <= time) & (time <= course.closes[own])]
+            own = slice(*data.first_pass[site : site + 2])
+            met = data.sensors[own][(data.opens[own] <= time) & (time <= data.closes[own])]
             counts[met] += 1 - (labels.sets[labels.parents[label], met >> 6] >> (met & 63) & 1)
         return counts
 
     def _step(self, estimate: float, counts: Floats) -> None:
-        weights = self._network.course.weights
+        weights = self._network.data.weights
         self._direction = 0.6 * self._direction + 0.4 * (counts - 1)
         at_limit = np.where(self._direction < 0, self._shares <= 0, self._shares >= 1)
         direction = np.where(at_limit, 0, self._direction)
@@ -67,15 +69,15 @@ class Pricing:
         self._shares = np.clip(self._shares + np.clip(length * direction, -0.25, 0.25), 0, 1)
 
 
-def _neighbourhoods(network: Network, neighbours: int) -> Ints:
+def _neighbourhoods(network: PathNetwork, neighbours: int) -> Ints:
     """For each site, the sensors of the sites so near that a round trip to them is cheap."""
-    course = network.course
-    own = np.zeros((course.sites, len(course.weights) // 64 + 1), dtype=np.int64)
-    np.bitwise_or.at(own, (network.pass_sites, course.sensors >> 6), 1 << (course.sensors & 63))
-    memory, rank = own.copy(), min(neighbours, course.sites - 1)
-    for site in range(course.sites):
-        trips = (course.lags[site] + course.lags_to[site])[: course.sites]
+    data = network.data
+    own = np.zeros((data.sites, len(data.weights) // 64 + 1), dtype=np.int64)
+    np.bitwise_or.at(own, (network.pass_sites, data.sensors >> 6), 1 << (data.sensors & 63))
+    memory, rank = own.copy(), min(neighbours, data.sites - 1)
+    for site in range(data.sites):
+        trips = (data.lags[site] + data.lags_to[site])[: data.sites]
         # The second term ends every cycle that takes almost no time.
-        is_near = trips <= max(np.partition(trips, rank)[rank], course.horizon / 100)
+        is_near = trips <= max(np.partition(trips, rank)[rank], data.horizon / 100)
         memory[site] |= np.bitwise_or.reduce(own[is_near])
     return memory

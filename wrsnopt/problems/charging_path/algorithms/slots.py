@@ -8,15 +8,20 @@ import numpy as np
 from wrsnopt.core import method
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.pacing import Pace, complete
 from wrsnopt.core.record import Positive
-from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_path.algorithms.network import Network, Route, too_far
+from wrsnopt.problems.charging_path.algorithms.network import (
+    PathNetwork,
+    Route,
+    network_of,
+    too_far,
+    travel_of,
+)
 from wrsnopt.problems.charging_path.algorithms.passes import SLACK
-from wrsnopt.problems.charging_path.algorithms.travel import Travel
 from wrsnopt.problems.charging_path.algorithms.windows import Windows
-from wrsnopt.problems.charging_path.instance import ChargingPath, Plan
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 from wrsnopt.problems.charging_path.kernels.arcs import Slots, add_arcs
+from wrsnopt.runtime.pacing import Pace, complete
+from wrsnopt.runtime.run import Run
 
 MOST_SLOTS = 60_000
 MOST_ARCS = 3_000_000
@@ -30,10 +35,12 @@ class SlotOptions(method.Options):
 class SlotDag:
     """Nodes are in order of time, from the start at 0 to `end`. Arcs are sorted by their tails."""
 
-    def __init__(self, network: Network, slot: float, run: Run, preprocess: bool = True) -> None:
-        self.network, course = network, network.course
+    def __init__(
+        self, network: PathNetwork, slot: float, run: Run, preprocess: bool = True
+    ) -> None:
+        self.network, data = network, network.data
         places, times, windows, self.sets = _slots(network, slot)
-        self.places = np.concatenate([[course.sites], places, [course.sites + 1]])
+        self.places = np.concatenate([[data.sites], places, [data.sites + 1]])
         self.times = np.concatenate([[0.0], times, [network.instance.horizon]])
         self.windows = np.concatenate([[len(self.sets) - 1], windows, [len(self.sets) - 1]])
         """Each node's row in `sets`. The last row is empty."""
@@ -57,9 +64,9 @@ class SlotDag:
 
     def value(self, path: list[int]) -> float:
         charged = frozenset().union(*(self.members[node] for node in path))
-        return float(self.network.course.weights[sorted(charged)].sum())
+        return float(self.network.data.weights[sorted(charged)].sum())
 
-    def plan(self, path: list[int]) -> Plan:
+    def plan(self, path: list[int]) -> PathPlan:
         stops = [node for node in path if 0 < node < self.end]
         return self.network.plan([(int(self.places[k]), float(self.times[k])) for k in stops])
 
@@ -67,7 +74,7 @@ class SlotDag:
         """A path to the end that charges what the route does, wherever its slots allow."""
         path = [0]
         for site, time in route:
-            wanted = set(self.network.course.sensors[self.network.passes_at(site, time)].tolist())
+            wanted = set(self.network.data.sensors[self.network.passes_at(site, time)].tolist())
             later = np.flatnonzero((self.places == site) & (self.times >= time - SLACK)).tolist()
             fitting = (k for k in later if wanted <= self.members[k] and self._reaches(path[-1], k))
             if (target := next(fitting, None)) is not None:
@@ -86,7 +93,7 @@ class SlotDag:
             path.append((same or onward)[0])
 
     def _reaches(self, node: int, target: int) -> bool:
-        lag = self.network.course.lags[self.places[node], self.places[target]]
+        lag = self.network.data.lags[self.places[node], self.places[target]]
         return node < target and self.times[node] + lag <= self.times[target] + self.network.slack
 
     def _arcs(self, preprocess: bool, run: Run) -> Ints:
@@ -95,7 +102,7 @@ class SlotDag:
             places=self.places,
             windows=self.windows,
             sets=self.sets,
-            lags=self.network.course.lags,
+            lags=self.network.data.lags,
             slack=self.network.slack,
             preprocess=preprocess,
             reached=np.arange(self.end + 1) == 0,
@@ -118,15 +125,14 @@ class SlotDag:
 def dag_of(
     instance: ChargingPath, options: SlotOptions, run: Run, preprocess: bool = True
 ) -> SlotDag:
-    travel = Travel(instance, run)
-    if reason := too_far(instance, travel):
+    if reason := too_far(instance, travel_of(instance, run)):
         raise InputError(f"there is no slot DAG, because {reason}")
-    return SlotDag(Network(instance, travel, run), options.slot, run, preprocess)
+    return SlotDag(network_of(instance, run), options.slot, run, preprocess)
 
 
-def _slots(network: Network, slot: float) -> tuple[Ints, Floats, Ints, Ints]:
+def _slots(network: PathNetwork, slot: float) -> tuple[Ints, Floats, Ints, Ints]:
     """Eq. 7: each slot's site, time and window, by time; and each window's sensors."""
-    if not network.course.sites:
+    if not network.data.sites:
         return np.zeros(0, int), np.zeros(0), np.zeros(0, int), np.zeros((1, 1), int)
     windows = Windows(network)
     steps = np.maximum(1, np.ceil((windows.closes - windows.opens - 2 * SLACK) / slot))
@@ -144,10 +150,10 @@ def _slots(network: Network, slot: float) -> tuple[Ints, Floats, Ints, Ints]:
 
 
 def _sensor_sets(windows: Windows) -> Ints:
-    course = windows.network.course
-    toggles = np.zeros((len(windows) + 1, len(course.weights) // 64 + 1), dtype=np.int64)
+    data = windows.network.data
+    toggles = np.zeros((len(windows) + 1, len(data.weights) // 64 + 1), dtype=np.int64)
     for rows in (windows.pass_begins, windows.pass_ends):
-        np.bitwise_xor.at(toggles, (rows, course.sensors >> 6), 1 << (course.sensors & 63))
+        np.bitwise_xor.at(toggles, (rows, data.sensors >> 6), 1 << (data.sensors & 63))
     return np.bitwise_xor.accumulate(toggles)
 
 
@@ -159,7 +165,7 @@ def _too_large(size: str) -> InputError:
 
 def beam_path(dag: SlotDag, run: Run, width: int = 6) -> list[int]:
     """A good path quickly: only the few best ways to each node are taken further."""
-    weights, members = dag.network.course.weights.tolist(), dag.members
+    weights, members = dag.network.data.weights.tolist(), dag.members
     ways: list[dict[frozenset[int], tuple[float, tuple]]] = [{} for _ in members]
     ways[0][frozenset()] = (0.0, (0, None))
     for node in range(dag.end):

@@ -3,11 +3,11 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints, distances, positions
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.instance import ChargingPath
+from wrsnopt.runtime.run import Run
 
 
-class Travel:
+class TravelTimes:
     """Places are numbered: the sites, the start, the end. A lag includes the first stop's stay."""
 
     def __init__(self, instance: ChargingPath, run: Run) -> None:

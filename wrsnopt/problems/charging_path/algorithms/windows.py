@@ -5,17 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_path.algorithms.network import Network
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.runtime.run import Run
 
 
 class Windows:
     """Sorted by site and time. An instant that two windows share belongs to the one that charges more."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: PathNetwork) -> None:
         self.network = network
-        course, passes = network.course, len(network.pass_sites)
-        sites, times = np.tile(network.pass_sites, 2), np.append(course.opens, course.closes)
+        data, passes = network.data, len(network.pass_sites)
+        sites, times = np.tile(network.pass_sites, 2), np.append(data.opens, data.closes)
         order = np.lexsort((times, sites))
         is_new = np.append(True, (np.diff(sites[order]) != 0) | (np.diff(times[order]) != 0))
         events = np.empty(2 * passes, dtype=np.int64)
@@ -42,7 +42,7 @@ class Windows:
 
     def totals(self, by_sensor: Floats) -> Floats:
         """For each window, the sum over its sensors."""
-        amounts, size = by_sensor[self.network.course.sensors], len(self) + 1
+        amounts, size = by_sensor[self.network.data.sensors], len(self) + 1
         changes = np.bincount(self.pass_begins, amounts, size)
         return np.cumsum(changes - np.bincount(self.pass_ends, amounts, size))[:-1]
 
@@ -54,21 +54,21 @@ def walk(
 
     `choose` gets the new weight in each, and the time that going there and charging takes.
     """
-    network, course = windows.network, windows.network.course
-    unclaimed = course.weights.copy()
+    network, data = windows.network, windows.network.data
+    unclaimed = data.weights.copy()
     is_open = np.ones(len(windows), dtype=bool)
     stays = network.stays[windows.sites]
     route: list[tuple[int, float]] = []
-    at, now, free = course.sites, 0.0, 0.0
+    at, now, free = data.sites, 0.0, 0.0
     while not run.expired:
-        times = np.maximum(now + course.lags[at, windows.sites], windows.opens)
+        times = np.maximum(now + data.lags[at, windows.sites], windows.opens)
         if only_useful:
             is_open = windows.totals(np.sign(unclaimed)) > 0.5
         if not len(options := np.flatnonzero((times <= windows.closes) & is_open)):
             break
         pick = options[choose(windows.totals(unclaimed)[options], (times + stays - free)[options])]
         at, now, free = int(windows.sites[pick]), float(times[pick]), times[pick] + stays[pick]
-        unclaimed[course.sensors[network.passes_at(at, now)]] = 0
+        unclaimed[data.sensors[network.passes_at(at, now)]] = 0
         is_open[pick] = only_useful
         route.append((at, now))
     return route

@@ -1,8 +1,8 @@
 """The arcs of the time-slot DAG (§3.2), with or without the paper's preprocessing (§4.2)."""
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 
 
 class Slots(Struct):

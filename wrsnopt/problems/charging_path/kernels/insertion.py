@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
-from wrsnopt.problems.charging_path.kernels.course import Course
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.tour import NOBODY, Tour, assign, mend, open_stop
 
 
-class Filler(Struct):
+class StopInserter(Struct):
     by_closing: Ints
     """Each site's passes, in the order in which they close."""
     least_cost: float
@@ -29,15 +29,17 @@ class Filler(Struct):
 
 
 @routine
-def fill(tour: Tour, course: Course, filler: Filler, rng: np.random.Generator, most: int) -> None:
+def fill(
+    tour: Tour, data: PathData, inserter: StopInserter, rng: np.random.Generator, most: int
+) -> None:
     """Add at most `most` stops. A site's ratio is computed again only when it is the best."""
-    sites, ratios, count = filler.candidates, filler.ratios, 0
-    _take_on_passers(tour, course)
-    for site in range(course.sites):
-        ratio = _best_stop(tour, course, filler, site)
+    sites, ratios, count = inserter.candidates, inserter.ratios, 0
+    _take_on_passers(tour, data)
+    for site in range(data.sites):
+        ratio = _best_stop(tour, data, inserter, site)
         if ratio > 0:
-            filler.biases[site] = 1 - filler.noise * rng.random()
-            sites[count], ratios[count] = site, ratio * filler.biases[site]
+            inserter.biases[site] = 1 - inserter.noise * rng.random()
+            sites[count], ratios[count] = site, ratio * inserter.biases[site]
             count += 1
     while count > 0 and most > 0:
         best, runner_up = 0, 0.0
@@ -45,52 +47,49 @@ def fill(tour: Tour, course: Course, filler: Filler, rng: np.random.Generator, m
             runner_up = max(runner_up, min(ratios[k], ratios[best]))
             best = k if ratios[k] > ratios[best] else best
         site = sites[best]
-        ratios[best] = _best_stop(tour, course, filler, site) * filler.biases[site]
+        ratios[best] = _best_stop(tour, data, inserter, site) * inserter.biases[site]
         if ratios[best] == 0:
             count -= 1
             sites[best], ratios[best] = sites[count], ratios[count]
         elif ratios[best] >= runner_up:
-            add_stop(tour, course, filler.position, site, filler.time)
+            add_stop(tour, data, inserter.position, site, inserter.time)
             most -= 1
-    _take_on_passers(tour, course)
+    _take_on_passers(tour, data)
 
 
 @routine
-def add_stop(tour: Tour, course: Course, at: int, site: int, time: float) -> None:
+def add_stop(tour: Tour, data: PathData, at: int, site: int, time: float) -> None:
     """A stop for all the uncharged sensors in range at that time. Later stops may fall out."""
     open_stop(tour, at, site)
-    for k in range(course.first_pass[site], course.first_pass[site + 1]):
-        if (
-            course.opens[k] <= time <= course.closes[k]
-            and tour.stop_of[course.sensors[k]] == NOBODY
-        ):
-            assign(tour, course, at, k)
-    mend(tour, course)
+    for k in range(data.first_pass[site], data.first_pass[site + 1]):
+        if data.opens[k] <= time <= data.closes[k] and tour.stop_of[data.sensors[k]] == NOBODY:
+            assign(tour, data, at, k)
+    mend(tour, data)
 
 
 @routine
-def _take_on_passers(tour: Tour, course: Course) -> None:
+def _take_on_passers(tour: Tour, data: PathData) -> None:
     """Let each stop also charge whoever is in range at its earliest time."""
     before = tour.value
     for at in range(1, tour.length + 1):
         site, time = tour.places[at], tour.earliest[at]
-        for k in range(course.first_pass[site], course.first_pass[site + 1]):
-            if course.opens[k] > time:
+        for k in range(data.first_pass[site], data.first_pass[site + 1]):
+            if data.opens[k] > time:
                 break
-            if course.closes[k] >= time and tour.stop_of[course.sensors[k]] == NOBODY:
-                assign(tour, course, at, k)
+            if data.closes[k] >= time and tour.stop_of[data.sensors[k]] == NOBODY:
+                assign(tour, data, at, k)
     if tour.value > before:
-        mend(tour, course)
+        mend(tour, data)
 
 
 @routine
-def _best_stop(tour: Tour, course: Course, filler: Filler, site: int) -> float:
-    """The best ratio of a new stop at the site, or 0. Leaves its position and time in `filler`."""
+def _best_stop(tour: Tour, data: PathData, inserter: StopInserter, site: int) -> float:
+    """The best ratio of a new stop at the site, or 0. Leaves its position and time in `inserter`."""
     opens, closes = math.inf, -math.inf
-    for k in range(course.first_pass[site], course.first_pass[site + 1]):
-        if tour.stop_of[course.sensors[k]] == NOBODY:
-            opens, closes = min(opens, course.opens[k]), max(closes, course.closes[k])
-    best, inward, outward = 0.0, course.lags_to[site], course.lags[site]
+    for k in range(data.first_pass[site], data.first_pass[site + 1]):
+        if tour.stop_of[data.sensors[k]] == NOBODY:
+            opens, closes = min(opens, data.opens[k]), max(closes, data.closes[k])
+    best, inward, outward = 0.0, data.lags_to[site], data.lags[site]
     for at in range(1, tour.length + 2):
         before, after = tour.places[at - 1], tour.places[at]
         arrival = tour.earliest[at - 1] + inward[before]
@@ -98,39 +97,39 @@ def _best_stop(tour: Tour, course: Course, filler: Filler, site: int) -> float:
             break
         last = tour.latest[at] - outward[after]
         if max(arrival, opens) <= last:
-            detour = max(0.0, inward[before] + outward[after] - course.lags[before, after])
-            ratio, time = _best_time(tour, course, filler, site, arrival, last, detour)
+            detour = max(0.0, inward[before] + outward[after] - data.lags[before, after])
+            ratio, time = _best_time(tour, data, inserter, site, arrival, last, detour)
             if ratio > best:
-                best, filler.position, filler.time = ratio, at, time
+                best, inserter.position, inserter.time = ratio, at, time
     return best
 
 
 @routine
 def _best_time(
     tour: Tour,
-    course: Course,
-    filler: Filler,
+    data: PathData,
+    inserter: StopInserter,
     site: int,
     arrival: float,
     last: float,
     detour: float,
 ) -> tuple[float, float]:
     """Sweep over the openings, with the weight of the uncharged sensors that are in range."""
-    best, best_time, weight, closed = 0.0, arrival, 0.0, course.first_pass[site]
-    for k in range(course.first_pass[site], course.first_pass[site + 1]):
-        if course.opens[k] > last:
+    best, best_time, weight, closed = 0.0, arrival, 0.0, data.first_pass[site]
+    for k in range(data.first_pass[site], data.first_pass[site + 1]):
+        if data.opens[k] > last:
             break
-        if course.closes[k] < arrival or tour.stop_of[course.sensors[k]] != NOBODY:
+        if data.closes[k] < arrival or tour.stop_of[data.sensors[k]] != NOBODY:
             continue
-        time = max(arrival, course.opens[k])
-        weight += course.weights[course.sensors[k]]
-        while course.closes[filler.by_closing[closed]] < time:
-            gone = filler.by_closing[closed]
-            if course.closes[gone] >= arrival and tour.stop_of[course.sensors[gone]] == NOBODY:
-                weight -= course.weights[course.sensors[gone]]
+        time = max(arrival, data.opens[k])
+        weight += data.weights[data.sensors[k]]
+        while data.closes[inserter.by_closing[closed]] < time:
+            gone = inserter.by_closing[closed]
+            if data.closes[gone] >= arrival and tour.stop_of[data.sensors[gone]] == NOBODY:
+                weight -= data.weights[data.sensors[gone]]
             closed += 1
-        cost = filler.least_cost + detour + filler.waiting_cost * (time - arrival)
-        ratio = weight * (1 + filler.greed * (weight - 1)) / cost
+        cost = inserter.least_cost + detour + inserter.waiting_cost * (time - arrival)
+        ratio = weight * (1 + inserter.greed * (weight - 1)) / cost
         if ratio > best:
             best, best_time = ratio, time
     return best, best_time

@@ -9,10 +9,10 @@ neighbours' sensors, others may count twice, which is quicker and gives a bound.
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
-from wrsnopt.problems.charging_path.kernels.course import Course
-from wrsnopt.problems.charging_path.kernels.guide import Guide, can_gain
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_path.kernels.completion import CompletionBound, can_gain
+from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.sets import holds, include, weight_beyond, word_weight
 
 _MOST_RIVALS = 4000
@@ -20,7 +20,7 @@ _STOPOVERS = 5
 
 
 class Labels(Struct):
-    course: Course
+    data: PathData
     prizes: Floats
     memory: Ints
     """For each site, the sensors that a stop there does not forget."""
@@ -51,14 +51,14 @@ class Labels(Struct):
 
 
 @kernel
-def settle(labels: Labels, guide: Guide, most_steps: int) -> int:
+def settle(labels: Labels, completion: CompletionBound, most_steps: int) -> int:
     """Extend labels until none is waiting, or their arrays may not hold the next ones."""
     for step in range(most_steps):
-        if labels.waiting == 0 or labels.count + len(labels.course.opens) > len(labels.times):
+        if labels.waiting == 0 or labels.count + len(labels.data.opens) > len(labels.times):
             return step
         label = _pop(labels)
         if label == 0:
-            _extend(labels, guide, label)
+            _extend(labels, completion, label)
         elif not _is_dominated(labels, label):
             site, band = labels.places[label], _band(labels, labels.values[label])
             labels.next_on_shelf[label], labels.shelves[site, band] = (
@@ -66,16 +66,16 @@ def settle(labels: Labels, guide: Guide, most_steps: int) -> int:
                 label,
             )
             labels.top_band[site] = max(labels.top_band[site], band)
-            _extend(labels, guide, label)
+            _extend(labels, completion, label)
     return most_steps
 
 
 @routine
-def _extend(labels: Labels, guide: Guide, label: int) -> None:
+def _extend(labels: Labels, completion: CompletionBound, label: int) -> None:
     """Skip each stop that leaves time for a useful one before it, which would do no harm."""
-    course, earliest, stopovers = labels.course, labels.earliest, labels.stopovers
-    lags, now, found = course.lags[labels.places[label]], labels.times[label], 0
-    for site in range(course.sites):
+    data, earliest, stopovers = labels.data, labels.earliest, labels.stopovers
+    lags, now, found = data.lags[labels.places[label]], labels.times[label], 0
+    for site in range(data.sites):
         time = earliest[site] = _next_chance(labels, label, site, now + lags[site], -math.inf)
         if time < math.inf and (found < _STOPOVERS or time < earliest[stopovers[found - 1]]):
             found = rank = min(found + 1, _STOPOVERS)
@@ -83,44 +83,44 @@ def _extend(labels: Labels, guide: Guide, label: int) -> None:
                 stopovers[rank - 1] = stopovers[rank - 2]
                 rank -= 1
             stopovers[rank - 1] = site
-    for site in range(course.sites):
+    for site in range(data.sites):
         time, limit = earliest[site], math.inf
         if time == math.inf:
             continue
         for rank in range(found):
             if stopovers[rank] == site:
                 break
-            limit = min(limit, earliest[stopovers[rank]] + course.lags_to[site, stopovers[rank]])
+            limit = min(limit, earliest[stopovers[rank]] + data.lags_to[site, stopovers[rank]])
         while time < limit:
-            _stop(labels, guide, label, site, time)
-            limit = min(limit, time + course.lags[site, site])
+            _stop(labels, completion, label, site, time)
+            limit = min(limit, time + data.lags[site, site])
             time = _next_chance(labels, label, site, time, time) if time < limit else limit
 
 
 @routine
 def _next_chance(labels: Labels, label: int, site: int, arrival: float, after: float) -> float:
     """The first time from arrival with a new sensor in range, of the passes that open `after`."""
-    course = labels.course
-    for k in range(course.first_pass[site], course.first_pass[site + 1]):
-        if course.closes[k] >= arrival and course.opens[k] > after:
-            sensor = course.sensors[k]
+    data = labels.data
+    for k in range(data.first_pass[site], data.first_pass[site + 1]):
+        if data.closes[k] >= arrival and data.opens[k] > after:
+            sensor = data.sensors[k]
             if labels.prizes[sensor] > 0 and not holds(labels.sets[label], sensor):
-                return max(arrival, course.opens[k])
+                return max(arrival, data.opens[k])
     return math.inf
 
 
 @routine
-def _stop(labels: Labels, guide: Guide, parent: int, site: int, time: float) -> None:
-    course, new = labels.course, labels.count
+def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, time: float) -> None:
+    data, new = labels.data, labels.count
     before, charged, value = labels.sets[parent], labels.sets[new], labels.values[parent]
     for word in range(len(charged)):
         charged[word] = before[word] & labels.memory[site, word]
-    for k in range(course.first_pass[site], course.first_pass[site + 1]):
-        if course.opens[k] > time:
+    for k in range(data.first_pass[site], data.first_pass[site + 1]):
+        if data.opens[k] > time:
             break
-        if course.closes[k] >= time and labels.prizes[course.sensors[k]] > 0:
-            include(charged, course.sensors[k])
-            value += 0.0 if holds(before, course.sensors[k]) else labels.prizes[course.sensors[k]]
+        if data.closes[k] >= time and labels.prizes[data.sensors[k]] > 0:
+            include(charged, data.sensors[k])
+            value += 0.0 if holds(before, data.sensors[k]) else labels.prizes[data.sensors[k]]
     reach = labels.reach[site, _period(labels, time)]
     for word in range(len(charged)):
         charged[word] &= reach[word]
@@ -131,8 +131,10 @@ def _stop(labels: Labels, guide: Guide, parent: int, site: int, time: float) -> 
         if labels.step > 0:
             labels.target = max(labels.target, value + labels.step)
     elif labels.step > 0:
-        lacking = labels.target - value - weight_beyond(reach, charged, guide.prices)
-        if not can_gain(guide, course, site, time, charged, lacking) or _is_dominated(labels, new):
+        lacking = labels.target - value - weight_beyond(reach, charged, completion.prices)
+        if not can_gain(completion, data, site, time, charged, lacking) or _is_dominated(
+            labels, new
+        ):
             return
     elif _is_dominated(labels, new):
         return
@@ -163,7 +165,7 @@ def _is_dominated(labels: Labels, label: int) -> bool:
 @routine
 def _period(labels: Labels, time: float) -> int:
     periods = labels.reach.shape[1]
-    return min(periods - 1, int(time / labels.course.horizon * periods))
+    return min(periods - 1, int(time / labels.data.horizon * periods))
 
 
 @routine

@@ -1,8 +1,8 @@
 """One layer of the paper's marking (Algorithm 2), as a depth-first search that can be paused."""
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_path.kernels.sets import weight_beyond
 
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
-from wrsnopt.problems.charging_path.kernels.course import Course
-from wrsnopt.problems.charging_path.kernels.insertion import Filler, add_stop, fill
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_path.kernels.data import PathData
+from wrsnopt.problems.charging_path.kernels.insertion import StopInserter, add_stop, fill
 from wrsnopt.problems.charging_path.kernels.tour import (
     NOBODY,
     Tour,
@@ -20,9 +20,9 @@ from wrsnopt.problems.charging_path.kernels.tour import (
 _MOST_NEW_STOPS = 100
 
 
-class Walk(Struct):
-    course: Course
-    filler: Filler
+class RouteAnnealing(Struct):
+    data: PathData
+    inserter: StopInserter
     current: Tour
     trial: Tour
     best: Tour
@@ -34,40 +34,47 @@ class Walk(Struct):
 
 
 @kernel
-def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
-    course, filler, trial, current = walk.course, walk.filler, walk.trial, walk.current
+def anneal(annealing: RouteAnnealing, rng: np.random.Generator, moves: int) -> int:
+    data, inserter, trial, current = (
+        annealing.data,
+        annealing.inserter,
+        annealing.trial,
+        annealing.current,
+    )
     for _ in range(moves):
-        walk.temperature *= walk.cooling
+        annealing.temperature *= annealing.cooling
         copy_tour(current, trial)
-        _disturb(walk, rng)
-        filler.waiting_cost, filler.greed = rng.random(), rng.random()
-        filler.noise = rng.random()
-        fill(trial, course, filler, rng, _MOST_NEW_STOPS)
-        gain = trial.value - current.value + walk.time_value * (current.driving - trial.driving)
-        if gain >= walk.temperature * math.log(1 - rng.random()):
+        _disturb(annealing, rng)
+        inserter.waiting_cost, inserter.greed = rng.random(), rng.random()
+        inserter.noise = rng.random()
+        fill(trial, data, inserter, rng, _MOST_NEW_STOPS)
+        gain = (
+            trial.value - current.value + annealing.time_value * (current.driving - trial.driving)
+        )
+        if gain >= annealing.temperature * math.log(1 - rng.random()):
             copy_tour(trial, current)
-        if trial.value > walk.best.value * (1 + 1e-9):
-            copy_tour(trial, walk.best)
+        if trial.value > annealing.best.value * (1 + 1e-9):
+            copy_tour(trial, annealing.best)
     return moves
 
 
 @routine
-def _disturb(walk: Walk, rng: np.random.Generator) -> None:
-    tour, course, kind = walk.trial, walk.course, rng.random()
+def _disturb(annealing: RouteAnnealing, rng: np.random.Generator) -> None:
+    tour, data, kind = annealing.trial, annealing.data, rng.random()
     if tour.length > 0:
-        size = 1 + int(rng.random() ** 2 * min(tour.length, walk.largest_ruin))
+        size = 1 + int(rng.random() ** 2 * min(tour.length, annealing.largest_ruin))
         if kind < 0.4:
-            _vacate_string(tour, course, _position(tour, rng), size, rng)
+            _vacate_string(tour, data, _position(tour, rng), size, rng)
         elif kind < 0.6:
-            _vacate_around(tour, course, size, rng)
+            _vacate_around(tour, data, size, rng)
         elif kind < 0.7:
             for _ in range(1 + size // 2):
-                vacate(tour, course, _position(tour, rng))
+                vacate(tour, data, _position(tour, rng))
         elif kind < 0.85:
-            _reorder(tour, course, rng)
-    mend(tour, course)
+            _reorder(tour, data, rng)
+    mend(tour, data)
     if kind >= 0.85 or rng.random() < 0.25:
-        _force_stop(tour, course, rng)
+        _force_stop(tour, data, rng)
 
 
 @routine
@@ -77,25 +84,25 @@ def _position(tour: Tour, rng: np.random.Generator) -> int:
 
 @routine
 def _vacate_string(
-    tour: Tour, course: Course, at: int, size: int, rng: np.random.Generator
+    tour: Tour, data: PathData, at: int, size: int, rng: np.random.Generator
 ) -> None:
     first = at - int(rng.random() * size)
     for position in range(max(1, first), min(tour.length + 1, first + size)):
-        vacate(tour, course, position)
+        vacate(tour, data, position)
 
 
 @routine
-def _vacate_around(tour: Tour, course: Course, size: int, rng: np.random.Generator) -> None:
+def _vacate_around(tour: Tour, data: PathData, size: int, rng: np.random.Generator) -> None:
     """Two strings that come near each other, so that they can trade stops."""
     at = _position(tour, rng)
-    _vacate_string(tour, course, at, 1 + size // 2, rng)
-    _vacate_string(tour, course, _near(tour, course, at, rng), 1 + size // 2, rng)
+    _vacate_string(tour, data, at, 1 + size // 2, rng)
+    _vacate_string(tour, data, _near(tour, data, at, rng), 1 + size // 2, rng)
 
 
 @routine
-def _near(tour: Tour, course: Course, at: int, rng: np.random.Generator) -> int:
+def _near(tour: Tour, data: PathData, at: int, rng: np.random.Generator) -> int:
     """A stop close by in space, and not next in the route."""
-    nearest, least, lags = at, math.inf, course.lags_to[tour.places[at]]
+    nearest, least, lags = at, math.inf, data.lags_to[tour.places[at]]
     for other in range(1, tour.length + 1):
         if abs(other - at) > 1 and lags[tour.places[other]] < least and rng.random() < 0.5:
             nearest, least = other, lags[tour.places[other]]
@@ -103,10 +110,10 @@ def _near(tour: Tour, course: Course, at: int, rng: np.random.Generator) -> int:
 
 
 @routine
-def _reorder(tour: Tour, course: Course, rng: np.random.Generator) -> None:
+def _reorder(tour: Tour, data: PathData, rng: np.random.Generator) -> None:
     """Reverse a stretch, or exchange its two parts. Stops that no longer fit fall out later."""
     at = _position(tour, rng)
-    other = _near(tour, course, at, rng)
+    other = _near(tour, data, at, rng)
     first, last = min(at, other), max(at, other)
     first += rng.random() < 0.5
     reverse(tour, first, last)
@@ -117,17 +124,17 @@ def _reorder(tour: Tour, course: Course, rng: np.random.Generator) -> None:
 
 
 @routine
-def _force_stop(tour: Tour, course: Course, rng: np.random.Generator) -> None:
+def _force_stop(tour: Tour, data: PathData, rng: np.random.Generator) -> None:
     """Charge some uncharged sensor, whatever has to make way."""
-    passing = int(rng.random() * len(course.opens))
-    if tour.stop_of[course.sensors[passing]] != NOBODY:
+    passing = int(rng.random() * len(data.opens))
+    if tour.stop_of[data.sensors[passing]] != NOBODY:
         return
     site = 0
-    while course.first_pass[site + 1] <= passing:
+    while data.first_pass[site + 1] <= passing:
         site += 1
-    opens, closes = course.opens[passing], course.closes[passing]
+    opens, closes = data.opens[passing], data.closes[passing]
     time, at = opens + rng.random() * (closes - opens), 1
-    while at <= tour.length and tour.earliest[at] + course.lags[tour.places[at], site] <= time:
+    while at <= tour.length and tour.earliest[at] + data.lags[tour.places[at], site] <= time:
         at += 1
-    arrival = tour.earliest[at - 1] + course.lags[tour.places[at - 1], site]
-    add_stop(tour, course, at, site, max(arrival, opens))
+    arrival = tour.earliest[at - 1] + data.lags[tour.places[at - 1], site]
+    add_stop(tour, data, at, site, max(arrival, opens))

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 
 _BLUR = 2e-15
 """The rounding in a position on a segment, as a fraction of its largest coordinate."""
 
 
-class Scan(Struct):
+class PassScan(Struct):
     radius: float
     spare: float
     """The metres beyond `radius` that a replay still accepts, and rounding may use up."""
@@ -33,7 +33,7 @@ class Scan(Struct):
 
 
 @kernel
-def scan_segments(scan: Scan, first: int, count: int) -> int:
+def scan_segments(scan: PassScan, first: int, count: int) -> int:
     """Stops early when the next segment's passes might not fit."""
     for segment in range(first, first + count):
         if scan.count + len(scan.sites) > len(scan.pairs):
@@ -81,7 +81,7 @@ def _within(ends: Floats, site: Floats, radius: float, spare: float) -> tuple[fl
 
 
 @routine
-def _add(scan: Scan, site: int, sensor: int, opens: float, closes: float) -> None:
+def _add(scan: PassScan, site: int, sensor: int, opens: float, closes: float) -> None:
     """A pass that goes on from the segment before is one pass."""
     last = scan.latest[site]
     if last >= 0 and scan.pairs[last, 1] == sensor and opens <= scan.spans[last, 1]:

@@ -1,9 +1,8 @@
 """Sets of sensors as rows of 64-bit words."""
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import routine
+from wrsnopt.jit.bits import trailing_zeros
+from wrsnopt.jit.kernels import routine
 
 
 @routine

@@ -3,9 +3,9 @@
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
-from wrsnopt.problems.charging_path.kernels.course import Course
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_path.kernels.data import PathData
 
 NOBODY = -1
 
@@ -65,39 +65,39 @@ def open_stop(tour: Tour, at: int, site: int) -> None:
 
 
 @routine
-def assign(tour: Tour, course: Course, at: int, passing: int) -> None:
+def assign(tour: Tour, data: PathData, at: int, passing: int) -> None:
     """Have the stop charge the sensor of a pass."""
-    sensor, name = course.sensors[passing], tour.names[at]
+    sensor, name = data.sensors[passing], tour.names[at]
     if name == NOBODY:
         tour.names[at], tour.next_member[sensor] = sensor, NOBODY
     else:
         tour.next_member[sensor], tour.next_member[name] = tour.next_member[name], sensor
     tour.stop_of[sensor] = tour.names[at]
-    tour.opens[at] = max(tour.opens[at], course.opens[passing])
-    tour.closes[at] = min(tour.closes[at], course.closes[passing])
-    tour.value += course.weights[sensor]
+    tour.opens[at] = max(tour.opens[at], data.opens[passing])
+    tour.closes[at] = min(tour.closes[at], data.closes[passing])
+    tour.value += data.weights[sensor]
 
 
 @routine
-def vacate(tour: Tour, course: Course, at: int) -> None:
+def vacate(tour: Tour, data: PathData, at: int) -> None:
     """Free the stop's sensors. `mend` then takes the stop out."""
     sensor = tour.names[at]
     while sensor != NOBODY:
         tour.stop_of[sensor] = NOBODY
-        tour.value -= course.weights[sensor]
+        tour.value -= data.weights[sensor]
         sensor = tour.next_member[sensor]
     tour.names[at] = NOBODY
 
 
 @routine
-def mend(tour: Tour, course: Course) -> None:
+def mend(tour: Tour, data: PathData) -> None:
     """Take out the stops that are vacant or cannot be reached in time, and set the times."""
     kept, driving = 0, 0.0
     for at in range(1, tour.length + 1):
-        lag = course.lags[tour.places[kept], tour.places[at]]
+        lag = data.lags[tour.places[kept], tour.places[at]]
         time = max(tour.earliest[kept] + lag, tour.opens[at])
         if time > tour.closes[at]:
-            vacate(tour, course, at)
+            vacate(tour, data, at)
         if tour.names[at] != NOBODY:
             kept += 1
             if kept < at:
@@ -106,10 +106,10 @@ def mend(tour: Tour, course: Course) -> None:
             driving += lag
     tour.length, tour.places[kept + 1], tour.latest[kept + 1] = (
         kept,
-        course.sites + 1,
-        course.horizon,
+        data.sites + 1,
+        data.horizon,
     )
-    tour.driving = driving + course.lags[tour.places[kept], course.sites + 1]
+    tour.driving = driving + data.lags[tour.places[kept], data.sites + 1]
     for at in range(kept, 0, -1):
-        lag = course.lags[tour.places[at], tour.places[at + 1]]
+        lag = data.lags[tour.places[at], tour.places[at + 1]]
         tour.latest[at] = min(tour.latest[at + 1] - lag, tour.closes[at])

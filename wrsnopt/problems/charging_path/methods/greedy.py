@@ -1,13 +1,13 @@
 """The paper's greedy baseline (§4.3)."""
 
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.windows import Windows, best_ratio, walk
-from wrsnopt.problems.charging_path.instance import ChargingPath, Plan
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
+from wrsnopt.runtime.run import Run
 
 
-def solve(instance: ChargingPath, options: Options, run: Run) -> Plan:
+def solve(instance: ChargingPath, options: Options, run: Run) -> PathPlan:
     """The paper's baseline: always on to the window with the most new weight per second."""
     network = open_network(instance, run)
     return network.plan(walk(Windows(network), best_ratio, run))

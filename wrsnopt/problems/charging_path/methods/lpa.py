@@ -3,19 +3,18 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
-from wrsnopt.core.pacing import Pace
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.slots import SlotDag
-from wrsnopt.problems.charging_path.algorithms.slots import SlotOptions as Options
+from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, SlotOptions
 from wrsnopt.problems.charging_path.algorithms.windows import Windows, best_ratio, walk
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.problems.charging_path.kernels.marking import Layer, collect_futures, keep_tails, mark
+from wrsnopt.runtime.pacing import Pace
+from wrsnopt.runtime.run import Run
 
 _MOST_MEMO_WORDS = 2**23
 
 
-def solve(instance: ChargingPath, options: Options, run: Run) -> None:
+def solve(instance: ChargingPath, options: SlotOptions, run: Run) -> None:
     """The paper's method: on the slot DAG, prune the arcs that cannot beat the best path, in layers."""
     network = open_network(instance, run)
     greedy = walk(Windows(network), best_ratio, run)
@@ -62,7 +61,7 @@ def _layer(dag: SlotDag, tails: Ints, heads: Ints, base: float) -> Layer:
     memo_rows = 1 << (min(512 * len(heads) + 1, _MOST_MEMO_WORDS // words).bit_length() - 1)
     return Layer(
         base=base,
-        weights=dag.network.course.weights,
+        weights=dag.network.data.weights,
         first_arc=first_arc,
         heads=heads,
         sets=sets,

@@ -2,20 +2,20 @@
 
 from typing import Literal
 
-from wrsnopt.core import method
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.run import Run
+from wrsnopt.core.method import Options
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.windows import Windows, walk
-from wrsnopt.problems.charging_path.instance import ChargingPath, Plan
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
+from wrsnopt.runtime.run import Run
 
 
-class Options(method.Options):
+class RandomPathOptions(Options):
     windows: Literal["useful", "any"] = "useful"
     """Draw among the windows in reach that hold a new sensor, or among all not yet visited."""
 
 
-def solve(instance: ChargingPath, options: Options, run: Run) -> Plan:
+def solve(instance: ChargingPath, options: RandomPathOptions, run: Run) -> PathPlan:
     """The paper's baseline: always go on to a random window in reach."""
     network = open_network(instance, run)
 

@@ -1,14 +1,14 @@
 """Our own anytime heuristic."""
 
-from wrsnopt.core.cooling import SearchOptions as Options
-from wrsnopt.core.pacing import share_time
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_path.algorithms.annealing import searching
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.instance import ChargingPath
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.pacing import share_time
+from wrsnopt.runtime.run import Run
 
 
-def solve(instance: ChargingPath, options: Options, run: Run) -> None:
+def solve(instance: ChargingPath, options: SearchOptions, run: Run) -> None:
     """Ruin and recreate under annealing, in continuous time, at any size."""
     network = open_network(instance, run)
     run.prove_bound(network.total_weight)

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.cooling import Schedule, SearchOptions
-from wrsnopt.core.pacing import Task
-from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
-from wrsnopt.problems.charging_rounds.algorithms.network import Network
-from wrsnopt.problems.charging_rounds.kernels.moves import Walk, anneal
+from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
+from wrsnopt.problems.charging_rounds.kernels.moves import CycleAnnealing, anneal
+from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
+from wrsnopt.runtime.pacing import Task
+from wrsnopt.runtime.run import Run
 
 # Temperatures, as relative changes of the objectives times the number of sensors.
 _HOT, _COLD = 1.5, 0.01
@@ -21,42 +21,44 @@ _LONGEST_EPISODE = 30
 """Times the square of the number of sensors. More episodes then gain more than longer ones."""
 
 
-def searching(collection: Collection, run: Run, options: SearchOptions) -> Task:
-    network, count, rng = collection.network, len(collection.network), run.rng.spawn(1)[0]
-    collection.add(plain_orders(network))
+def searching(collector: FrontCollector, run: Run, options: SearchOptions) -> Task:
+    network, count, rng = collector.network, len(collector.network), run.rng.spawn(1)[0]
+    collector.add(plain_orders(network))
     near = KDTree(network.points).query(network.points, min(count, 16))[1].reshape(count, -1)
-    walk = Walk(
-        fleet=network.fleet.replace(),
-        archive=collection.archive,
+    annealing = CycleAnnealing(
+        data=network.data.replace(),
+        archive=collector.archive,
         neighbours=near[:, min(1, count - 1) :].astype(np.int64),
         order=np.arange(count),
         breaks=np.zeros(count, dtype=bool),
         positions=np.arange(count),
-        states=np.zeros_like(collection.states),
+        states=np.zeros_like(collector.states),
         trial=np.arange(count),
         trial_breaks=np.zeros(count, dtype=bool),
         made_breaks=np.zeros(count, dtype=bool),
         hottest=_HOT / count,
         coldest=_COLD / count,
     )
-    schedule = Schedule(
+    schedule = CoolingSchedule(
         run, options, first=200 * count, patience=min(10 * count**6, 3000 * count**3)
     )
     # Threads build on each other's fronts, unless a budget of moves is to fix the plan.
     is_shared, next_exchange = run.threads > 1 and not options.iterations, 0.0
     for moves in schedule.cycles():
-        walk.longest_episode = min(3 * moves // _EPISODES_IN_A_CYCLE, _LONGEST_EPISODE * count**2)
-        for _ in schedule.pace.slices(partial(anneal, walk, rng), moves):
-            if collection.report():
+        annealing.longest_episode = min(
+            3 * moves // _EPISODES_IN_A_CYCLE, _LONGEST_EPISODE * count**2
+        )
+        for _ in schedule.pace.slices(partial(anneal, annealing, rng), moves):
+            if collector.report():
                 schedule.note_improvement()
             yield None
             if is_shared and run.seconds >= next_exchange:
                 began = run.seconds
-                collection.add_plan(run.plan)
+                collector.add_plan(run.plan)
                 next_exchange = began + (run.seconds - began) / _EXCHANGE_SHARE
 
 
-def plain_orders(network: Network) -> Ints:
+def plain_orders(network: RoundsNetwork) -> Ints:
     """By urgency, by stay, and along a space-filling curve: for all, and for the urgent ones first."""
     stays, curve = network.stays(network.home, 0.0), _along_a_curve(network.points)
     urgency = np.argsort(np.argsort(network.runs_out, kind="stable")) / len(network)

@@ -6,18 +6,18 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints, positions
-from wrsnopt.core.budget import Stopped
-from wrsnopt.core.run import Run
 from wrsnopt.core.text import named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle
 from wrsnopt.problems.charging_rounds.kernels import driving
-from wrsnopt.problems.charging_rounds.kernels.driving import Fleet
+from wrsnopt.problems.charging_rounds.kernels.driving import RoundsData
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.run import Run
 
 _SLACK = 0.99 * TOLERANCE
 
 
-class Network:
+class RoundsNetwork:
     def __init__(self, instance: ChargingRounds) -> None:
         self.instance, count, power = instance, len(instance.sensors), instance.charge_power
         self.ids = [sensor.id for sensor in instance.sensors]
@@ -40,7 +40,7 @@ class Network:
             ] = 0
         self.most_driving = instance.travel_energy / (instance.travel_power or 1e-30)
         self.most_charging = instance.charge_energy / power
-        self.fleet = self._fleet()
+        self.data = self._data()
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -88,7 +88,7 @@ class Network:
     def _names(self, chosen: Bools) -> str:
         return named("sensor", (self.ids[k] for k in np.flatnonzero(chosen)))
 
-    def _fleet(self) -> Fleet:
+    def _data(self) -> RoundsData:
         instance, table = self.instance, np.zeros((len(self) + 1, 9))
         table[:-1, [driving.X, driving.Y]] = self.points
         table[:-1, driving.HOME] = self.home
@@ -98,7 +98,7 @@ class Network:
         table[:-1, driving.BALANCE_BASE] = self.balance_base
         table[:-1, driving.BALANCE_RATE] = self.balance_rate
         table[:-1, driving.EXTENSION] = self.extension
-        return Fleet(
+        return RoundsData(
             count=len(self),
             sensors=table,
             most_driving=self.most_driving * (1 + _SLACK),
@@ -111,9 +111,9 @@ class Network:
         )
 
 
-def open_network(instance: ChargingRounds, run: Run) -> Network:
+def open_network(instance: ChargingRounds, run: Run) -> RoundsNetwork:
     """The first step of every method. Ends the run if there plainly is no plan."""
-    network = Network(instance)
+    network = RoundsNetwork(instance)
     if reason := network.obstacle():
         run.prove_infeasible(reason)
         raise Stopped

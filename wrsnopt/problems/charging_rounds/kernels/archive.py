@@ -4,8 +4,8 @@ import math
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.fronts import TIE
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
 
 
 class Archive(Struct):

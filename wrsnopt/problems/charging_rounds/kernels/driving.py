@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
 
 X, Y, HOME, RUNS_OUT, FULL_BASE, FULL_RATE, BALANCE_BASE, BALANCE_RATE, EXTENSION = range(9)
 
 
-class Fleet(Struct):
+class RoundsData(Struct):
     """Everything is in seconds: distances as driving, energies as driving or charging."""
 
     count: int
@@ -30,7 +30,7 @@ class Fleet(Struct):
     """If not, rounds end only where they are told to, and an overrun counts as lateness."""
 
 
-class State(NamedTuple):
+class VehicleState(NamedTuple):
     """As the vehicle leaves a sensor."""
 
     now: float
@@ -49,50 +49,52 @@ class State(NamedTuple):
 
 
 @routine
-def at_station() -> State:
-    return State(0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, math.inf, 0.0)
+def at_station() -> VehicleState:
+    return VehicleState(0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, math.inf, 0.0)
 
 
 @routine
-def leg(fleet: Fleet, origin: int, goal: int) -> float:
-    sensors = fleet.sensors
+def leg(data: RoundsData, origin: int, goal: int) -> float:
+    sensors = data.sensors
     return math.sqrt(
         (sensors[origin, X] - sensors[goal, X]) ** 2 + (sensors[origin, Y] - sensors[goal, Y]) ** 2
     )
 
 
 @routine
-def stay_at(fleet: Fleet, sensor: int, now: float, extended: float) -> float:
+def stay_at(data: RoundsData, sensor: int, now: float, extended: float) -> float:
     """Never falls as time goes by or others are charged, which the bounds rely on."""
-    row = fleet.sensors[sensor]
+    row = data.sensors[sensor]
     balance = row[BALANCE_BASE] + row[BALANCE_RATE] * extended
     return min(row[FULL_BASE] + row[FULL_RATE] * now, max(0.0, balance))
 
 
 @routine
-def _overrun(fleet: Fleet, state: State, at: int) -> float:
+def _overrun(data: RoundsData, state: VehicleState, at: int) -> float:
     """Of the round, if it ends here."""
-    driving = state.round_driving + fleet.sensors[at, HOME]
-    return max(0.0, driving - fleet.most_driving) + max(
-        0.0, state.round_charging - fleet.most_charging
+    driving = state.round_driving + data.sensors[at, HOME]
+    return max(0.0, driving - data.most_driving) + max(
+        0.0, state.round_charging - data.most_charging
     )
 
 
 @routine
-def visit(fleet: Fleet, state: State, at: int, sensor: int, breaks: bool) -> State:
+def visit(
+    data: RoundsData, state: VehicleState, at: int, sensor: int, breaks: bool
+) -> VehicleState:
     """Go on to the sensor: by way of the station if told to, or if the round could not take it."""
-    row, driving = fleet.sensors[sensor], leg(fleet, at, sensor)
+    row, driving = data.sensors[sensor], leg(data, at, sensor)
     now, rounds, late = state.now + driving, state.rounds, state.late
-    stay = stay_at(fleet, sensor, now, state.extended)
+    stay = stay_at(data, sensor, now, state.extended)
     driving, charging = state.round_driving + driving, state.round_charging + stay
-    is_over = driving + row[HOME] > fleet.most_driving or charging > fleet.most_charging
-    if breaks or (is_over and fleet.keeps_limits):
-        now, rounds = state.now + fleet.sensors[at, HOME] + row[HOME], rounds + (at < fleet.count)
+    is_over = driving + row[HOME] > data.most_driving or charging > data.most_charging
+    if breaks or (is_over and data.keeps_limits):
+        now, rounds = state.now + data.sensors[at, HOME] + row[HOME], rounds + (at < data.count)
         driving = row[HOME]
-        charging = stay = stay_at(fleet, sensor, now, state.extended)
-        late += _overrun(fleet, state, at)
+        charging = stay = stay_at(data, sensor, now, state.extended)
+        late += _overrun(data, state, at)
     extension = row[EXTENSION] * stay
-    return State(
+    return VehicleState(
         now + stay,
         state.extended + extension,
         driving,
@@ -106,44 +108,46 @@ def visit(fleet: Fleet, state: State, at: int, sensor: int, breaks: bool) -> Sta
 
 
 @routine
-def energy_objective(fleet: Fleet, driving: float, charging: float, rounds: float) -> float:
-    delivered = fleet.charge_power * charging
-    spent = delivered + fleet.travel_power * driving
-    if fleet.is_efficiency:
+def energy_objective(data: RoundsData, driving: float, charging: float, rounds: float) -> float:
+    delivered = data.charge_power * charging
+    spent = delivered + data.travel_power * driving
+    if data.is_efficiency:
         return delivered / spent if spent > 0 else 0.0
-    return spent / (rounds * fleet.carried)
+    return spent / (rounds * data.carried)
 
 
 @routine
-def outcome(fleet: Fleet, state: State, at: int) -> tuple[float, float, float]:
+def outcome(data: RoundsData, state: VehicleState, at: int) -> tuple[float, float, float]:
     """After the way home: the energy objective, the mean delay, and the lateness."""
-    end = state.now + fleet.sensors[at, HOME]
+    end = state.now + data.sensors[at, HOME]
     return (
-        energy_objective(fleet, end - state.charging, state.charging, state.rounds),
-        state.arrivals / fleet.count + fleet.mean_wait,
-        state.late + _overrun(fleet, state, at) + max(0.0, end - state.first_out),
+        energy_objective(data, end - state.charging, state.charging, state.rounds),
+        state.arrivals / data.count + data.mean_wait,
+        state.late + _overrun(data, state, at) + max(0.0, end - state.first_out),
     )
 
 
 @routine
-def save(states: Floats, position: int, state: State) -> None:
+def save(states: Floats, position: int, state: VehicleState) -> None:
     for field in range(len(state)):
         states[position, field] = state[field]
 
 
 @routine
-def load(states: Floats, position: int) -> State:
+def load(states: Floats, position: int) -> VehicleState:
     s = states[position]
-    return State(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8])
+    return VehicleState(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8])
 
 
 @routine
-def settle(fleet: Fleet, order: Ints, breaks: Bools, states: Floats, first: int) -> State:
+def settle(
+    data: RoundsData, order: Ints, breaks: Bools, states: Floats, first: int
+) -> VehicleState:
     """Drive from a position on. Saves the state before each visit, and the breaks that were made."""
     state = load(states, first) if first else at_station()
-    for position in range(first, fleet.count):
+    for position in range(first, data.count):
         save(states, position, state)
-        at, rounds = order[position - 1] if position else fleet.count, state.rounds
-        state = visit(fleet, state, at, order[position], breaks[position])
+        at, rounds = order[position - 1] if position else data.count, state.rounds
+        state = visit(data, state, at, order[position], breaks[position])
         breaks[position] = state.rounds > rounds
     return state

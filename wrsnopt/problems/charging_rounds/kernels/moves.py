@@ -8,17 +8,23 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_rounds.kernels.archive import Archive, consider, is_news
-from wrsnopt.problems.charging_rounds.kernels.driving import Fleet, load, outcome, settle, visit
+from wrsnopt.problems.charging_rounds.kernels.driving import (
+    RoundsData,
+    load,
+    outcome,
+    settle,
+    visit,
+)
 
 # The cost of lateness rises between these within an episode.
 _LENIENT, _STRICT = 0.3, 10.0
 
 
-class Walk(Struct):
-    fleet: Fleet
+class CycleAnnealing(Struct):
+    data: RoundsData
     archive: Archive
     neighbours: Ints
     order: Ints
@@ -44,106 +50,116 @@ class Walk(Struct):
 
 
 @kernel
-def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
-    fleet, trial, breaks = walk.fleet, walk.trial, walk.trial_breaks
+def anneal(annealing: CycleAnnealing, rng: np.random.Generator, moves: int) -> int:
+    data, trial, breaks = annealing.data, annealing.trial, annealing.trial_breaks
     for _ in range(moves):
-        if walk.moves_left == 0:
-            _begin_episode(walk, rng)
-        walk.moves_left -= 1
-        walk.temperature *= walk.cooling
-        walk.strictness *= walk.tightening
-        first, last = _propose(walk, rng)
-        state, at = load(walk.states, first), trial[first - 1] if first else fleet.count
-        for position in range(first, fleet.count):
+        if annealing.moves_left == 0:
+            _begin_episode(annealing, rng)
+        annealing.moves_left -= 1
+        annealing.temperature *= annealing.cooling
+        annealing.strictness *= annealing.tightening
+        first, last = _propose(annealing, rng)
+        state, at = load(annealing.states, first), trial[first - 1] if first else data.count
+        for position in range(first, data.count):
             rounds = state.rounds
-            state, at = visit(fleet, state, at, trial[position], breaks[position]), trial[position]
-            walk.made_breaks[position] = state.rounds > rounds
-        result = outcome(fleet, state, at)
-        if is_news(walk.archive, result):
+            state, at = visit(data, state, at, trial[position], breaks[position]), trial[position]
+            annealing.made_breaks[position] = state.rounds > rounds
+        result = outcome(data, state, at)
+        if is_news(annealing.archive, result):
             for position in range(first):
-                walk.made_breaks[position] = breaks[position]
-            consider(walk.archive, trial, walk.made_breaks, result)
-        cost, lateness = _cost(walk, result)
-        rise = cost - walk.cost + walk.strictness * (lateness - walk.lateness)
-        if rise <= 0 or rise < -walk.temperature * math.log(1 - rng.random()):
-            walk.cost, walk.lateness = cost, lateness
-            _accept(walk, first)
+                annealing.made_breaks[position] = breaks[position]
+            consider(annealing.archive, trial, annealing.made_breaks, result)
+        cost, lateness = _cost(annealing, result)
+        rise = cost - annealing.cost + annealing.strictness * (lateness - annealing.lateness)
+        if rise <= 0 or rise < -annealing.temperature * math.log(1 - rng.random()):
+            annealing.cost, annealing.lateness = cost, lateness
+            _accept(annealing, first)
         else:
             for position in range(first, last + 1):
-                trial[position], breaks[position] = walk.order[position], walk.breaks[position]
+                trial[position], breaks[position] = (
+                    annealing.order[position],
+                    annealing.breaks[position],
+                )
     return moves
 
 
 @routine
-def _accept(walk: Walk, first: int) -> tuple[float, float, float]:
-    state = settle(walk.fleet, walk.trial, walk.trial_breaks, walk.states, first)
-    for position in range(first, len(walk.order)):
-        walk.order[position], walk.breaks[position] = (
-            walk.trial[position],
-            walk.trial_breaks[position],
+def _accept(annealing: CycleAnnealing, first: int) -> tuple[float, float, float]:
+    state = settle(annealing.data, annealing.trial, annealing.trial_breaks, annealing.states, first)
+    for position in range(first, len(annealing.order)):
+        annealing.order[position], annealing.breaks[position] = (
+            annealing.trial[position],
+            annealing.trial_breaks[position],
         )
-        walk.positions[walk.trial[position]] = position
-    return outcome(walk.fleet, state, walk.order[-1])
+        annealing.positions[annealing.trial[position]] = position
+    return outcome(annealing.data, state, annealing.order[-1])
 
 
 @routine
-def _cost(walk: Walk, result: tuple[float, float, float]) -> tuple[float, float]:
+def _cost(annealing: CycleAnnealing, result: tuple[float, float, float]) -> tuple[float, float]:
     """Relative changes count, so that the temperatures suit any units."""
     energy, delay, late = result
-    delay += 1e-9 - walk.fleet.mean_wait
-    cost = (1 - walk.energy_weight) * math.log(delay)
-    cost -= 2 * walk.energy_weight * math.log(min(energy, walk.enough_energy) + 1e-9)
+    delay += 1e-9 - annealing.data.mean_wait
+    cost = (1 - annealing.energy_weight) * math.log(delay)
+    cost -= 2 * annealing.energy_weight * math.log(min(energy, annealing.enough_energy) + 1e-9)
     return cost, late / delay
 
 
 @routine
-def _begin_episode(walk: Walk, rng: np.random.Generator) -> None:
+def _begin_episode(annealing: CycleAnnealing, rng: np.random.Generator) -> None:
     """Each aims at an end of the front, or at a gap beside one of its points."""
-    archive, row = walk.archive, len(walk.archive.orders) - 1
-    walk.energy_weight, walk.enough_energy = 0.0, math.inf
+    archive, row = annealing.archive, len(annealing.archive.orders) - 1
+    annealing.energy_weight, annealing.enough_energy = 0.0, math.inf
     if archive.size:
         place = min(max(1.2 * rng.random() - 0.1, 0.0), 1.0)
         point = min(int(place * archive.size), archive.size - 1)
-        row, walk.energy_weight = (
+        row, annealing.energy_weight = (
             archive.rows[point],
             place if place in (0.0, 1.0) else rng.random(),
         )
         if point + 1 < archive.size and rng.random() < 0.5:
             step = archive.energies[point + 1] - archive.energies[point]
-            walk.energy_weight, walk.enough_energy = (
+            annealing.energy_weight, annealing.enough_energy = (
                 0.7,
                 archive.energies[point] + step * rng.random(),
             )
-    for position in range(len(walk.order)):
-        walk.trial[position] = archive.orders[row, position]
-        walk.trial_breaks[position] = archive.breaks[row, position]
+    for position in range(len(annealing.order)):
+        annealing.trial[position] = archive.orders[row, position]
+        annealing.trial_breaks[position] = archive.breaks[row, position]
     # Rounds that may overrun for a while can be packed more tightly, and into fewer.
-    walk.fleet.keeps_limits = archive.size == 0 or rng.random() < 0.3
-    walk.cost, walk.lateness = _cost(walk, _accept(walk, 0))
-    walk.moves_left = 1 + int(walk.longest_episode * math.exp(-3 * rng.random()))
-    walk.temperature = walk.hottest * math.exp(-3 * rng.random())
-    walk.cooling = min(1.0, walk.coldest / walk.temperature) ** (1 / walk.moves_left)
-    walk.strictness = _LENIENT * math.exp(2 * rng.random()) if archive.size else _STRICT
-    walk.tightening = (_STRICT / walk.strictness) ** (1 / walk.moves_left)
+    annealing.data.keeps_limits = archive.size == 0 or rng.random() < 0.3
+    annealing.cost, annealing.lateness = _cost(annealing, _accept(annealing, 0))
+    annealing.moves_left = 1 + int(annealing.longest_episode * math.exp(-3 * rng.random()))
+    annealing.temperature = annealing.hottest * math.exp(-3 * rng.random())
+    annealing.cooling = min(1.0, annealing.coldest / annealing.temperature) ** (
+        1 / annealing.moves_left
+    )
+    annealing.strictness = _LENIENT * math.exp(2 * rng.random()) if archive.size else _STRICT
+    annealing.tightening = (_STRICT / annealing.strictness) ** (1 / annealing.moves_left)
 
 
 @routine
-def _propose(walk: Walk, rng: np.random.Generator) -> tuple[int, int]:
+def _propose(annealing: CycleAnnealing, rng: np.random.Generator) -> tuple[int, int]:
     """Change the trial, and return the first and last position that differ."""
-    trial, breaks, count, kind = walk.trial, walk.trial_breaks, len(walk.trial), rng.random()
+    trial, breaks, count, kind = (
+        annealing.trial,
+        annealing.trial_breaks,
+        len(annealing.trial),
+        rng.random(),
+    )
     this, that = int(rng.random() * count), int(rng.random() * count)
     if rng.random() < 0.8:
-        near = walk.neighbours[trial[this]]
-        that = walk.positions[near[int(rng.random() ** 2 * len(near))]]
+        near = annealing.neighbours[trial[this]]
+        that = annealing.positions[near[int(rng.random() ** 2 * len(near))]]
         that = min(max(that + int(3 * rng.random()) - 1, 0), count - 1)
     first, last = min(this, that), max(this, that)
     if kind < 0.2:
         trial[first], trial[last] = trial[last], trial[first]
     elif kind < 0.4:
-        _reverse(walk, first, last)
+        _reverse(annealing, first, last)
     elif kind < 0.72:
         length = min(1 + int(rng.random() ** 3 * 4), last - first + 1)
-        _rotate(walk, first, first + length if this < that else last + 1 - length, last, rng)
+        _rotate(annealing, first, first + length if this < that else last + 1 - length, last, rng)
     elif kind < 0.77:
         first = last = this
         breaks[this] = not breaks[this]
@@ -151,7 +167,7 @@ def _propose(walk: Walk, rng: np.random.Generator) -> tuple[int, int]:
         first, last = this, min(this + 1, count - 1)
         breaks[first], breaks[last] = breaks[last], breaks[first]
     else:
-        first, last = _exchange_parts_of_rounds(walk, first, last, rng)
+        first, last = _exchange_parts_of_rounds(annealing, first, last, rng)
     if rng.random() < 0.1:  # let the later rounds fill up again
         for position in range(first + 1, count):
             breaks[position] = False
@@ -160,9 +176,9 @@ def _propose(walk: Walk, rng: np.random.Generator) -> tuple[int, int]:
 
 
 @routine
-def _reverse(walk: Walk, first: int, last: int) -> None:
+def _reverse(annealing: CycleAnnealing, first: int, last: int) -> None:
     """The breaks inside the stretch stay between the same sensors, and those at its ends stay."""
-    trial, breaks = walk.trial, walk.trial_breaks
+    trial, breaks = annealing.trial, annealing.trial_breaks
     for k in range((last - first + 1) // 2):
         trial[first + k], trial[last - k] = trial[last - k], trial[first + k]
     for k in range((last - first) // 2):
@@ -170,31 +186,33 @@ def _reverse(walk: Walk, first: int, last: int) -> None:
 
 
 @routine
-def _rotate(walk: Walk, first: int, cut: int, last: int, rng: np.random.Generator) -> None:
+def _rotate(
+    annealing: CycleAnnealing, first: int, cut: int, last: int, rng: np.random.Generator
+) -> None:
     """Put the part from `cut` on before the part up to it. The shorter may end up reversed."""
     turns = rng.random() < 0.3
     if not (turns and cut - first <= last - cut):
-        _reverse(walk, first, cut - 1)
+        _reverse(annealing, first, cut - 1)
     if not (turns and cut - first > last - cut):
-        _reverse(walk, cut, last)
-    _reverse(walk, first, last)
-    breaks, joint = walk.trial_breaks, first + last + 1 - cut
+        _reverse(annealing, cut, last)
+    _reverse(annealing, first, last)
+    breaks, joint = annealing.trial_breaks, first + last + 1 - cut
     if first < joint <= last and rng.random() < 0.7:
         # A break stays with the sensors that did not move.
         if cut - first <= last - cut:
             breaks[first] |= breaks[joint]
             breaks[joint] = False
         else:
-            breaks[joint] = walk.breaks[first] and rng.random() < 0.5
+            breaks[joint] = annealing.breaks[first] and rng.random() < 0.5
             breaks[first] &= not breaks[joint]
 
 
 @routine
 def _exchange_parts_of_rounds(
-    walk: Walk, this: int, that: int, rng: np.random.Generator
+    annealing: CycleAnnealing, this: int, that: int, rng: np.random.Generator
 ) -> tuple[int, int]:
     """Exchange two whole rounds or their tails, or else turn one round about."""
-    breaks, count, is_whole = walk.breaks, len(walk.breaks), rng.random() < 0.4
+    breaks, count, is_whole = annealing.breaks, len(annealing.breaks), rng.random() < 0.4
     this_end, that_end = this, that
     while this_end + 1 < count and not breaks[this_end + 1]:
         this_end += 1
@@ -205,12 +223,12 @@ def _exchange_parts_of_rounds(
     while is_whole and that > 0 and not breaks[that]:
         that -= 1
     if this_end < that:
-        _reverse(walk, this, this_end)
-        _reverse(walk, this_end + 1, that - 1)
-        _reverse(walk, that, that_end)
-    _reverse(walk, this, that_end)
+        _reverse(annealing, this, this_end)
+        _reverse(annealing, this_end + 1, that - 1)
+        _reverse(annealing, that, that_end)
+    _reverse(annealing, this, that_end)
     if this_end < that:
         middle = this + that_end + 1 - that
-        walk.trial_breaks[middle + that - this_end - 1] = breaks[that]
-        walk.trial_breaks[middle] = True
+        annealing.trial_breaks[middle + that - this_end - 1] = breaks[that]
+        annealing.trial_breaks[middle] = True
     return this, that_end

@@ -1,1 +1,1 @@
-"""One module for each method, with its `Options` and its `solve`."""
+"""One module for each method. The annotation of its `solve` names its options."""

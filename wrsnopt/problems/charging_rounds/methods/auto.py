@@ -1,11 +1,11 @@
 """The default method."""
 
-from wrsnopt.core.cooling import SearchOptions
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_rounds.algorithms.network import open_network
 from wrsnopt.problems.charging_rounds.algorithms.portfolio import search
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:

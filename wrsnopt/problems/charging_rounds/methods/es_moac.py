@@ -5,21 +5,21 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from wrsnopt.core import method
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count, Fraction, NonNegative, Positive
-from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
+from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
 from wrsnopt.problems.charging_rounds.algorithms.network import open_network
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
 from wrsnopt.problems.charging_rounds.kernels.decoding import walk_ant
+from wrsnopt.runtime.run import Run
 
 MOST_SENSORS = 5_000
 """The pheromone is a dense matrix."""
 
 
-class Options(method.Options):
+class EsMoacOptions(Options):
     ants: Count = 20
     """A in the paper."""
     iterations: Count = 150
@@ -44,7 +44,7 @@ class Options(method.Options):
     """With ranked, the cycle nearest to feasible lays the pheromone until there is a feasible one."""
 
 
-def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
+def solve(instance: ChargingRounds, options: EsMoacOptions, run: Run) -> None:
     """The paper's ant colony: the front's own cycles lay the pheromone."""
     network, count = open_network(instance, run), len(instance.sensors)
     if count > MOST_SENSORS:
@@ -52,26 +52,26 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
     # In logarithms, so that no number of iterations makes it underflow.
     trail, xi = np.full((count + 1, count + 1), np.log(options.pheromone)), options.xi
     powers = np.array([options.alpha, options.beta, options.gamma])
-    with Collection(network, run) as collection:
+    with FrontCollector(network, run) as collector:
         for _ in range(options.iterations):
             firsts = run.rng.permutation(count)
             for ant in range(options.ants):
                 order, first = np.arange(count), firsts[ant % count]
                 order[0], order[first] = first, 0
-                walk_ant(network.fleet, trail, powers, options.q0, order, run.rng)
-                collection.add(order[None])
+                walk_ant(network.data, trail, powers, options.q0, order, run.rng)
+                collector.add(order[None])
                 run.count("evaluations")
                 run.stop_if_expired()
             trail += np.log1p(-options.rho)
-            if collection.archive.size:
-                orders, breaks = collection.front()
-                amounts = _amounts(collection, orders, breaks)
+            if collector.archive.size:
+                orders, breaks = collector.front()
+                amounts = _amounts(collector, orders, breaks)
                 xi = xi or 1 / amounts.mean()
                 _deposit(trail, orders, breaks & (options.trail == "driven"), xi * amounts)
             elif options.infeasible == "ranked":
-                orders, breaks = collection.archive.orders[-1:], collection.archive.breaks[-1:]
+                orders, breaks = collector.archive.orders[-1:], collector.archive.breaks[-1:]
                 _deposit(trail, orders, breaks & (options.trail == "driven"), np.ones(1))
-            collection.report()
+            collector.report()
 
 
 def _legs(orders: Ints, breaks: Bools) -> tuple[Ints, Ints, Bools]:
@@ -87,9 +87,9 @@ def _legs(orders: Ints, breaks: Bools) -> tuple[Ints, Ints, Bools]:
     )
 
 
-def _amounts(collection: Collection, orders: Ints, breaks: Bools) -> Floats:
+def _amounts(collector: FrontCollector, orders: Ints, breaks: Bools) -> Floats:
     """Eq. 21 without ξ, for each cycle of the front."""
-    archive, network = collection.archive, collection.network
+    archive, network = collector.archive, collector.network
     tails, heads, is_driven = _legs(orders, breaks)
     points = network.instance.speed * np.vstack([network.points, (0, 0)])
     metres = (np.linalg.norm(points[tails] - points[heads], axis=2) * is_driven).sum(axis=1)

@@ -1,12 +1,12 @@
 """Compiled enumeration with pruning."""
 
-from wrsnopt.core.cooling import SearchOptions
 from wrsnopt.core.errors import warn
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
 from wrsnopt.problems.charging_rounds.algorithms.network import open_network
 from wrsnopt.problems.charging_rounds.algorithms.portfolio import MOST_PROVABLE, search
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:

@@ -1,30 +1,31 @@
 """Traces the front with the declarative model, by ε-constraints."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.record import Fraction
-from wrsnopt.core.run import Run
 from wrsnopt.milp.flatten import flatten
 from wrsnopt.milp.formulation import building, solve_and_record
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.pyomo_types import Model
 from wrsnopt.milp.session import Session, try_solver
 from wrsnopt.problems.charging_rounds import model as rounds_model
 from wrsnopt.problems.charging_rounds.algorithms.annealing import plain_orders
-from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
-from wrsnopt.problems.charging_rounds.algorithms.network import Network, open_network
+from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork, open_network
 from wrsnopt.problems.charging_rounds.check import Replay
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.runtime.run import Run
 
 
-class Options(MilpOptions, rounds_model.Options):
+class RoundsMilpOptions(MilpOptions, rounds_model.RoundsModelOptions):
     epsilon: Annotated[Fraction, Field(ge=1e-7)] = 1e-5
     """Each solve asks for this much more energy objective than the last one reached."""
 
 
-def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
+def solve(instance: ChargingRounds, options: RoundsMilpOptions, run: Run) -> None:
     """The Pyomo model, solved for the least delay at ever higher energy objectives."""
     network = open_network(instance, run)
     try_solver(run.solver, options)
@@ -48,7 +49,7 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
         _conclude(network, options, run)
 
 
-def _least_delay(model: Any, options: Options, run: Run) -> Session:
+def _least_delay(model: Model, options: RoundsMilpOptions, run: Run) -> Session:
     with building(run):
         flat = flatten(model)
     start, level = None, model.min_energy_objective.value
@@ -66,7 +67,7 @@ def _least_delay(model: Any, options: Options, run: Run) -> Session:
     return session
 
 
-def _conclude(network: Network, options: Options, run: Run) -> None:
+def _conclude(network: RoundsNetwork, options: RoundsMilpOptions, run: Run) -> None:
     if options.min_energy_objective:
         run.explain(
             f"no cycle has an energy objective of {options.min_energy_objective:g}; lower it"
@@ -74,6 +75,6 @@ def _conclude(network: Network, options: Options, run: Run) -> None:
     elif run.plan is not None:
         run.prove_front("discrete_optimal")
     else:
-        collection = Collection(network, run)
-        collection.add(plain_orders(network))
-        run.prove_infeasible(f"no order of the sensors is feasible. {collection.best_attempt()}")
+        collector = FrontCollector(network, run)
+        collector.add(plain_orders(network))
+        run.prove_infeasible(f"no order of the sensors is feasible. {collector.best_attempt()}")

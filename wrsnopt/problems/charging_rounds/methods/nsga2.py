@@ -11,15 +11,15 @@ from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
-from wrsnopt.core import method
+from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count, Fraction
-from wrsnopt.core.run import Run
-from wrsnopt.problems.charging_rounds.algorithms.collection import Collection
+from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
 from wrsnopt.problems.charging_rounds.algorithms.network import open_network
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.runtime.run import Run
 
 
-class Options(method.Options):
+class Nsga2Options(Options):
     population: Annotated[Count, Field(ge=2, le=5000)] = 20
     """As many as the colony has ants."""
     generations: Count = 150
@@ -32,11 +32,11 @@ class Options(method.Options):
     """Rank infeasible cycles by how late they are, or take them all as equally bad."""
 
 
-def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
+def solve(instance: ChargingRounds, options: Nsga2Options, run: Run) -> None:
     """The paper's baseline: NSGA-II over orders. Like the colony, it keeps every undominated cycle."""
-    with Collection(open_network(instance, run), run) as collection:
+    with FrontCollector(open_network(instance, run), run) as collector:
         if len(instance.sensors) == 1:  # pymoo's operators need two
-            collection.add(np.zeros((1, 1), dtype=np.int64))
+            collector.add(np.zeros((1, 1), dtype=np.int64))
             return
         algorithm = NSGA2(
             pop_size=options.population,
@@ -46,24 +46,24 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
             eliminate_duplicates=True,
         )
         seed = int(run.rng.integers(2**32))
-        algorithm.setup(_Orders(collection, options, run), termination=NoTermination(), seed=seed)
+        algorithm.setup(_Orders(collector, options, run), termination=NoTermination(), seed=seed)
         for _ in range(options.generations):
             algorithm.next()
-            collection.report()
+            collector.report()
             run.stop_if_expired()
             if not algorithm.has_next():  # few sensors have no more orders
                 return
 
 
 class _Orders(Problem):
-    def __init__(self, collection: Collection, options: Options, run: Run) -> None:
-        count = len(collection.network)
+    def __init__(self, collector: FrontCollector, options: Nsga2Options, run: Run) -> None:
+        count = len(collector.network)
         super().__init__(n_var=count, n_obj=2, n_ieq_constr=1, xl=0, xu=count - 1, vtype=int)
-        self._collection, self._run = collection, run
+        self._collector, self._run = collector, run
         self._is_ranked = options.infeasible == "ranked"
 
     def _evaluate(self, orders: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        results = self._collection.add(orders.astype(np.int64))
+        results = self._collector.add(orders.astype(np.int64))
         self._run.count("evaluations", len(orders))
         out["F"], lateness = results[:, :2] * (-1, 1), results[:, 2:]
         out["G"] = lateness if self._is_ranked else np.sign(lateness)

@@ -3,17 +3,17 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.run import Run
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.runtime.run import Run
 
 
-def random_poses(network: Network, run: Run) -> Floats:
+def random_poses(network: DirectionalNetwork, run: Run) -> Floats:
     """With one seed, RPRO and RPDO get the same positions, as in the paper's Figure 9."""
-    region, count = network.field.region, network.instance.chargers
+    region, count = network.data.region, network.instance.chargers
     return run.rng.uniform((*region[:2], 0), (*region[2:], 2 * np.pi), (count, 3))
 
 
-def offer(network: Network, poses: Floats, run: Run) -> None:
+def offer(network: DirectionalNetwork, poses: Floats, run: Run) -> None:
     advice = "the paper's methods ignore it, so use auto, search or milp"
     network.offer(poses, run, advice)
     if run.objective == 1:

@@ -11,13 +11,13 @@ from scipy import sparse
 from wrsnopt.core import method
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.pacing import Pace, Task, complete
 from wrsnopt.core.record import Positive
-from wrsnopt.core.run import Run
-from wrsnopt.problems.directional_placement.algorithms.network import Network
-from wrsnopt.problems.directional_placement.kernels.critical import Sweep, sweep_pairs
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.problems.directional_placement.kernels.critical import CriticalSweep, sweep_pairs
+from wrsnopt.problems.directional_placement.kernels.pool import CandidatePool, mark_dominated
 from wrsnopt.problems.directional_placement.kernels.sight import SLACK
-from wrsnopt.problems.directional_placement.kernels.store import Store, mark_dominated
+from wrsnopt.runtime.pacing import Pace, Task, complete
+from wrsnopt.runtime.run import Run
 
 MOST_WORK_PER_SENSOR = 2e6
 """Neighbours³ · rings, about. The paper's setting has 5e4."""
@@ -34,13 +34,15 @@ class RingOptions(method.Options):
 class Candidates:
     """Empty until `enumerating` has run."""
 
-    def __init__(self, network: Network, epsilon: float, prefers_power: bool = True) -> None:
+    def __init__(
+        self, network: DirectionalNetwork, epsilon: float, prefers_power: bool = True
+    ) -> None:
         self._prefers_power = prefers_power
-        self.network, self.epsilon, field = network, epsilon, network.field
+        self.network, self.epsilon, data = network, epsilon, network.data
         growth = math.log1p(epsilon) / 2
-        rings = math.ceil(math.log1p(field.radius / field.beta) / growth - 1e-9)
-        self.radii = np.append(field.beta * np.expm1(growth * np.arange(1, rings)), field.radius)
-        ample = np.sqrt(field.strengths) - field.beta
+        rings = math.ceil(math.log1p(data.radius / data.beta) / growth - 1e-9)
+        self.radii = np.append(data.beta * np.expm1(growth * np.arange(1, rings)), data.radius)
+        ample = np.sqrt(data.strengths) - data.beta
         self._first_ring = np.maximum(0, np.searchsorted(self.radii, ample, side="right") - 1)
         self.poses = np.zeros((0, 3))
         self._rings: Any = None
@@ -56,7 +58,7 @@ class Candidates:
     def _size(self) -> tuple[float, float, float]:
         """The work for each sensor, and the mean neighbours and rings; from a sample."""
         network, step = self.network, 1 + len(self.network) // 500
-        reach = 2 * network.field.radius
+        reach = 2 * network.data.radius
         near = 1.0 * network.tree.query_ball_point(
             network.points[::step], reach, return_length=True
         )
@@ -84,23 +86,21 @@ class Candidates:
         if self.refusal:
             raise InputError(self.refusal)
         sweep = self._sweep()
-        store = sweep.store
+        pool = sweep.pool
 
         def advance(first: int, count: int) -> int:
             if sweep.is_full:
-                _grow(store)
+                _grow(pool)
             return sweep_pairs(sweep, first, count)
 
         yield from Pace().ranges(advance, len(sweep.pairs))
-        is_dominated = np.zeros(store.count, dtype=bool)
-        yield from Pace().ranges(
-            lambda k, n: mark_dominated(store, is_dominated, k, n), store.count
-        )
-        starts, kept = store.first_entry[: store.count + 1], np.flatnonzero(~is_dominated)
-        sensors, rings = store.entries[: starts[-1], :2].T
-        shape = len(self.network), store.count
+        is_dominated = np.zeros(pool.count, dtype=bool)
+        yield from Pace().ranges(lambda k, n: mark_dominated(pool, is_dominated, k, n), pool.count)
+        starts, kept = pool.first_entry[: pool.count + 1], np.flatnonzero(~is_dominated)
+        sensors, rings = pool.entries[: starts[-1], :2].T
+        shape = len(self.network), pool.count
         self._rings = sparse.csc_array((rings + 1, sensors, starts), shape=shape)[:, kept]
-        self.poses = store.poses[kept, :3]
+        self.poses = pool.poses[kept, :3]
 
     def shares(self, rounded_up: bool = False) -> Any:
         """[sensor, candidate]: the share at the ring's outer edge, or at its inner one."""
@@ -121,27 +121,27 @@ class Candidates:
             chosen.append(np.bincount(as_good, minlength=1).argmax())
         return np.array(chosen, dtype=np.int64)
 
-    def _sweep(self) -> Sweep:
+    def _sweep(self) -> CriticalSweep:
         network, size = self.network, len(self.network)
-        close = network.tree.query_pairs(2 * network.field.radius + SLACK, output_type="ndarray")
+        close = network.tree.query_pairs(2 * network.data.radius + SLACK, output_type="ndarray")
         pairs = np.vstack([np.tile(np.arange(size), (2, 1)).T, close])
         both_ways = np.vstack([pairs, close[:, ::-1]])
         both_ways = both_ways[np.lexsort(both_ways.T[::-1])]
-        return Sweep(
-            field=network.field,
+        return CriticalSweep(
+            data=network.data,
             sight=network.new_sight(),
-            store=_store(size).replace(prefers_power=self._prefers_power),
+            pool=_new_pool(size).replace(prefers_power=self._prefers_power),
             radii=self.radii,
             first_ring=self._first_ring,
             pairs=pairs[np.lexsort(pairs.T[::-1])],
             first_neighbour=np.searchsorted(both_ways[:, 0], np.arange(size + 1)),
-            neighbours=both_ways[:, 1],
+            neighbours=both_ways[:, 1].copy(),
             needed=np.zeros(3, dtype=np.int64),
         )
 
 
 def candidates_of(
-    network: Network, options: RingOptions, run: Run, prefers_power: bool = True
+    network: DirectionalNetwork, options: RingOptions, run: Run, prefers_power: bool = True
 ) -> Candidates:
     """Listed once for a run and its warm start."""
     if "candidates" not in run.shared:
@@ -153,9 +153,9 @@ def candidates_of(
     return run.shared["candidates"]
 
 
-def _store(sensors: int) -> Store:
+def _new_pool(sensors: int) -> CandidatePool:
     room = 1000 + 20 * sensors
-    return Store(
+    return CandidatePool(
         first_entry=np.zeros(room, dtype=np.int64),
         poses=np.zeros((room, 4)),
         signatures=np.zeros(room, dtype=np.int64),
@@ -165,13 +165,13 @@ def _store(sensors: int) -> Store:
     )
 
 
-def _grow(store: Store) -> None:
-    if store.first_entry[store.count] > MOST_ENTRIES:
+def _grow(pool: CandidatePool) -> None:
+    if pool.first_entry[pool.count] > MOST_ENTRIES:
         raise InputError(
-            f"there are over {store.count:,} candidates; use the method auto or search, or a "
+            f"there are over {pool.count:,} candidates; use the method auto or search, or a "
             "larger epsilon"
         )
-    are_vectors_full = store.count + 2 > len(store.first_entry)
+    are_vectors_full = pool.count + 2 > len(pool.first_entry)
     for name in ("first_entry", "poses", "signatures") if are_vectors_full else ("entries",):
-        old = getattr(store, name)
-        setattr(store, name, np.concatenate([old, np.zeros_like(old[: len(old) // 2])]))
+        old = getattr(pool, name)
+        setattr(pool, name, np.concatenate([old, np.zeros_like(old[: len(old) // 2])]))

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
-from wrsnopt.core.run import Run
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.runtime.run import Run
 
 
-def greedy(network: Network, shares: Any, run: Run, repeats: bool, bonus: float = 0.0) -> Ints:
+def greedy(
+    network: DirectionalNetwork, shares: Any, run: Run, repeats: bool, bonus: float = 0.0
+) -> Ints:
     """Columns of `shares`, each the best next step. `bonus` rewards progress towards min_share."""
-    weights, least = network.field.weights, network.instance.min_share
+    weights, least = network.data.weights, network.instance.min_share
     received, starts = np.zeros(len(network)), shares.indptr.tolist()
 
     def gains(sensors: Any, added: Any) -> Any:

@@ -15,10 +15,10 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.pacing import Pace, Task
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.kernels.boxes import MINIMUM_ROW
+from wrsnopt.runtime.pacing import Pace, Task
 
 _LEVELS = np.arange(1, 40) / 40
 _VIOLATION = 2e-3
@@ -33,17 +33,17 @@ def row_coefficients(shares: Any, sensors: Ints, levels: Floats, min_share: floa
     return rows
 
 
-class Master:
+class MasterLp:
     """A minimisation, so that the rows' prices are minus their duals."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: DirectionalNetwork) -> None:
         self._network, size = network, len(network)
         self._least = network.instance.min_share - TOLERANCE
         self._highs, self._pace = highspy.Highs(), Pace(first=50)
         self._highs.silent()
         self._highs.setOptionValue("presolve", "off")
         self._highs.addRow(-np.inf, network.instance.chargers, 0, [], [])
-        self._add_columns(-network.field.weights, 1.0, sparse.csc_array((1, size)))
+        self._add_columns(-network.data.weights, 1.0, sparse.csc_array((1, size)))
         # Falling short of min_share is allowed at a price that no plan's value makes up for.
         self._add_columns(np.full(size, 100.0 * size), np.inf, sparse.csc_array((1, size)))
         self.poses, self._shares = np.zeros((0, 3)), sparse.csr_array((size, 0))

@@ -9,15 +9,23 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, positions
-from wrsnopt.core.budget import Stopped
-from wrsnopt.core.run import Run
 from wrsnopt.core.text import counted, named
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.problems.directional_placement.instance import Charger, DirectionalPlacement, Plan
-from wrsnopt.problems.directional_placement.kernels.sight import SLACK, Field, Sight
+from wrsnopt.problems.directional_placement.instance import (
+    Charger,
+    DirectionalPlacement,
+    DirectionalPlan,
+)
+from wrsnopt.problems.directional_placement.kernels.sight import (
+    SLACK,
+    DirectionalData,
+    VisibleSensors,
+)
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.run import Run
 
 
-class Network:
+class DirectionalNetwork:
     def __init__(self, instance: DirectionalPlacement) -> None:
         self.instance, points = instance, positions(instance.sensors)
         self.origin = np.round((points.min(axis=0) + points.max(axis=0)) / 2)
@@ -28,9 +36,9 @@ class Network:
         self.points = points[self.order]
         demands, weights = np.array([(s.demand, s.weight) for s in instance.sensors])[self.order].T
         numbers, firsts = np.unique(bands[self.order], return_index=True)
-        self.field = Field(
-            xs=self.points[:, 0],
-            ys=self.points[:, 1],
+        self.data = DirectionalData(
+            xs=self.points[:, 0].copy(),
+            ys=self.points[:, 1].copy(),
             strengths=instance.alpha / demands,
             weights=weights / weights.mean(),
             bands=numbers,
@@ -46,12 +54,17 @@ class Network:
         return len(self.points)
 
     @cached_property
+    def ranks(self) -> Ints:
+        """For each of the instance's sensors, its place in the network."""
+        return np.argsort(self.order)
+
+    @cached_property
     def tree(self) -> KDTree:
         return KDTree(self.points)
 
-    def new_sight(self) -> Sight:
+    def new_sight(self) -> VisibleSensors:
         size = len(self)
-        return Sight(
+        return VisibleSensors(
             sensors=np.zeros(size, dtype=np.int64),
             distances=np.zeros(size),
             bearings=np.zeros(size),
@@ -62,16 +75,16 @@ class Network:
         )
 
     def share_at(self, sensors: Any, distances: Floats) -> Floats:
-        return np.minimum(1.0, self.field.strengths[sensors] / (distances + self.field.beta) ** 2)
+        return np.minimum(1.0, self.data.strengths[sensors] / (distances + self.data.beta) ** 2)
 
     def covered(self, poses: Floats) -> tuple[Ints, Ints, Floats]:
         """Each sensor that a pose covers: the sensor, the pose and their distance."""
-        reach = self.field.radius + 2 * SLACK
+        reach = self.data.radius + 2 * SLACK
         near = self.tree.sparse_distance_matrix(KDTree(poses[:, :2]), reach, output_type="ndarray")
         sensors, owners, distances = near["i"], near["j"], near["v"]
         (dx, dy), headings = (self.points[sensors] - poses[owners, :2]).T, poses[owners, 2]
         ahead = dx * np.cos(headings) + dy * np.sin(headings)
-        keep = ahead >= distances * math.cos(self.field.half_angle) - 3 * SLACK
+        keep = ahead >= distances * math.cos(self.data.half_angle) - 3 * SLACK
         return sensors[keep], owners[keep], distances[keep]
 
     def shares(self, poses: Floats) -> Any:
@@ -81,30 +94,30 @@ class Network:
         return sparse.csc_array(entries, shape=(len(self), len(poses)))
 
     def mean_share(self, received: Floats) -> float:
-        return float((self.field.weights * np.minimum(1.0, received)).mean())
+        return float((self.data.weights * np.minimum(1.0, received)).mean())
 
     @cached_property
     def most_received(self) -> Floats:
         """What each sensor would get from all the chargers, as near to it as the region allows."""
-        region = self.field.region
+        region = self.data.region
         away = np.hypot(*(self.points - np.clip(self.points, region[:2], region[2:])).T)
         away = np.maximum(0, away - 2 * TOLERANCE)
-        is_in_range = away <= self.field.radius + TOLERANCE
+        is_in_range = away <= self.data.radius + TOLERANCE
         return np.where(is_in_range, self.instance.chargers * self.share_at(slice(None), away), 0.0)
 
     def names(self, sensors: Ints) -> str:
         return named("sensor", (self.instance.sensors[k].id for k in np.sort(self.order[sensors])))
 
-    def plan(self, poses: Floats) -> Plan:
+    def plan(self, poses: Floats) -> DirectionalPlan:
         corners = np.array([value for _, value in self.instance.region])
         points = np.clip(poses[:, :2] + self.origin, corners[:2], corners[2:]).tolist()
         headings = (np.degrees(poses[:, 2]) % 360).tolist()
         chargers = (
             Charger(x=x, y=y, heading=h) for (x, y), h in zip(points, headings, strict=True)
         )
-        return Plan(chargers=tuple(chargers))
+        return DirectionalPlan(chargers=tuple(chargers))
 
-    def poses(self, plan: Plan) -> Floats:
+    def poses(self, plan: DirectionalPlan) -> Floats:
         headings = np.radians([charger.heading % 360 for charger in plan.chargers])
         return np.column_stack([positions(plan.chargers) - self.origin, headings])
 
@@ -120,9 +133,9 @@ class Network:
             run.offer(self.plan(poses))
 
 
-def open_network(instance: DirectionalPlacement, run: Run) -> Network:
+def open_network(instance: DirectionalPlacement, run: Run) -> DirectionalNetwork:
     """The first step of every method. Ends the run if some sensor can never get min_share."""
-    network = Network(instance)
+    network = DirectionalNetwork(instance)
     if len(short := np.flatnonzero(network.most_received < instance.min_share - TOLERANCE)):
         most = network.most_received[short].min()
         run.prove_infeasible(

@@ -4,19 +4,19 @@ import itertools
 
 import numpy as np
 
-from wrsnopt.core.budget import Stopped
-from wrsnopt.core.cooling import SearchOptions
-from wrsnopt.core.pacing import Task, share_time
 from wrsnopt.core.result import relative_gap
-from wrsnopt.core.run import Run
-from wrsnopt.problems.directional_placement.algorithms.annealing import Annealer
+from wrsnopt.problems.directional_placement.algorithms.annealing import PoseAnnealer
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
 from wrsnopt.problems.directional_placement.algorithms.recombination import recombined
-from wrsnopt.problems.directional_placement.algorithms.relaxation import Relaxation
+from wrsnopt.problems.directional_placement.algorithms.relaxation import PoseRelaxation
 from wrsnopt.problems.directional_placement.algorithms.shortage import decide_min_share, too_few
-from wrsnopt.problems.directional_placement.algorithms.strips import LEAST_CHARGERS, Strips
+from wrsnopt.problems.directional_placement.algorithms.strips import LEAST_CHARGERS, StripSearch
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.pacing import Task, share_time
+from wrsnopt.runtime.run import Run
 
 _EPSILONS = (0.1, 0.02)
 _FREED_CHARGERS = (40, 12, 18, 12)
@@ -24,11 +24,11 @@ _FRUITLESS_ROUNDS = 8
 _MOST_LISTED_SENSORS = 500
 
 
-class Portfolio:
+class DirectionalPortfolio:
     def __init__(self, instance: DirectionalPlacement, run: Run) -> None:
         self._network, self._run = open_network(instance, run), run
         run.prove_bound(self._network.mean_share(self._network.most_received))
-        self._annealers: list[Annealer] = []
+        self._annealers: list[PoseAnnealer] = []
 
     def search(self, options: SearchOptions, *others: Task) -> None:
         """The other tasks get twice a search's time. Every thread has something to do."""
@@ -36,9 +36,9 @@ class Portfolio:
         count = max(1, run.threads - len(others))
         strips = min(count, instance.chargers // LEAST_CHARGERS)
         if strips > 1 and not others and not instance.min_share:
-            shares = {Strips(self._network, run, strips).searching(options): 1.0}
+            shares = {StripSearch(self._network, run, strips).searching(options): 1.0}
         else:
-            self._annealers = [Annealer(self._network, run) for _ in range(count)]
+            self._annealers = [PoseAnnealer(self._network, run) for _ in range(count)]
             shares = {annealer.searching(options): 1.0 for annealer in self._annealers}
         try:
             with run.phase("solve"):
@@ -49,7 +49,7 @@ class Portfolio:
 
     def certifying(self, enough: float) -> Task:
         """Bound, settle min_share if need be, then recombine. Ends the run at a gap of `enough`."""
-        run, relaxation = self._run, Relaxation(self._network, self._run)
+        run, relaxation = self._run, PoseRelaxation(self._network, self._run)
         for _ in relaxation.bounding():
             for annealer in self._annealers:
                 annealer.pool = relaxation.useful_poses
@@ -69,9 +69,9 @@ class Portfolio:
                 decide_min_share(candidates, self._run, seconds=self._run.remaining / 3)
                 yield None
 
-    def _recombining(self, relaxation: Relaxation, enough: float) -> Task:
+    def _recombining(self, relaxation: PoseRelaxation, enough: float) -> Task:
         network, run, fruitless = self._network, self._run, 0
-        yield from Annealer(network, run).polishing(network.poses(run.plan))
+        yield from PoseAnnealer(network, run).polishing(network.poses(run.plan))
         pool, candidates = relaxation.master.poses, Candidates(network, _EPSILONS[0])
         if len(network) <= _MOST_LISTED_SENSORS and candidates.is_quick:
             yield from candidates.enumerating()
@@ -87,9 +87,9 @@ class Portfolio:
             best_first = pool[np.argsort(losses, kind="stable")[: 5 * len(network)]]
             seconds = min(count / 4, run.remaining / 2)
             poses = recombined(network, network.poses(run.plan), best_first, count, run, seconds)
-            yield from Annealer(network, run).polishing(poses)
+            yield from PoseAnnealer(network, run).polishing(poses)
             fruitless = 0 if (run.objective or 0.0) > before * (1 + 1e-5) else fruitless + 1
 
     def _too_few(self, proven: bool) -> str:
-        best = min(self._annealers, key=lambda annealer: annealer.walk.best_short)
+        best = min(self._annealers, key=lambda annealer: annealer.annealing.best_short)
         return too_few(self._network, best.best_poses, proven)

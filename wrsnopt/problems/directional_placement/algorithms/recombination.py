@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.run import Run
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.program import Program
 from wrsnopt.milp.session import Session
 from wrsnopt.problems.directional_placement.algorithms.master import row_coefficients
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.runtime.run import Run
 
 _LEVELS = (0.0, 0.45, 0.65, 0.85)
 _MOST_NONZEROS = 20_000
@@ -19,13 +19,13 @@ _OPTIONS = MilpOptions(gap=2e-4)
 
 
 def recombined(
-    network: Network, poses: Floats, pool: Floats, count: int, run: Run, seconds: float
+    network: DirectionalNetwork, poses: Floats, pool: Floats, count: int, run: Run, seconds: float
 ) -> Floats:
     """Frees `count` chargers around a random one. The pool comes best first."""
     spans = np.hypot(*(poses[:, :2] - poses[run.rng.integers(len(poses)), :2]).T)
     freed, kept = np.split(poses[np.argsort(spans, kind="stable")], [count])
     if len(kept):
-        reach = np.sort(spans)[count] + network.field.radius
+        reach = np.sort(spans)[count] + network.data.radius
         pool = pool[np.hypot(*(pool[:, :2] - freed[0, :2]).T) <= reach]
     choices = np.vstack([freed, pool])
     shares = network.shares(choices)
@@ -43,7 +43,7 @@ def recombined(
     return np.vstack([kept, np.repeat(choices, session.values[: len(choices)].astype(int), axis=0)])
 
 
-def _program(network: Network, shares: Any, received: Floats, chargers: int) -> Program:
+def _program(network: DirectionalNetwork, shares: Any, received: Floats, chargers: int) -> Program:
     """Columns: the poses, then the part that each sensor gets of what it still lacks."""
     sensors = np.flatnonzero((received < 1 - 1e-6) & (shares.sum(axis=1) > 0))
     lacking, size, poses = 1 - received[sensors], len(sensors), shares.shape[1]
@@ -56,7 +56,7 @@ def _program(network: Network, shares: Any, received: Floats, chargers: int) -> 
     ]
     least = np.maximum(0, network.instance.min_share - 4e-7 - received[sensors]) / lacking
     return Program(
-        cost=np.append(np.zeros(poses), network.field.weights[sensors] * lacking),
+        cost=np.append(np.zeros(poses), network.data.weights[sensors] * lacking),
         maximize=True,
         matrix=sparse.block_array(blocks, format="csr"),
         row_lower=np.full(len(levels) + 1, -np.inf),

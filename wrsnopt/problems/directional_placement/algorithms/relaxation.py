@@ -10,22 +10,22 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.pacing import Pace, Task
-from wrsnopt.core.run import Run
-from wrsnopt.problems.directional_placement.algorithms.master import Master
-from wrsnopt.problems.directional_placement.algorithms.network import Network
-from wrsnopt.problems.directional_placement.kernels.boxes import Auction, search_cells
+from wrsnopt.problems.directional_placement.algorithms.master import MasterLp
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.problems.directional_placement.kernels.boxes import PosePricing, search_cells
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
 
 _FINEST_TOLERANCE = 2e-4
 _MOST_WORK_IN_A_CELL = 1_000_000
 
 
-class Relaxation:
-    def __init__(self, network: Network, run: Run) -> None:
+class PoseRelaxation:
+    def __init__(self, network: DirectionalNetwork, run: Run) -> None:
         self._network, self._run, self._pace = network, run, Pace()
-        self.master, cells = Master(network), _cells(network)
-        self._auction = Auction(
-            field=network.field,
+        self.master, cells = MasterLp(network), _cells(network)
+        self._pricing = PosePricing(
+            data=network.data,
             sight=network.new_sight(),
             first_row=np.zeros(1, dtype=np.int64),
             levels=np.zeros(0),
@@ -49,8 +49,8 @@ class Relaxation:
             yield from master.solving()
             self.useful_poses = master.poses[master.chargers > 1e-6]
             before = self._bound
-            yield from self._pricing(master, tolerance)
-            found = self._auction.found
+            yield from self._finding_poses(master, tolerance)
+            found = self._pricing.found
             new = found[found[:, 3] > master.charger_price * (1 + 1e-6) + 1e-9, :3]
             master.drop_poses(most=300 + 8 * size)
             rows = master.add_broken_rows()
@@ -64,18 +64,18 @@ class Relaxation:
             tolerance = max(_FINEST_TOLERANCE, 0.5 * tolerance, min(0.95 * tolerance, aim))
             yield None
 
-    def _pricing(self, master: Master, tolerance: float) -> Task:
-        network, auction = self._network, self._auction
+    def _finding_poses(self, master: MasterLp, tolerance: float) -> Task:
+        network, pricing = self._network, self._pricing
         priced = np.flatnonzero(master.prices > 0)
         priced = priced[np.argsort(master.row_sensors[priced], kind="stable")]
         sensors, levels = master.row_sensors[priced], master.row_levels[priced]
         prices = master.prices[priced]
-        auction.first_row = np.searchsorted(sensors, np.arange(len(network) + 1))
-        auction.levels, auction.prices = levels, prices
-        auction.threshold, auction.tolerance = master.charger_price, tolerance
-        auction.most_work = int(min(_MOST_WORK_IN_A_CELL, 2000 / tolerance))
-        yield from self._pace.ranges(partial(search_cells, auction), len(auction.cells))
-        earnings = auction.found[:, 3:].max(initial=0.0)
+        pricing.first_row = np.searchsorted(sensors, np.arange(len(network) + 1))
+        pricing.levels, pricing.prices = levels, prices
+        pricing.threshold, pricing.tolerance = master.charger_price, tolerance
+        pricing.most_work = int(min(_MOST_WORK_IN_A_CELL, 2000 / tolerance))
+        yield from self._pace.ranges(partial(search_cells, pricing), len(pricing.cells))
+        earnings = pricing.found[:, 3:].max(initial=0.0)
         bound = _lagrangian(network, sensors, levels, prices, earnings)
         self._bound, self.is_infeasible = min(self._bound, bound), bound < -1e-9
         if not self.is_infeasible:
@@ -83,17 +83,17 @@ class Relaxation:
 
 
 def _lagrangian(
-    network: Network, sensors: Ints, levels: Floats, prices: Floats, earnings: float
+    network: DirectionalNetwork, sensors: Ints, levels: Floats, prices: Floats, earnings: float
 ) -> float:
     paid = np.bincount(sensors, prices * (levels >= 0), len(network))
-    unpriced = np.maximum(0, network.field.weights - paid).sum()
+    unpriced = np.maximum(0, network.data.weights - paid).sum()
     supply = network.instance.chargers * earnings * (1 + 1e-11)
     return float((unpriced + (prices * levels).sum() + supply) / len(network))
 
 
-def _cells(network: Network) -> Floats:
+def _cells(network: DirectionalNetwork) -> Floats:
     """Squares of one radius around every sensor, cut to the region."""
-    side, region = network.field.radius * 1.001 + 1e-5, network.field.region
+    side, region = network.data.radius * 1.001 + 1e-5, network.data.region
     own = np.unique(np.floor(network.points / side), axis=0)
     steps = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
     corners = np.unique((own[:, None] + steps).reshape(-1, 2), axis=0)

@@ -6,8 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.pacing import complete
-from wrsnopt.core.run import Run
 from wrsnopt.core.text import counted
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.options import MilpOptions
@@ -15,8 +13,10 @@ from wrsnopt.milp.program import Program
 from wrsnopt.milp.session import Session
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
-from wrsnopt.problems.directional_placement.algorithms.network import Network
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, Region
+from wrsnopt.runtime.pacing import complete
+from wrsnopt.runtime.run import Run
 
 
 def decide_min_share(candidates: Candidates, run: Run, seconds: float = np.inf) -> None:
@@ -28,7 +28,9 @@ def decide_min_share(candidates: Candidates, run: Run, seconds: float = np.inf) 
         if not len(network.short_sensors(poses)):
             run.offer(network.plan(poses))
     elif session.infeasible:
-        wider = Candidates(Network(_with_tolerances(network.instance)), candidates.epsilon)
+        wider = Candidates(
+            DirectionalNetwork(_with_tolerances(network.instance)), candidates.epsilon
+        )
         if wider.refusal:
             return
         complete(run, wider.enumerating())
@@ -74,7 +76,7 @@ def _solved(candidates: Candidates, run: Run) -> Session:
     return session
 
 
-def too_few(network: Network, best_attempt: Floats, proven: bool) -> str:
+def too_few(network: DirectionalNetwork, best_attempt: Floats, proven: bool) -> str:
     chargers = counted(network.instance.chargers, "charger")
     lead = "no placement of {} gives" if proven else "no placement of {} was found that gives"
     short = network.short_sensors(best_attempt)

@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Ints
-from wrsnopt.core.cooling import SearchOptions
-from wrsnopt.core.pacing import Pace, Task
-from wrsnopt.core.run import Run
-from wrsnopt.problems.directional_placement.algorithms.annealing import STAGES, Annealer
-from wrsnopt.problems.directional_placement.algorithms.network import Network
-from wrsnopt.problems.directional_placement.kernels.moves import Walk, anneal
+from wrsnopt.problems.directional_placement.algorithms.annealing import STAGES, PoseAnnealer
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.problems.directional_placement.kernels.moves import PoseAnnealing, anneal
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
 
 LEAST_CHARGERS = 40
 """For each strip."""
@@ -25,10 +25,10 @@ _MOVES_BETWEEN_CUTS = 50
 """For each charger."""
 
 
-class Strips:
-    def __init__(self, network: Network, run: Run, count: int) -> None:
+class StripSearch:
+    def __init__(self, network: DirectionalNetwork, run: Run, count: int) -> None:
         self._network, self._run = network, run
-        self._lead = Annealer(network, run)
+        self._lead = PoseAnnealer(network, run)
         self._sights = [network.new_sight() for _ in range(count)]
         self._rngs = run.rng.spawn(count)
         self._pace, self._best = Pace(), 0.0
@@ -53,41 +53,43 @@ class Strips:
     def _round(
         self, pool: ThreadPoolExecutor, axis: int, moves: int, temperature: float, cooling: float
     ) -> Task:
-        network, whole = self._network, self._lead.walk
+        network, whole = self._network, self._lead.annealing
         parts = np.array_split(np.argsort(whole.poses[:, axis], kind="stable"), len(self._rngs))
-        region = network.field.region
+        region = network.data.region
         edges = [
             region[axis],
             *(whole.poses[part[0], axis] for part in parts[1:]),
             region[axis + 2],
         ]
         owners = np.searchsorted(edges[1:-1], network.points[:, axis])
-        walks = [
-            self._walk(part, axis, edges[k : k + 2], owners == k).replace(
+        annealings = [
+            self._annealing(part, axis, edges[k : k + 2], owners == k).replace(
                 sight=self._sights[k], temperature=temperature * self._lead.unit, cooling=cooling
             )
             for k, part in enumerate(parts)
         ]
 
         def advance(most: int) -> int:
-            return max(pool.map(anneal, walks, self._rngs, itertools.repeat(most)))
+            return max(pool.map(anneal, annealings, self._rngs, itertools.repeat(most)))
 
         yield from self._pace.slices(advance, moves)
-        for k, walk in enumerate(walks):
+        for k, annealing in enumerate(annealings):
             own = owners == k
-            whole.hopes[own], whole.spots[own] = walk.hopes[own], walk.spots[own]
-        whole.poses[:] = poses = np.vstack([walk.poses for walk in walks])
-        whole.gains[:] = np.concatenate([walk.gains for walk in walks])
+            whole.hopes[own], whole.spots[own] = annealing.hopes[own], annealing.spots[own]
+        whole.poses[:] = poses = np.vstack([annealing.poses for annealing in annealings])
+        whole.gains[:] = np.concatenate([annealing.gains for annealing in annealings])
         whole.received[:] = network.shares(poses).sum(axis=1)
         if (value := network.mean_share(whole.received)) > self._best:
             self._best = value
             self._run.offer_soon(value, partial(network.plan, poses))
 
-    def _walk(self, chargers: Ints, axis: int, edges: list[float], is_own: Bools) -> Walk:
-        whole, region = self._lead.walk, self._network.field.region.copy()
+    def _annealing(
+        self, chargers: Ints, axis: int, edges: list[float], is_own: Bools
+    ) -> PoseAnnealing:
+        whole, region = self._lead.annealing, self._network.data.region.copy()
         region[axis::2] = edges
         return whole.replace(
-            field=whole.field.replace(region=region),
+            data=whole.data.replace(region=region),
             poses=whole.poses[chargers],
             placed=len(chargers),
             received=whole.received.copy(),

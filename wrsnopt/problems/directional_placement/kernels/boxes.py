@@ -7,13 +7,13 @@ that cover it are widened to those from any point. The best heading then bounds 
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
 from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.directional_placement.kernels.sight import (
     TURN,
-    Field,
-    Sight,
+    DirectionalData,
+    VisibleSensors,
     aim,
     best_heading,
     gather,
@@ -26,9 +26,9 @@ MINIMUM_ROW = -1.0
 _SMALLEST_BOX = 1e-6
 
 
-class Auction(Struct):
-    field: Field
-    sight: Sight
+class PosePricing(Struct):
+    data: DirectionalData
+    sight: VisibleSensors
     first_row: Ints
     """For each sensor, where its rows begin."""
     levels: Floats
@@ -53,35 +53,35 @@ def row_coefficient(share: float, level: float, min_share: float) -> float:
 
 
 @kernel
-def search_cells(auction: Auction, first: int, count: int) -> int:
+def search_cells(pricing: PosePricing, first: int, count: int) -> int:
     for cell in range(first, first + count):
-        _branch(auction, auction.cells[cell], auction.found[cell])
+        _branch(pricing, pricing.cells[cell], pricing.found[cell])
     return count
 
 
 @routine
-def _branch(auction: Auction, cell: Floats, best: Floats) -> None:
+def _branch(pricing: PosePricing, cell: Floats, best: Floats) -> None:
     best[3] = best[4] = 0.0
-    ceiling = _ceiling(auction, cell[0], cell[1], cell[2], cell[3])
-    stack, depth, work = auction.stack, 0, 0
+    ceiling = _ceiling(pricing, cell[0], cell[1], cell[2], cell[3])
+    stack, depth, work = pricing.stack, 0, 0
     _put(stack[0], cell[0], cell[1], cell[2], cell[3], ceiling)
     while depth >= 0:
         box = stack[depth]
         x0, y0, x1, y1, ceiling = box[0], box[1], box[2], box[3], box[4]
         depth -= 1
         # A pose well above the threshold will change the prices, so it need not be the very best.
-        enough = auction.threshold * (1 + auction.tolerance) + 1.5 * max(
-            0.0, best[3] - auction.threshold
+        enough = pricing.threshold * (1 + pricing.tolerance) + 1.5 * max(
+            0.0, best[3] - pricing.threshold
         )
         is_tiny = max(x1 - x0, y1 - y0) < _SMALLEST_BOX or depth + 3 > len(stack)
-        if ceiling <= enough or is_tiny or work > auction.most_work:
+        if ceiling <= enough or is_tiny or work > pricing.most_work:
             best[4] = max(best[4], ceiling)
             continue
-        _try_pose(auction, x0, y0, x1, y1, best)
-        work += 5 + auction.sight.count
+        _try_pose(pricing, x0, y0, x1, y1, best)
+        work += 5 + pricing.sight.count
         x, y = ((x0 + x1) / 2, y1) if x1 - x0 > y1 - y0 else (x1, (y0 + y1) / 2)
         other_x, other_y = (x, y0) if x1 - x0 > y1 - y0 else (x0, y)
-        low, high = _ceiling(auction, x0, y0, x, y), _ceiling(auction, other_x, other_y, x1, y1)
+        low, high = _ceiling(pricing, x0, y0, x, y), _ceiling(pricing, other_x, other_y, x1, y1)
         _put(stack[depth + 1 + int(low >= high)], x0, y0, x, y, min(low, ceiling))
         _put(stack[depth + 1 + int(low < high)], other_x, other_y, x1, y1, min(high, ceiling))
         depth += 2
@@ -93,27 +93,27 @@ def _put(row: Floats, x0: float, y0: float, x1: float, y1: float, ceiling: float
 
 
 @routine
-def _earnings(auction: Auction, sensor: int, distance: float) -> float:
-    share, total = min(1.0, share_at(auction.field, sensor, distance)), 0.0
-    least = auction.field.min_share - TOLERANCE
-    for row in range(auction.first_row[sensor], auction.first_row[sensor + 1]):
-        total += auction.prices[row] * row_coefficient(share, auction.levels[row], least)
+def _earnings(pricing: PosePricing, sensor: int, distance: float) -> float:
+    share, total = min(1.0, share_at(pricing.data, sensor, distance)), 0.0
+    least = pricing.data.min_share - TOLERANCE
+    for row in range(pricing.first_row[sensor], pricing.first_row[sensor + 1]):
+        total += pricing.prices[row] * row_coefficient(share, pricing.levels[row], least)
     return total
 
 
 @routine
-def _ceiling(auction: Auction, x0: float, y0: float, x1: float, y1: float) -> float:
+def _ceiling(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -> float:
     """Includes the checker's tolerances, so that no plan that passes it can exceed the bound."""
-    field, sight, x, y = auction.field, auction.sight, (x0 + x1) / 2, (y0 + y1) / 2
+    data, sight, x, y = pricing.data, pricing.sight, (x0 + x1) / 2, (y0 + y1) / 2
     width, height = (x1 - x0) / 2 + TOLERANCE, (y1 - y0) / 2 + TOLERANCE
-    corner, edge = math.sqrt(width**2 + height**2), math.cos(field.half_angle)
-    gather(field, sight, x, y, field.radius + corner + TOLERANCE)
+    corner, edge = math.sqrt(width**2 + height**2), math.cos(data.half_angle)
+    gather(data, sight, x, y, data.radius + corner + TOLERANCE)
     for entry in range(sight.count):
         sensor, distance = sight.sensors[entry], sight.distances[entry]
-        dx, dy = field.xs[sensor] - x, field.ys[sensor] - y
+        dx, dy = data.xs[sensor] - x, data.ys[sensor] - y
         nearest = math.sqrt(max(0.0, abs(dx) - width) ** 2 + max(0.0, abs(dy) - height) ** 2)
-        is_in_range = nearest <= field.radius + TOLERANCE
-        sight.gains[entry] = _earnings(auction, sensor, nearest) if is_in_range else 0.0
+        is_in_range = nearest <= data.radius + TOLERANCE
+        sight.gains[entry] = _earnings(pricing, sensor, nearest) if is_in_range else 0.0
         sight.spreads[entry] = TURN
         if sight.gains[entry] > 0 and distance > corner:
             sight.bearings[entry] = math.atan2(dy, dx)
@@ -123,18 +123,20 @@ def _ceiling(auction: Auction, x0: float, y0: float, x1: float, y1: float) -> fl
 
 
 @routine
-def _try_pose(auction: Auction, x0: float, y0: float, x1: float, y1: float, best: Floats) -> None:
+def _try_pose(
+    pricing: PosePricing, x0: float, y0: float, x1: float, y1: float, best: Floats
+) -> None:
     """The box's centre, or a sensor in it: a charger right there covers it at any heading."""
-    field, sight, x, y = auction.field, auction.sight, (x0 + x1) / 2, (y0 + y1) / 2
-    gather(field, sight, x, y, (x1 - x0 + y1 - y0) / 2)
+    data, sight, x, y = pricing.data, pricing.sight, (x0 + x1) / 2, (y0 + y1) / 2
+    gather(data, sight, x, y, (x1 - x0 + y1 - y0) / 2)
     if sight.count == 1:
-        x = min(max(field.xs[sight.sensors[0]], x0), x1)
-        y = min(max(field.ys[sight.sensors[0]], y0), y1)
-    gather(field, sight, x, y, field.radius)
+        x = min(max(data.xs[sight.sensors[0]], x0), x1)
+        y = min(max(data.ys[sight.sensors[0]], y0), y1)
+    gather(data, sight, x, y, data.radius)
     for entry in range(sight.count):
-        sight.gains[entry] = _earnings(auction, sight.sensors[entry], sight.distances[entry])
+        sight.gains[entry] = _earnings(pricing, sight.sensors[entry], sight.distances[entry])
         if sight.gains[entry] > 0:
-            aim(field, sight, entry, x, y)
+            aim(data, sight, entry, x, y)
     earnings = best_heading(sight)
     if earnings > best[3]:
         best[0], best[1], best[2], best[3] = x, y, sight.heading, earnings

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.directional_placement.kernels.sight import (
     SLACK,
-    Field,
-    Sight,
+    DirectionalData,
+    VisibleSensors,
     aim,
     best_heading,
     gather,
@@ -22,9 +22,9 @@ _JUMP_RATE = 0.3
 _FIRST_TRIES = 8
 
 
-class Walk(Struct):
-    field: Field
-    sight: Sight
+class PoseAnnealing(Struct):
+    data: DirectionalData
+    sight: VisibleSensors
     placed: int = 0
     poses: Floats
     received: Floats
@@ -53,74 +53,74 @@ class Walk(Struct):
 
 
 @kernel
-def anneal(walk: Walk, rng: np.random.Generator, moves: int) -> int:
+def anneal(annealing: PoseAnnealing, rng: np.random.Generator, moves: int) -> int:
     for _ in range(moves):
-        walk.temperature *= walk.cooling
-        if walk.placed < len(walk.poses):
-            charger, gain, jumps = walk.placed, -1.0, _FIRST_TRIES
-            walk.placed += 1
+        annealing.temperature *= annealing.cooling
+        if annealing.placed < len(annealing.poses):
+            charger, gain, jumps = annealing.placed, -1.0, _FIRST_TRIES
+            annealing.placed += 1
         else:
             jumps = int(rng.random() < _JUMP_RATE)
-            charger = _pick(walk.gains, -1.0, 1 + jumps * int(rng.random() * 4), rng)
-            gain = -switch(walk, walk.poses[charger], -1.0)
+            charger = _pick(annealing.gains, -1.0, 1 + jumps * int(rng.random() * 4), rng)
+            gain = -switch(annealing, annealing.poses[charger], -1.0)
         for _ in range(max(1, jumps)):
-            gain = _relocate(walk, walk.poses[charger], gain, rng, jumps > 0)
-        walk.gains[charger] = switch(walk, walk.poses[charger], 1.0)
-        _keep_if_best(walk)
+            gain = _relocate(annealing, annealing.poses[charger], gain, rng, jumps > 0)
+        annealing.gains[charger] = switch(annealing, annealing.poses[charger], 1.0)
+        _keep_if_best(annealing)
     return moves
 
 
 @kernel
-def switch(walk: Walk, pose: Floats, sign: float) -> float:
+def switch(annealing: PoseAnnealing, pose: Floats, sign: float) -> float:
     """Switch a charger on or off, and return the change in utility."""
-    field, sight, change = walk.field, walk.sight, 0.0
-    gather(field, sight, pose[0], pose[1], field.radius + 2 * SLACK)
-    cos, sin, edge = math.cos(pose[2]), math.sin(pose[2]), math.cos(field.half_angle)
+    data, sight, change = annealing.data, annealing.sight, 0.0
+    gather(data, sight, pose[0], pose[1], data.radius + 2 * SLACK)
+    cos, sin, edge = math.cos(pose[2]), math.sin(pose[2]), math.cos(data.half_angle)
     for entry in range(sight.count):
         sensor, distance = sight.sensors[entry], sight.distances[entry]
-        ahead = (field.xs[sensor] - pose[0]) * cos + (field.ys[sensor] - pose[1]) * sin
+        ahead = (data.xs[sensor] - pose[0]) * cos + (data.ys[sensor] - pose[1]) * sin
         if ahead >= distance * edge - 3 * SLACK:
-            before = walk.received[sensor]
-            after = walk.received[sensor] = before + sign * min(
-                1.0, share_at(field, sensor, distance)
+            before = annealing.received[sensor]
+            after = annealing.received[sensor] = before + sign * min(
+                1.0, share_at(data, sensor, distance)
             )
-            change += _utility(walk, sensor, after) - _utility(walk, sensor, before)
-            walk.value += field.weights[sensor] * (min(1.0, after) - min(1.0, before))
-            walk.short += int(_is_short(field, after)) - int(_is_short(field, before))
+            change += _utility(annealing, sensor, after) - _utility(annealing, sensor, before)
+            annealing.value += data.weights[sensor] * (min(1.0, after) - min(1.0, before))
+            annealing.short += int(_is_short(data, after)) - int(_is_short(data, before))
     return change
 
 
 @routine
-def _is_short(field: Field, received: float) -> bool:
-    return received < field.min_share - 5e-7
+def _is_short(data: DirectionalData, received: float) -> bool:
+    return received < data.min_share - 5e-7
 
 
 @routine
-def _utility(walk: Walk, sensor: int, received: float) -> float:
-    utility = walk.field.weights[sensor] * min(1.0, received)
-    if _is_short(walk.field, received):
-        utility -= walk.bonus * (1 - 0.5 * received / walk.field.min_share)
+def _utility(annealing: PoseAnnealing, sensor: int, received: float) -> float:
+    utility = annealing.data.weights[sensor] * min(1.0, received)
+    if _is_short(annealing.data, received):
+        utility -= annealing.bonus * (1 - 0.5 * received / annealing.data.min_share)
     return utility
 
 
 @routine
 def _relocate(
-    walk: Walk, pose: Floats, gain: float, rng: np.random.Generator, jumps: bool
+    annealing: PoseAnnealing, pose: Floats, gain: float, rng: np.random.Generator, jumps: bool
 ) -> float:
     """Climb from where the charger was or from somewhere new, and keep the end if it is accepted."""
-    trial, least = walk.trial, gain + walk.temperature * math.log(1 - rng.random())
-    sensor = _pick(walk.hopes, 1.0, 1 + int(rng.random() ** 2 * 12), rng) if jumps else -1
-    x, y = _somewhere_new(walk, sensor, rng) if jumps else _nearby(walk, pose, rng)
+    trial, least = annealing.trial, gain + annealing.temperature * math.log(1 - rng.random())
+    sensor = _pick(annealing.hopes, 1.0, 1 + int(rng.random() ** 2 * 12), rng) if jumps else -1
+    x, y = _somewhere_new(annealing, sensor, rng) if jumps else _nearby(annealing, pose, rng)
     best = -1.0
     for _ in range(_TRIES):
-        x = min(max(x, walk.field.region[0]), walk.field.region[2])
-        y = min(max(y, walk.field.region[1]), walk.field.region[3])
-        value = _gain_at(walk, x, y)
+        x = min(max(x, annealing.data.region[0]), annealing.data.region[2])
+        y = min(max(y, annealing.data.region[1]), annealing.data.region[3])
+        value = _gain_at(annealing, x, y)
         if value > best:
-            best, trial[0], trial[1], trial[2] = value, x, y, walk.sight.heading
-        x, y = _nearby(walk, trial, rng)
+            best, trial[0], trial[1], trial[2] = value, x, y, annealing.sight.heading
+        x, y = _nearby(annealing, trial, rng)
     if jumps:
-        _remember(walk, sensor, best)
+        _remember(annealing, sensor, best)
     if best < least:
         return gain
     pose[0], pose[1], pose[2] = trial[0], trial[1], trial[2]
@@ -128,17 +128,17 @@ def _relocate(
 
 
 @routine
-def _gain_at(walk: Walk, x: float, y: float) -> float:
-    field, sight = walk.field, walk.sight
-    gather(field, sight, x, y, field.radius + SLACK)
+def _gain_at(annealing: PoseAnnealing, x: float, y: float) -> float:
+    data, sight = annealing.data, annealing.sight
+    gather(data, sight, x, y, data.radius + SLACK)
     for entry in range(sight.count):
         sensor, sight.gains[entry] = sight.sensors[entry], 0.0
-        if walk.received[sensor] < 1:
-            after = walk.received[sensor] + share_at(field, sensor, sight.distances[entry])
-            sight.gains[entry] = _utility(walk, sensor, after) - _utility(
-                walk, sensor, walk.received[sensor]
+        if annealing.received[sensor] < 1:
+            after = annealing.received[sensor] + share_at(data, sensor, sight.distances[entry])
+            sight.gains[entry] = _utility(annealing, sensor, after) - _utility(
+                annealing, sensor, annealing.received[sensor]
             )
-            aim(field, sight, entry, x, y)
+            aim(data, sight, entry, x, y)
     return best_heading(sight)
 
 
@@ -153,55 +153,63 @@ def _pick(values: Floats, sign: float, draws: int, rng: np.random.Generator) -> 
 
 
 @routine
-def _remember(walk: Walk, sensor: int, gain: float) -> None:
+def _remember(annealing: PoseAnnealing, sensor: int, gain: float) -> None:
     """Climbs add up over the visits. Hopes fade, since the chargers nearby keep changing."""
-    trial = walk.trial
+    trial = annealing.trial
     is_near = (
-        math.hypot(trial[0] - walk.field.xs[sensor], trial[1] - walk.field.ys[sensor])
-        <= walk.field.radius
+        math.hypot(trial[0] - annealing.data.xs[sensor], trial[1] - annealing.data.ys[sensor])
+        <= annealing.data.radius
     )
-    walk.hopes[sensor] *= 0.9
-    if is_near and gain > walk.hopes[sensor]:
-        walk.hopes[sensor], walk.spots[sensor, 0], walk.spots[sensor, 1] = gain, trial[0], trial[1]
+    annealing.hopes[sensor] *= 0.9
+    if is_near and gain > annealing.hopes[sensor]:
+        annealing.hopes[sensor], annealing.spots[sensor, 0], annealing.spots[sensor, 1] = (
+            gain,
+            trial[0],
+            trial[1],
+        )
 
 
 @routine
-def _somewhere_new(walk: Walk, sensor: int, rng: np.random.Generator) -> tuple[float, float]:
-    if len(walk.pool) and rng.random() < 0.5:
-        pose = walk.pool[int(rng.random() * len(walk.pool))]
+def _somewhere_new(
+    annealing: PoseAnnealing, sensor: int, rng: np.random.Generator
+) -> tuple[float, float]:
+    if len(annealing.pool) and rng.random() < 0.5:
+        pose = annealing.pool[int(rng.random() * len(annealing.pool))]
         return pose[0], pose[1]
     if rng.random() < 0.5:
-        return walk.spots[sensor, 0], walk.spots[sensor, 1]
-    away = walk.field.radius * max(0.0, 1.4 * rng.random() - 0.4)
+        return annealing.spots[sensor, 0], annealing.spots[sensor, 1]
+    away = annealing.data.radius * max(0.0, 1.4 * rng.random() - 0.4)
     angle = 2 * math.pi * rng.random()
-    return walk.field.xs[sensor] + away * math.cos(angle), walk.field.ys[sensor] + away * math.sin(
-        angle
-    )
+    return annealing.data.xs[sensor] + away * math.cos(angle), annealing.data.ys[
+        sensor
+    ] + away * math.sin(angle)
 
 
 @routine
-def _nearby(walk: Walk, pose: Floats, rng: np.random.Generator) -> tuple[float, float]:
+def _nearby(
+    annealing: PoseAnnealing, pose: Floats, rng: np.random.Generator
+) -> tuple[float, float]:
     """A step of any size, or a turn with the charger drawn up as close as its sector allows."""
     size = math.exp(-7 * rng.random() ** 2)
-    if walk.field.half_angle < 1.5 and rng.random() < 0.5:
-        return _drawn_up(walk, pose, size * (2 * rng.random() - 1))
-    step, angle = 0.6 * size * walk.field.radius, 2 * math.pi * rng.random()
+    if annealing.data.half_angle < 1.5 and rng.random() < 0.5:
+        return _drawn_up(annealing, pose, size * (2 * rng.random() - 1))
+    step, angle = 0.6 * size * annealing.data.radius, 2 * math.pi * rng.random()
     return pose[0] + step * math.cos(angle), pose[1] + step * math.sin(angle)
 
 
 @routine
-def _drawn_up(walk: Walk, pose: Floats, turn: float) -> tuple[float, float]:
+def _drawn_up(annealing: PoseAnnealing, pose: Floats, turn: float) -> tuple[float, float]:
     """Where both edges of the turned sector touch the needy sensors that the pose covers."""
-    field, sight, half = walk.field, walk.sight, walk.field.half_angle
-    gather(field, sight, pose[0], pose[1], field.radius + SLACK)
+    data, sight, half = annealing.data, annealing.sight, annealing.data.half_angle
+    gather(data, sight, pose[0], pose[1], data.radius + SLACK)
     old_cos, old_sin, edge = math.cos(pose[2]), math.sin(pose[2]), math.cos(half)
     cos, sin, slope = math.cos(pose[2] + turn), math.sin(pose[2] + turn), math.tan(half)
     left = right = math.inf
     for entry in range(sight.count):
         sensor = sight.sensors[entry]
-        dx, dy = field.xs[sensor] - pose[0], field.ys[sensor] - pose[1]
+        dx, dy = data.xs[sensor] - pose[0], data.ys[sensor] - pose[1]
         is_covered = dx * old_cos + dy * old_sin >= sight.distances[entry] * edge - 3 * SLACK
-        if is_covered and walk.received[sensor] < 1:
+        if is_covered and annealing.received[sensor] < 1:
             ahead, aside = dx * cos + dy * sin, dy * cos - dx * sin
             left, right = min(left, ahead * slope - aside), min(right, ahead * slope + aside)
     if left == math.inf:
@@ -211,15 +219,20 @@ def _drawn_up(walk: Walk, pose: Floats, turn: float) -> tuple[float, float]:
 
 
 @routine
-def _keep_if_best(walk: Walk) -> None:
+def _keep_if_best(annealing: PoseAnnealing) -> None:
     """With many chargers, a copy after every gain would take most of the time."""
-    walk.since_snapshot += 1
-    is_better = walk.short < walk.best_short or (
-        walk.short == walk.best_short and walk.value > walk.best_value * (1 + 1e-9)
+    annealing.since_snapshot += 1
+    is_better = annealing.short < annealing.best_short or (
+        annealing.short == annealing.best_short
+        and annealing.value > annealing.best_value * (1 + 1e-9)
     )
-    if is_better and 100 * walk.since_snapshot > walk.placed:
-        walk.best_value, walk.best_short, walk.best_placed = walk.value, walk.short, walk.placed
-        walk.since_snapshot = 0
-        for charger in range(walk.placed):
+    if is_better and 100 * annealing.since_snapshot > annealing.placed:
+        annealing.best_value, annealing.best_short, annealing.best_placed = (
+            annealing.value,
+            annealing.short,
+            annealing.placed,
+        )
+        annealing.since_snapshot = 0
+        for charger in range(annealing.placed):
             for column in range(3):
-                walk.best_poses[charger, column] = walk.poses[charger, column]
+                annealing.best_poses[charger, column] = annealing.poses[charger, column]

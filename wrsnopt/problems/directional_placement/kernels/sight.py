@@ -3,15 +3,15 @@
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
 
 TURN = 2 * math.pi
 SLACK = 2e-7
 """In metres: above rounding errors, and far enough within the checker's tolerance to survive it."""
 
 
-class Field(Struct):
+class DirectionalData(Struct):
     """The instance, with its sensors sorted into bands of one `radius` in y, and then by x."""
 
     xs: Floats
@@ -29,7 +29,7 @@ class Field(Struct):
     min_share: float
 
 
-class Sight(Struct):
+class VisibleSensors(Struct):
     count: int = 0
     sensors: Ints
     distances: Floats
@@ -56,18 +56,18 @@ def _first_at_least(values: Floats, first: int, end: int, least: float) -> int:
 
 
 @routine
-def gather(field: Field, sight: Sight, x: float, y: float, reach: float) -> None:
+def gather(data: DirectionalData, sight: VisibleSensors, x: float, y: float, reach: float) -> None:
     """List the sensors within reach, in the order of their numbers, with their distances."""
     count = 0
-    lowest = math.floor((y - reach) / field.radius) * 1.0
-    for band in range(_first_at_least(field.bands, 0, len(field.bands), lowest), len(field.bands)):
-        if field.bands[band] > (y + reach) / field.radius:
+    lowest = math.floor((y - reach) / data.radius) * 1.0
+    for band in range(_first_at_least(data.bands, 0, len(data.bands), lowest), len(data.bands)):
+        if data.bands[band] > (y + reach) / data.radius:
             break
-        end = field.first_in_band[band + 1]
+        end = data.first_in_band[band + 1]
         for sensor in range(
-            _first_at_least(field.xs, field.first_in_band[band], end, x - reach), end
+            _first_at_least(data.xs, data.first_in_band[band], end, x - reach), end
         ):
-            dx, dy = field.xs[sensor] - x, field.ys[sensor] - y
+            dx, dy = data.xs[sensor] - x, data.ys[sensor] - y
             if dx > reach:
                 break
             if dx * dx + dy * dy <= reach * reach:
@@ -77,20 +77,20 @@ def gather(field: Field, sight: Sight, x: float, y: float, reach: float) -> None
 
 
 @routine
-def aim(field: Field, sight: Sight, entry: int, x: float, y: float) -> None:
+def aim(data: DirectionalData, sight: VisibleSensors, entry: int, x: float, y: float) -> None:
     """Set the entry's bearing, and the spread of a charger exactly at the point."""
     sensor, distance = sight.sensors[entry], sight.distances[entry]
-    sight.bearings[entry] = math.atan2(field.ys[sensor] - y, field.xs[sensor] - x)
-    sight.spreads[entry] = field.half_angle + SLACK / distance if distance > SLACK else TURN
+    sight.bearings[entry] = math.atan2(data.ys[sensor] - y, data.xs[sensor] - x)
+    sight.spreads[entry] = data.half_angle + SLACK / distance if distance > SLACK else TURN
 
 
 @routine
-def share_at(field: Field, sensor: int, distance: float) -> float:
-    return field.strengths[sensor] / (distance + field.beta) ** 2
+def share_at(data: DirectionalData, sensor: int, distance: float) -> float:
+    return data.strengths[sensor] / (distance + data.beta) ** 2
 
 
 @routine
-def sort_events(sight: Sight) -> float:
+def sort_events(sight: VisibleSensors) -> float:
     """Sort the headings at which entries with a gain come and go. Returns the gain before them."""
     angles, changes, events, base = sight.angles, sight.changes, 0, 0.0
     for entry in range(sight.count):
@@ -121,14 +121,14 @@ def sort_events(sight: Sight) -> float:
 
 
 @routine
-def heading_after(sight: Sight, event: int) -> float:
+def heading_after(sight: VisibleSensors, event: int) -> float:
     """Halfway to the next event."""
     following = sight.angles[event + 1] if event + 1 < sight.events else sight.angles[0] + TURN
     return (sight.angles[event] + following) / 2
 
 
 @routine
-def best_heading(sight: Sight) -> float:
+def best_heading(sight: VisibleSensors) -> float:
     """The most gain that one heading covers. Leaves that heading in the sight."""
     best = gain = sort_events(sight)
     sight.heading = heading_after(sight, sight.events - 1) if sight.events else 0.0
@@ -141,6 +141,6 @@ def best_heading(sight: Sight) -> float:
 
 
 @routine
-def covers(sight: Sight, entry: int, heading: float) -> bool:
+def covers(sight: VisibleSensors, entry: int, heading: float) -> bool:
     apart = abs(heading - sight.bearings[entry]) % TURN
     return min(apart, TURN - apart) <= sight.spreads[entry]

@@ -2,20 +2,20 @@
 
 from typing import Literal
 
-from wrsnopt.core.run import Run
 from wrsnopt.problems.directional_placement.algorithms.baseline import offer
 from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions, candidates_of
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.runtime.run import Run
 
 
-class Options(RingOptions):
+class CdgOptions(RingOptions):
     ties: Literal["power", "first"] = "power"
     """Of poses with the same rounded powers, take the one that truly delivers most, or the first."""
 
 
-def solve(instance: DirectionalPlacement, options: Options, run: Run) -> None:
+def solve(instance: DirectionalPlacement, options: CdgOptions, run: Run) -> None:
     """The paper's method: greedy over the complete candidates, with power rounded down."""
     network = open_network(instance, run)
     candidates = candidates_of(network, options, run, prefers_power=options.ties == "power")

@@ -1,6 +1,5 @@
 """The declarative model, on any solver."""
 
-from wrsnopt.core.run import Run
 from wrsnopt.milp.formulation import solve_formulation
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.problems.directional_placement import model
@@ -8,13 +7,14 @@ from wrsnopt.problems.directional_placement.algorithms.candidates import candida
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
 from wrsnopt.problems.directional_placement.algorithms.shortage import decide_min_share
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.runtime.run import Run
 
 
-class Options(MilpOptions, model.Options):
+class DirectionalMilpOptions(MilpOptions, model.DirectionalModelOptions):
     pass
 
 
-def solve(instance: DirectionalPlacement, options: Options, run: Run) -> None:
+def solve(instance: DirectionalPlacement, options: DirectionalMilpOptions, run: Run) -> None:
     """The paper's P2 over the complete candidates, solved by HiGHS or another solver."""
     candidates = candidates_of(open_network(instance, run), options, run)
     solve_formulation(model.FORMULATION, instance, options, run)

@@ -1,10 +1,10 @@
 """The paper's baseline of random positions and random headings (§4.2)."""
 
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
 from wrsnopt.problems.directional_placement.algorithms.baseline import offer, random_poses
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.runtime.run import Run
 
 
 def solve(instance: DirectionalPlacement, options: Options, run: Run) -> None:

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
-from wrsnopt.core.cooling import Schedule, SearchOptions
-from wrsnopt.core.pacing import Task
-from wrsnopt.core.run import Run
 from wrsnopt.problems.source_placement.algorithms.layout import nearest
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
-from wrsnopt.problems.source_placement.kernels.moves import Walk, anneal
+from wrsnopt.problems.source_placement.kernels.moves import SiteAnnealing, anneal
+from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
+from wrsnopt.runtime.pacing import Task
+from wrsnopt.runtime.run import Run
 
 # Temperatures, as fractions of the change in cost that a typical move brings.
 _HOT, _COLD = 1.5, 0.05
@@ -22,14 +22,14 @@ _HOT, _COLD = 1.5, 0.05
 _SHORTFALL_PRICES = (2.0, 6.0, math.inf)
 
 
-class Annealer:
-    def __init__(self, network: Network, run: Run) -> None:
+class SiteAnnealer:
+    def __init__(self, network: SourceNetwork, run: Run) -> None:
         self._network, self._run = network, run
         self._rng = run.rng.spawn(1)[0]
         self._lp = PowerLp(network, network.sources + 1)
         self._saved = self._lp.new_tableau()
         start = network.sites_of(run.plan) if run.plan else network.first_sites
-        self._walk = Walk(
+        self._annealing = SiteAnnealing(
             full_penalty=self._lp.penalty,
             most_pivots=2000 + 50 * network.sources,
             chosen=start.copy(),
@@ -42,42 +42,46 @@ class Annealer:
     @property
     def best_sites(self) -> Ints:
         """The cheapest set so far, or the one nearest to feasible."""
-        return self._walk.best_sites
+        return self._annealing.best_sites
 
     def searching(self, options: SearchOptions) -> Task:
         sources, sites = self._network.sources, len(self._network.sites)
-        walk = self._walk
-        yield from self._lp.solving(walk.chosen)
-        self._lp.offer(self._run, walk.chosen)
-        walk.best_cost = self._lp.cost
+        annealing = self._annealing
+        yield from self._lp.solving(annealing.chosen)
+        self._lp.offer(self._run, annealing.chosen)
+        annealing.best_cost = self._lp.cost
         if sources == sites:
             return
         # A move shifts one source of many, by about the distance between sites.
         typical_change = math.sqrt(sources / sites) / sources
-        schedule = Schedule(self._run, options, first=40 * sources, patience=2000 * sources * sites)
+        schedule = CoolingSchedule(
+            self._run, options, first=40 * sources, patience=2000 * sources * sites
+        )
         for moves, price in zip(schedule.cycles(), itertools.cycle(_SHORTFALL_PRICES)):
             if self._network.cap < math.inf:
-                penalty = min(price * self._network.most_total, walk.full_penalty)
+                penalty = min(price * self._network.most_total, annealing.full_penalty)
                 self._lp.tableau.penalty = penalty
-                yield from self._lp.solving(walk.chosen)
-            walk.temperature = _HOT * typical_change
-            walk.cooling = (_COLD / _HOT) ** (1 / moves)
+                yield from self._lp.solving(annealing.chosen)
+            annealing.temperature = _HOT * typical_change
+            annealing.cooling = (_COLD / _HOT) ** (1 / moves)
             yield from self._cycle(schedule, moves)
 
-    def _cycle(self, schedule: Schedule, moves: int) -> Task:
-        walk, lp = self._walk, self._lp
-        offered = walk.best_cost
+    def _cycle(self, schedule: CoolingSchedule, moves: int) -> Task:
+        annealing, lp = self._annealing, self._lp
+        offered = annealing.best_cost
 
         def advance(most: int) -> int:
-            return anneal(walk, lp.tableau, self._saved, lp.space, self._rng, most)
+            return anneal(annealing, lp.tableau, self._saved, lp.space, self._rng, most)
 
         for _ in schedule.pace.slices(advance, moves):
-            if walk.best_cost < offered:
-                offered = walk.best_cost
+            if annealing.best_cost < offered:
+                offered = annealing.best_cost
                 schedule.note_improvement()
-                plan = partial(self._network.plan, walk.best_sites.copy(), walk.best_powers.copy())
+                plan = partial(
+                    self._network.plan, annealing.best_sites.copy(), annealing.best_powers.copy()
+                )
                 self._run.offer_soon(offered * self._network.unit, plan)
-            if lp.tableau.pivots > walk.most_pivots:
-                yield from lp.solving(walk.chosen)
+            if lp.tableau.pivots > annealing.most_pivots:
+                yield from lp.solving(annealing.chosen)
                 lp.tableau.pivots = 0
             yield None

@@ -6,15 +6,15 @@ from typing import Self
 
 import numpy as np
 
-from wrsnopt.core.pacing import complete
-from wrsnopt.core.run import Run
 from wrsnopt.problems.source_placement.algorithms.opening import open_network
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.pacing import complete
+from wrsnopt.runtime.run import Run
 
 
-class Baseline:
+class BaselinePricer:
     """Offers each set that is the best so far. On exit, says why if none was feasible."""
 
     def __init__(self, instance: SourcePlacement, run: Run) -> None:

@@ -5,7 +5,7 @@ import bisect
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp, fits
 
 _MOST_COVERS = 200
@@ -15,13 +15,13 @@ _ROOM = 1e-5
 """A plan this much dearer than the known one still satisfies the covers."""
 
 
-def covers(network: Network, known_total: float) -> list[tuple[int, ...]]:
+def covers(network: SourceNetwork, known_total: float) -> list[tuple[int, ...]]:
     """Around one site after another, the few sites without which all the rest cost too much."""
     sites = len(network.sites)
     count = min(4 * sites, _MOST_COVERS, _WORK // (sites * len(network.sensors)))
     if not (count and fits(network)):
         return []
-    finder = _Finder(network, known_total / network.unit * (1 + _ROOM))
+    finder = _CoverFinder(network, known_total / network.unit * (1 + _ROOM))
     rng = np.random.default_rng(0)  # a model depends on its instance and plan alone
     found = set()
     for centre in np.resize(rng.permutation(sites), count):
@@ -30,8 +30,8 @@ def covers(network: Network, known_total: float) -> list[tuple[int, ...]]:
     return sorted(found - {()})
 
 
-class _Finder:
-    def __init__(self, network: Network, limit: float) -> None:
+class _CoverFinder:
+    def __init__(self, network: SourceNetwork, limit: float) -> None:
         self._network, self._limit = network, limit
         self._lp = PowerLp(network, len(network.sites))
 

@@ -8,13 +8,13 @@ from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, distances, positions
 from wrsnopt.problems.source_placement.algorithms.layout import local_powers, spread_sites
-from wrsnopt.problems.source_placement.instance import Plan, Source, SourcePlacement
+from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
 
-# Just inside the checker's tolerance.
-_ENOUGH = 1 - 9e-7
+MOST_SHORTFALL = 9e-7
+"""Of a demand. It is just inside the checker's tolerance."""
 
 
-class Network:
+class SourceNetwork:
     """Holds only the sensors that need power, of which there must be one."""
 
     def __init__(self, instance: SourcePlacement) -> None:
@@ -60,20 +60,22 @@ class Network:
         parts = zip(np.array_split(sites, blocks), np.array_split(powers, blocks), strict=True)
         return np.sum([(self.gains(some) * theirs).sum(axis=1) for some, theirs in parts], axis=0)
 
-    def plan(self, sites: Ints, powers: Floats) -> Plan | None:
+    def plan(self, sites: Ints, powers: Floats) -> SourcePlan | None:
         """The plan with these powers, cleared of rounding errors; None if sensors stay short."""
         powers = np.clip(np.nan_to_num(powers), 0, self.cap)
         received = self.received(sites, powers)
         if (received < 1 - 1e-9).any():
             powers = self._topped_up(sites, powers, received)
             received = self.received(sites, powers)
-        if received.min() < _ENOUGH:
+        if received.min() < 1 - MOST_SHORTFALL:
             return None
         powers = powers / min(1.0, received.min())
         watts = np.minimum(powers * self.unit, self.instance.max_power or math.inf)
         placed = sorted(zip(sites.tolist(), watts.tolist(), strict=True))
         ids = self.instance.sites
-        return Plan(sources=tuple(Source(site=ids[k].id, power=p) for k, p in placed if p > 0))
+        return SourcePlan(
+            sources=tuple(Source(site=ids[k].id, power=p) for k, p in placed if p > 0)
+        )
 
     def _topped_up(self, sites: Ints, powers: Floats, received: Floats) -> Floats:
         """Each short sensor gets what it lacks from the nearest source with power to spare."""
@@ -86,7 +88,7 @@ class Network:
         np.maximum.at(extra, spare[nearest], lacking)
         return np.minimum(powers + extra, self.cap)
 
-    def sites_of(self, plan: Plan) -> Ints:
+    def sites_of(self, plan: SourcePlan) -> Ints:
         """The plan's sites, strongest first, filled up or cut to the number of sources."""
         strongest_first = sorted(plan.sources, key=lambda source: -source.power)
         used = [self.site_numbers[source.site] for source in strongest_first]

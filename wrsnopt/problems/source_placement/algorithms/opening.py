@@ -1,26 +1,26 @@
 """The first steps of every method."""
 
-from wrsnopt.core.budget import Stopped
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.shortage import lone_shortage
-from wrsnopt.problems.source_placement.instance import Plan, SourcePlacement
+from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.run import Run
 
 
-def open_network(instance: SourcePlacement, run: Run) -> Network:
+def open_network(instance: SourcePlacement, run: Run) -> SourceNetwork:
     """The instance as arrays. Ends the run if the answer is plain without any search."""
     if not any(sensor.demand for sensor in instance.sensors):
-        run.offer(Plan(sources=()))
+        run.offer(SourcePlan(sources=()))
         run.prove_bound(0.0)
         raise Stopped
-    network = Network(instance)
+    network = SourceNetwork(instance)
     if reason := lone_shortage(network):
         run.prove_infeasible(reason)
         raise Stopped
     return network
 
 
-def offer_first_guess(network: Network, run: Run) -> None:
+def offer_first_guess(network: SourceNetwork, run: Run) -> None:
     """A rough plan and a rough bound, so that even the shortest run has both."""
     if plan := network.plan(network.first_sites, network.first_powers):
         run.offer(plan)

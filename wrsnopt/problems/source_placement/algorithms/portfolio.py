@@ -2,27 +2,27 @@
 
 from typing import Self
 
-from wrsnopt.core.cooling import SearchOptions
-from wrsnopt.core.pacing import Task, share_time
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.annealing import Annealer
+from wrsnopt.problems.source_placement.algorithms.annealing import SiteAnnealer
 from wrsnopt.problems.source_placement.algorithms.opening import offer_first_guess, open_network
 from wrsnopt.problems.source_placement.algorithms.power_lp import fits
-from wrsnopt.problems.source_placement.algorithms.proof import Prover
+from wrsnopt.problems.source_placement.algorithms.proof import GroupProver
 from wrsnopt.problems.source_placement.algorithms.relaxation import bounding
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.pacing import Task, share_time
+from wrsnopt.runtime.run import Run
 
 _RELAXATION_SHARE = 0.3
 
 
-class Portfolio:
+class SourcePortfolio:
     """On exit, says why if there is no plan."""
 
     def __init__(self, instance: SourcePlacement, run: Run) -> None:
         self.network = open_network(instance, run)
         self._run = run
-        self._annealer: Annealer | None = None
+        self._annealer: SiteAnnealer | None = None
         self._proof: Task | None = None
         offer_first_guess(self.network, run)
 
@@ -63,12 +63,12 @@ class Portfolio:
                 shares[self._searching(options or SearchOptions())] = search
             if proof:
                 shares[self._proving()] = proof * run.threads
-                shares[Prover(network, run).raising_the_bound()] = bound
+                shares[GroupProver(network, run).raising_the_bound()] = bound
         with run.phase("solve"):
             share_time(run, shares)
 
     def _searching(self, options: SearchOptions) -> Task:
-        self._annealer = Annealer(self.network, self._run)
+        self._annealer = SiteAnnealer(self.network, self._run)
         return self._annealer.searching(options)
 
     def _proving(self) -> Task:
@@ -77,7 +77,7 @@ class Portfolio:
         return self._proof
 
     def _proof_to_the_end(self) -> Task:
-        yield from Prover(self.network, self._run).closing_the_gap()
+        yield from GroupProver(self.network, self._run).closing_the_gap()
         self._explain()
 
     def _explain(self) -> None:

@@ -6,12 +6,12 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.pacing import Task
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.kernels.gains import Gains
-from wrsnopt.problems.source_placement.kernels.simplex import SOLVED, Workspace, solve_for
+from wrsnopt.problems.source_placement.kernels.simplex import SOLVED, LpWorkspace, solve_for
 from wrsnopt.problems.source_placement.kernels.tableau import ABSENT, Tableau
+from wrsnopt.runtime.pacing import Task
+from wrsnopt.runtime.run import Run
 
 MOST_SOURCES = 1_500
 """The tableau is dense, so its size grows with the square of the number of sources."""
@@ -29,8 +29,8 @@ def gain_lines(
     """Room for at least `least` lines of gains, each from one of `own` to all of `across`."""
     slots = min(len(own), max(least, int(_CACHE_BYTES / (8 * len(across)))))
     return Gains(
-        own=np.vstack([own.T, own_factors]),
-        across=np.vstack([across.T, factors]),
+        own=np.array([*own.T, own_factors]),
+        across=np.array([*across.T, factors]),
         beta=beta,
         most=math.inf,
         lines=np.empty((slots, len(across))),
@@ -43,7 +43,11 @@ class PowerLp:
     """A tableau with room for `columns` sites, for plans of about `total`."""
 
     def __init__(
-        self, network: Network, columns: int, total: float = 1.0, uncapped_penalty: float = 1e30
+        self,
+        network: SourceNetwork,
+        columns: int,
+        total: float = 1.0,
+        uncapped_penalty: float = 1e30,
     ) -> None:
         if not fits(network):
             raise InputError(
@@ -52,7 +56,7 @@ class PowerLp:
             )
         self.network = network
         sites, sensors, ones = network.sites, network.sensors, np.ones(len(network.sites))
-        self.space = Workspace(
+        self.space = LpWorkspace(
             by_site=gain_lines(sites, ones, sensors, network.strengths, network.beta, 2 * columns),
             by_sensor=gain_lines(sensors, network.strengths, sites, ones, network.beta),
             received=np.zeros(len(sensors)),
@@ -109,5 +113,5 @@ class PowerLp:
             run.offer(plan)
 
 
-def fits(network: Network) -> bool:
+def fits(network: SourceNetwork) -> bool:
     return network.sources * min(network.sources, len(network.sensors)) <= MOST_SOURCES**2

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from wrsnopt.core.pacing import Pace, Task
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
-from wrsnopt.problems.source_placement.kernels.tree import FREE, MARGIN, Tree, explore
+from wrsnopt.problems.source_placement.kernels.tree import FREE, MARGIN, GroupTree, explore
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
 
 
-class Prover:
+class GroupProver:
     """Proves that no plan is cheaper than a target, or finds the cheapest one that is."""
 
-    def __init__(self, network: Network, run: Run) -> None:
+    def __init__(self, network: SourceNetwork, run: Run) -> None:
         self._network, self._run = network, run
         columns = min(len(network.sites), 3 * network.sources + 60)
         self._lp = PowerLp(network, columns, min(1.0, self._cutoff()), uncapped_penalty=1e3)
@@ -72,9 +72,9 @@ class Prover:
             tree.cutoff = min(tree.cutoff, self._cutoff())
 
 
-def _root(network: Network, cutoff: float) -> Tree:
+def _root(network: SourceNetwork, cutoff: float) -> GroupTree:
     sites, sources, depth = len(network.sites), network.sources, 32
-    return Tree(
+    return GroupTree(
         sources=sources,
         cutoff=cutoff,
         groups=np.full((depth, sites), FREE, dtype=np.int32),

@@ -10,12 +10,12 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.pacing import Pace, Task
-from wrsnopt.core.run import Run
 from wrsnopt.problems.source_placement.algorithms.layout import spread_out
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import gain_lines
 from wrsnopt.problems.source_placement.kernels.profits import add_coverage, price_sites
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
 
 _ROUNDS = 200
 _SAMPLE_PER_SOURCE = 12
@@ -23,7 +23,7 @@ _FIRST_STEP, _LAST_STEP = 0.25, 0.01
 _FIRST_BLUR, _LAST_BLUR = 0.1, 0.005
 
 
-def bounding(network: Network, run: Run) -> Task:
+def bounding(network: SourceNetwork, run: Run) -> Task:
     """Raise the prices of the sensors that the most profitable sites leave short."""
     size = max(500, _SAMPLE_PER_SOURCE * network.sources)
     sample = spread_out(network.sensors[:50_000], size)

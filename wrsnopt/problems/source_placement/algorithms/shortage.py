@@ -6,13 +6,13 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.text import counted, named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.source_placement.algorithms.layout import nearest
-from wrsnopt.problems.source_placement.algorithms.network import Network
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 
 _MOST_ADDED = 200
 _MOST_PAIRS = 4_000_000
 
 
-def lone_shortage(network: Network) -> str | None:
+def lone_shortage(network: SourceNetwork) -> str | None:
     """The proof of infeasibility that takes no search: sensors that no placement can satisfy."""
     if network.first_powers.max() <= network.cap:
         return None
@@ -33,7 +33,7 @@ def lone_shortage(network: Network) -> str | None:
     )
 
 
-def joint_shortage(network: Network, sites: Ints, proven: bool) -> str:
+def joint_shortage(network: SourceNetwork, sites: Ints, proven: bool) -> str:
     """What goes wrong with the best sites that were tried."""
     received = network.received(sites, np.full(len(sites), network.cap))
     short = np.flatnonzero(received <= max(1.0, received.min())).tolist()
@@ -45,11 +45,11 @@ def joint_shortage(network: Network, sites: Ints, proven: bool) -> str:
     )
 
 
-def _sensors(network: Network, numbers: list[int]) -> str:
+def _sensors(network: SourceNetwork, numbers: list[int]) -> str:
     return named("sensor", (network.sensor_ids[number] for number in numbers))
 
 
-def _remedy(network: Network, sites: Ints) -> str:
+def _remedy(network: SourceNetwork, sites: Ints) -> str:
     """Values that are enough, though less may do."""
     received = network.received(sites, np.full(len(sites), network.cap))
     watts = rounded_up(network.cap * network.unit / received.min())
@@ -58,7 +58,7 @@ def _remedy(network: Network, sites: Ints) -> str:
     return f"Raise max_power to {watts:.3g} W, or {other}, or lower the demands."
 
 
-def _sources_that_suffice(network: Network, sites: Ints, received: Floats) -> int | None:
+def _sources_that_suffice(network: SourceNetwork, sites: Ints, received: Floats) -> int | None:
     is_free = np.ones(len(network.sites), dtype=bool)
     is_free[sites] = False
     for added in range(1, min(_MOST_ADDED, int(is_free.sum())) + 1):

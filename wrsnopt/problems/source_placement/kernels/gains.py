@@ -3,8 +3,8 @@
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
 
 
 class Gains(Struct):

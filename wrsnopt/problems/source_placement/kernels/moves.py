@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.source_placement.kernels.simplex import (
     SOLVED,
-    Workspace,
+    LpWorkspace,
     optimise,
     primal_step,
 )
@@ -28,7 +28,7 @@ _JUMP_RATE = 0.25
 _UNPROMISING_RATE = 0.2
 
 
-class Walk(Struct):
+class SiteAnnealing(Struct):
     temperature: float = 0.0
     cooling: float = 1.0
     best_cost: float = math.inf
@@ -45,22 +45,27 @@ class Walk(Struct):
 
 @kernel
 def anneal(
-    walk: Walk, lp: Tableau, saved: Tableau, space: Workspace, rng: np.random.Generator, moves: int
+    annealing: SiteAnnealing,
+    lp: Tableau,
+    saved: Tableau,
+    space: LpWorkspace,
+    rng: np.random.Generator,
+    moves: int,
 ) -> int:
     """Try moves from the solved `lp`, until it has pivoted so often that it needs solving anew."""
     copy(lp, saved)
     for move in range(moves):
-        if lp.pivots > walk.most_pivots:
+        if lp.pivots > annealing.most_pivots:
             return move
-        walk.temperature *= walk.cooling
-        leaving = _below(rng, len(walk.chosen))
+        annealing.temperature *= annealing.cooling
+        leaving = _below(rng, len(annealing.chosen))
         if rng.random() < _JUMP_RATE:
-            entering = _one_of(rng, walk.near_sensor[_binding_sensor(lp, rng)])
-            rival = _below(rng, len(walk.chosen))
-            if value_of(lp, walk.chosen[rival]) < value_of(lp, walk.chosen[leaving]):
+            entering = _one_of(rng, annealing.near_sensor[_binding_sensor(lp, rng)])
+            rival = _below(rng, len(annealing.chosen))
+            if value_of(lp, annealing.chosen[rival]) < value_of(lp, annealing.chosen[leaving]):
                 leaving = rival
         else:
-            entering = _one_of(rng, walk.near_site[walk.chosen[leaving]])
+            entering = _one_of(rng, annealing.near_site[annealing.chosen[leaving]])
         if lp.position[entering] != ABSENT:
             continue
         load_site(lp, space.by_site, entering)
@@ -68,19 +73,19 @@ def anneal(
         if lp.costs[lp.columns - 1] >= 0 and rng.random() > _UNPROMISING_RATE:
             unload_column(lp, lp.columns - 1)
             continue
-        limit = lp.objective * (1 - walk.temperature * math.log(1 - rng.random()))
-        if _drops_within(lp, space, walk.chosen[leaving], limit):
-            walk.chosen[leaving] = entering
-            _keep_if_best(walk, lp)
+        limit = lp.objective * (1 - annealing.temperature * math.log(1 - rng.random()))
+        if _drops_within(lp, space, annealing.chosen[leaving], limit):
+            annealing.chosen[leaving] = entering
+            _keep_if_best(annealing, lp)
             copy(lp, saved)
         else:
-            lp.upper[walk.chosen[leaving]] = lp.cap
+            lp.upper[annealing.chosen[leaving]] = lp.cap
             copy(saved, lp)
     return moves
 
 
 @routine
-def _drops_within(lp: Tableau, space: Workspace, site: int, limit: float) -> bool:
+def _drops_within(lp: Tableau, space: LpWorkspace, site: int, limit: float) -> bool:
     """Let the new site take effect, then do without `site`, if that costs below `limit`."""
     most_steps = 100 + len(lp.nonbasic)
     for _ in range(most_steps):
@@ -91,12 +96,12 @@ def _drops_within(lp: Tableau, space: Workspace, site: int, limit: float) -> boo
 
 
 @routine
-def _keep_if_best(walk: Walk, lp: Tableau) -> None:
-    discount = (walk.full_penalty - lp.penalty) * max(0.0, value_of(lp, lp.sites))
-    if lp.objective + discount < walk.best_cost * (1 - 1e-9):
-        walk.best_cost = lp.objective + discount
-        for k, site in enumerate(walk.chosen):
-            walk.best_sites[k], walk.best_powers[k] = site, value_of(lp, site)
+def _keep_if_best(annealing: SiteAnnealing, lp: Tableau) -> None:
+    discount = (annealing.full_penalty - lp.penalty) * max(0.0, value_of(lp, lp.sites))
+    if lp.objective + discount < annealing.best_cost * (1 - 1e-9):
+        annealing.best_cost = lp.objective + discount
+        for k, site in enumerate(annealing.chosen):
+            annealing.best_sites[k], annealing.best_powers[k] = site, value_of(lp, site)
 
 
 @routine

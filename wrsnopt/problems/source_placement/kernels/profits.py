@@ -1,7 +1,7 @@
 """What a lone source can earn at each site, when each sensor pays a price for its demand."""
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.kernels import kernel, routine, summing_routine
+from wrsnopt.jit.kernels import kernel, routine, summing_routine
 from wrsnopt.problems.source_placement.kernels.gains import Gains, slot
 
 _PASSES = 10

@@ -6,8 +6,8 @@ No proof rests on this arithmetic: plans are checked afresh, and bounds recomput
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.source_placement.kernels.gains import Gains, add_line, fill
 from wrsnopt.problems.source_placement.kernels.tableau import (
     ABSENT,
@@ -30,7 +30,7 @@ _NEGLIGIBLE = 1e-16
 _SMALLEST_PIVOT = 1e-13
 
 
-class Workspace(Struct):
+class LpWorkspace(Struct):
     by_site: Gains
     by_sensor: Gains
     received: Floats
@@ -42,7 +42,7 @@ class Workspace(Struct):
 
 
 @kernel
-def solve_for(lp: Tableau, space: Workspace, sites: Ints, done: int, most_steps: int) -> int:
+def solve_for(lp: Tableau, space: LpWorkspace, sites: Ints, done: int, most_steps: int) -> int:
     """Solve the LP of `sites` from scratch, of which `done` steps were taken by earlier calls."""
     if done == 0:
         clear(lp)
@@ -56,7 +56,7 @@ def solve_for(lp: Tableau, space: Workspace, sites: Ints, done: int, most_steps:
 
 
 @routine
-def optimise(lp: Tableau, space: Workspace, cutoff: float, most_steps: int) -> int:
+def optimise(lp: Tableau, space: LpWorkspace, cutoff: float, most_steps: int) -> int:
     """Optimise for all sensors. `cutoff` holds only if no site was loaded since the last time."""
     for _ in range(most_steps):
         if lp.objective >= cutoff:
@@ -124,7 +124,7 @@ def primal_step(lp: Tableau) -> bool:
 
 
 @routine
-def least_received(lp: Tableau, space: Workspace) -> float:
+def least_received(lp: Tableau, space: LpWorkspace) -> float:
     """Set `received` from the gains themselves, and return its least entry."""
     fill(space.received, value_of(lp, lp.sites))
     for k in range(lp.rows + lp.columns):
@@ -138,7 +138,7 @@ def least_received(lp: Tableau, space: Workspace) -> float:
 
 
 @routine
-def _load_short_sensors(lp: Tableau, space: Workspace) -> bool:
+def _load_short_sensors(lp: Tableau, space: LpWorkspace) -> bool:
     """Load, for each site, the sensor that falls shortest among those nearest to it."""
     received = space.received
     if lp.rows == len(received):

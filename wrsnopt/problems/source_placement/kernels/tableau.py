@@ -8,8 +8,8 @@ Variables are numbered: the sites' powers, the shortfall, the sensors' surpluses
 """
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.source_placement.kernels.gains import (
     Gains,
     add_line,

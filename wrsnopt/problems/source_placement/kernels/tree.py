@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.kernels import kernel, routine
-from wrsnopt.core.structs import Struct
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.source_placement.kernels.gains import fill
 from wrsnopt.problems.source_placement.kernels.simplex import (
     SOLVED,
-    Workspace,
+    LpWorkspace,
     least_received,
     optimise,
 )
@@ -41,7 +41,7 @@ _PIVOTS_BETWEEN_RESTARTS = 3000
 _IDLE_WEIGHT = 1e-12
 
 
-class Tree(Struct):
+class GroupTree(Struct):
     sources: int
     cutoff: float
     depth: int = 0
@@ -61,7 +61,7 @@ class Tree(Struct):
 
 
 @kernel
-def explore(tree: Tree, lp: Tableau, space: Workspace, most_steps: int) -> int:
+def explore(tree: GroupTree, lp: Tableau, space: LpWorkspace, most_steps: int) -> int:
     """Take steps until no node is open, the stack is full or a plan is found."""
     plans = tree.plans
     for step in range(most_steps):
@@ -72,7 +72,7 @@ def explore(tree: Tree, lp: Tableau, space: Workspace, most_steps: int) -> int:
 
 
 @routine
-def _step(tree: Tree, lp: Tableau, space: Workspace) -> None:
+def _step(tree: GroupTree, lp: Tableau, space: LpWorkspace) -> None:
     group = tree.groups[tree.depth]
     if lp.columns == 0 or lp.pivots > _PIVOTS_BETWEEN_RESTARTS + 50 * tree.sources:
         clear(lp)
@@ -101,7 +101,7 @@ def _step(tree: Tree, lp: Tableau, space: Workspace) -> None:
 
 
 @routine
-def _start_afresh(tree: Tree, lp: Tableau, space: Workspace) -> None:
+def _start_afresh(tree: GroupTree, lp: Tableau, space: LpWorkspace) -> None:
     """Rounding has spoilt the tableau. If that keeps happening at a node, claim less."""
     if tree.failures:
         tree.cutoff *= 1 - min(0.5, MARGIN * 2.0**tree.failures)
@@ -125,7 +125,7 @@ def _close_ungrouped_sites(lp: Tableau, group: NDArray[np.int32]) -> None:
 
 
 @routine
-def _threshold(tree: Tree, cap: float, total_price: float) -> float:
+def _threshold(tree: GroupTree, cap: float, total_price: float) -> float:
     """The highest t such that a plan below the cutoff needs a free site scoring above t; or -1.
 
     For any prices, a plan has Σ power · score ≥ Σ price. Without such a site, the left side is
@@ -152,7 +152,7 @@ def _threshold(tree: Tree, cap: float, total_price: float) -> float:
 
 
 @routine
-def _add_group(tree: Tree, threshold: float) -> bool:
+def _add_group(tree: GroupTree, threshold: float) -> bool:
     """Group the free sites that score above the threshold. Fails if no source can go there."""
     depth = tree.depth
     group, new = tree.groups[depth], tree.group_counts[depth]
@@ -177,7 +177,7 @@ def _sites_in_use(lp: Tableau) -> int:
 
 
 @routine
-def _record_plan(tree: Tree, lp: Tableau) -> None:
+def _record_plan(tree: GroupTree, lp: Tableau) -> None:
     for site in range(lp.sites):
         tree.best_powers[site] = value_of(lp, site)
     tree.cutoff = lp.objective * (1 - MARGIN)
@@ -185,7 +185,7 @@ def _record_plan(tree: Tree, lp: Tableau) -> None:
 
 
 @routine
-def _load_attractive_sites(tree: Tree, lp: Tableau, space: Workspace) -> bool:
+def _load_attractive_sites(tree: GroupTree, lp: Tableau, space: LpWorkspace) -> bool:
     """Load each group's best site, of those that would lower the LP's cost."""
     group, count = tree.groups[tree.depth], tree.group_counts[tree.depth]
     for k in range(count):
@@ -207,7 +207,7 @@ def _load_attractive_sites(tree: Tree, lp: Tableau, space: Workspace) -> bool:
 
 
 @routine
-def _split(tree: Tree, lp: Tableau, space: Workspace) -> bool:
+def _split(tree: GroupTree, lp: Tableau, space: LpWorkspace) -> bool:
     """Branch: a source is in a group's outer part, or else in its inner part and not the outer."""
     depth, sites = tree.depth, space.by_site.own
     group, child = tree.groups[depth], tree.groups[depth + 1]
@@ -238,7 +238,7 @@ def _split(tree: Tree, lp: Tableau, space: Workspace) -> bool:
 
 
 @routine
-def _most_scattered_group(tree: Tree, sites: Floats) -> int:
+def _most_scattered_group(tree: GroupTree, sites: Floats) -> int:
     """The group whose power the LP spreads widest, where the relaxation gains most; or -1."""
     group, count = tree.groups[tree.depth], tree.group_counts[tree.depth]
     for k in range(count):
@@ -264,7 +264,7 @@ def _most_scattered_group(tree: Tree, sites: Floats) -> int:
 
 
 @routine
-def _farthest(tree: Tree, sites: Floats, chosen: int, x: float, y: float) -> int:
+def _farthest(tree: GroupTree, sites: Floats, chosen: int, x: float, y: float) -> int:
     """The group's site with the most weight · distance² from a point, of those not ruled out."""
     group, farthest, most = tree.groups[tree.depth], -1, -1.0
     for site in range(len(group)):

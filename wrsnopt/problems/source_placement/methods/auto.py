@@ -1,9 +1,9 @@
 """The default method."""
 
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
+from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.run import Run
 
 # With more sources no proof has been seen to finish, unless nearly every site is used.
 _PROVABLE_SOURCES = 20
@@ -11,7 +11,7 @@ _PROVABLE_SOURCES = 20
 
 def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
     """The best plan the time allows, proven where it can be: search and exact side by side."""
-    with Portfolio(instance, run) as portfolio:
+    with SourcePortfolio(instance, run) as portfolio:
         portfolio.warm_up()
         portfolio.try_short_proof()
         proof = 1.5 if instance.sources <= _PROVABLE_SOURCES else 0.05

@@ -1,14 +1,14 @@
 """Compiled branch and bound."""
 
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
+from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.run import Run
 
 
 def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
     """Branch and bound on LP prices. Stopped early, it gives its best plan and a valid bound."""
-    with Portfolio(instance, run) as portfolio:
+    with SourcePortfolio(instance, run) as portfolio:
         portfolio.warm_up()
         portfolio.try_short_proof()
         portfolio.work(search=0.1, proof=1.0, bound=0.25)

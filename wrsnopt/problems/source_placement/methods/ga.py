@@ -7,16 +7,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from wrsnopt.core import method
+from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count, Fraction
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.baseline import Baseline
+from wrsnopt.problems.source_placement.algorithms.baseline import BaselinePricer
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.run import Run
 
 Chromosome = frozenset[int]
 
 
-class Options(method.Options):
+class GaOptions(Options):
     generations: Count = 1500
     """H in the paper."""
     population: Annotated[Count, Field(ge=2, le=100_000)] = 50
@@ -29,9 +29,9 @@ class Options(method.Options):
     """Solve the LP of a repeated chromosome only once. This changes the time, and not the plan."""
 
 
-def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
+def solve(instance: SourcePlacement, options: GaOptions, run: Run) -> None:
     """The paper's genetic algorithm: half-and-half crossover, repair, rare mutation, elitism."""
-    with Baseline(instance, run) as baseline:
+    with BaselinePricer(instance, run) as baseline:
         room = 1 + 2_000_000 // baseline.sources if options.cache else 0
         cost = lru_cache(maxsize=room)(baseline.cost)
 
@@ -57,7 +57,7 @@ class _Breeder:
         self._sites, self._sources, self._rng = sites, sources, rng
         self._front_half = frozenset(range(sites // 2))
 
-    def children(self, population: list[Chromosome], options: Options) -> list[Chromosome]:
+    def children(self, population: list[Chromosome], options: GaOptions) -> list[Chromosome]:
         children = []
         for _ in range(options.pairs):
             parents = self._rng.sample(population, 2)

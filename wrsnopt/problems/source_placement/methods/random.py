@@ -2,21 +2,21 @@
 
 import math
 
-from wrsnopt.core import method
+from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.baseline import Baseline
+from wrsnopt.problems.source_placement.algorithms.baseline import BaselinePricer
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.run import Run
 
 
-class Options(method.Options):
+class RandomSitesOptions(Options):
     draws: Count = 100_000
     """Under max_power, how often to draw again while the sites cannot meet every demand."""
 
 
-def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
+def solve(instance: SourcePlacement, options: RandomSitesOptions, run: Run) -> None:
     """The paper's baseline: random sites, with the best powers for them."""
-    with Baseline(instance, run) as baseline:
+    with BaselinePricer(instance, run) as baseline:
         # Twenty draws for each set all but surely try every one.
         sets = math.comb(
             baseline.sites, min(baseline.sources, baseline.sites - baseline.sources, 9)

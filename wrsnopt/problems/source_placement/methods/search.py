@@ -1,12 +1,12 @@
 """Our own anytime heuristic."""
 
-from wrsnopt.core.cooling import SearchOptions as Options
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.portfolio import Portfolio
+from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.run import Run
 
 
-def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
+def solve(instance: SourcePlacement, options: SearchOptions, run: Run) -> None:
     """Annealing over sets of sites, at any size, with a Lagrangian lower bound."""
-    with Portfolio(instance, run) as portfolio:
+    with SourcePortfolio(instance, run) as portfolio:
         portfolio.work(search=1.0, options=options)

@@ -1,14 +1,14 @@
 """The paper's swap heuristic (§3.1)."""
 
 from wrsnopt.core.method import Options
-from wrsnopt.core.run import Run
-from wrsnopt.problems.source_placement.algorithms.baseline import Baseline
+from wrsnopt.problems.source_placement.algorithms.baseline import BaselinePricer
 from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.runtime.run import Run
 
 
 def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
     """The paper's heuristic: from random sites, move one source at a time while that helps."""
-    with Baseline(instance, run) as baseline:
+    with BaselinePricer(instance, run) as baseline:
         start = run.plan
         chosen = baseline.network.sites_of(start).tolist() if start else baseline.random_sites()
         vacant = sorted(set(range(baseline.sites)) - set(chosen))

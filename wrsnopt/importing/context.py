@@ -1,0 +1,172 @@
+"""Everything the user gave to `import`, as each problem's importer draws on it."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError, blame
+from wrsnopt.core.instance import MOST_PLACES
+from wrsnopt.core.output import is_path
+from wrsnopt.core.projection import Projection, distortion
+from wrsnopt.core.record import FARTHEST
+from wrsnopt.core.text import counted
+from wrsnopt.importing.formats import read_table
+from wrsnopt.importing.sensor_table import SensorTable
+from wrsnopt.importing.settings import FieldSettings
+from wrsnopt.importing.table import ReadingOptions
+
+Records = list[dict[str, Any]]
+
+_log = logging.getLogger("wrsnopt")
+
+
+class ImportContext:
+    def __init__(
+        self,
+        data: Any,
+        reading: ReadingOptions,
+        site_data: Any,
+        site_reading: ReadingOptions,
+        settings: FieldSettings,
+    ) -> None:
+        self.data, self.reading, self.settings = data, reading, settings
+        self._site_data, self._site_reading = site_data, site_reading
+        self.source = str(data) if is_path(data) else "sensors"
+        self.projection: Projection | None = None
+        self.points = np.zeros((0, 2))
+        """Every position of a sensor, in metres."""
+        self.lead_point: Floats | None = None
+        self.uses_sites = self.is_timed = False
+
+    def sheet(self, fields: Sequence[str]) -> SensorTable:
+        """The sensors' table. Sets `points`, `projection` and `lead_point`."""
+        table = read_table(self.data, self.reading, wants_tracks="time" in fields)
+        sheet = SensorTable(table, fields, self.reading, "--columns")
+        self.is_timed = "time" in sheet.roles
+        if sheet.is_geographic:
+            self.projection = Projection.about(*sheet.points.T)
+        self.points = self._in_metres(sheet, sheet.points)
+        if (lead_point := sheet.lead_point()) is not None:
+            self.lead_point = self._in_metres(sheet, lead_point[None])[0]
+        self._report_area()
+        return sheet
+
+    def sensors(self, paper: Mapping[str, Any]) -> Records:
+        """One for each row. `paper` has each per-sensor field's default: a number, a function
+        of the number of sensors, or None if the field is optional.
+        """
+        with blame(self.source):
+            sheet = self.sheet(list(paper))
+            sensors = _places(sheet.distinct_ids("s"), self.points)
+            for field, given in paper.items():
+                default = given(len(sensors)) if callable(given) else given
+                self.fill(
+                    sensors, field, sheet.values(field) if field in sheet.roles else None, default
+                )
+        return sensors
+
+    def fill(self, records: Records, field: str, read: Floats | None, paper: float | None) -> None:
+        """Set a field from the file, else from `--set`, else from the paper."""
+        values = np.full(len(records), np.nan) if read is None else read
+        is_open = np.isnan(values)
+        given = self.settings.per_record(field, len(records))
+        if given is None and paper is not None and is_open.any():
+            given = self.settings.assume(field, paper)
+        if given is not None:
+            values = np.where(is_open, given, values)
+        if read is not None and is_open.any():
+            cells = counted(int(is_open.sum()), "empty cell")
+            _log.warning("%s of %s took the default, which --set %s=... sets.", cells, field, field)
+        elif read is not None and given is not None:
+            _log.warning("--set %s is unused, because the file has that column.", field)
+        for record, value in zip(records, values.tolist(), strict=True):
+            if value == value:  # not NaN
+                record[field] = value
+
+    def sites(
+        self, fields: Sequence[str], make_grid: Callable[[], tuple[Floats, float]]
+    ) -> Records:
+        """From the sites' table, or else from the points and spacing that `make_grid` returns."""
+        self.uses_sites = True
+        if self._site_data is None:
+            points, spacing = make_grid()
+            _log.info(
+                "Sites: a grid of %s, %g m apart (--set spacing=METRES, or --sites FILE).",
+                f"{len(points):,}",
+                spacing,
+            )
+            return _places(None, points)
+        with blame(self._site_data if is_path(self._site_data) else "sites"):
+            table = read_table(self._site_data, self._site_reading)
+            sheet = SensorTable(table, fields, self._site_reading, "--site-columns")
+            sites = _places(sheet.distinct_ids("c"), self._in_metres(sheet, sheet.points))
+            for field in set(fields) & set(sheet.roles):
+                for site, value in zip(sites, sheet.values(field).tolist(), strict=True):
+                    site |= {field: value} if value == value else {}
+        if table.lead_point:
+            _log.warning("Skipped the lone position above the sites.")
+        return sites
+
+    def middle(self) -> Floats:
+        return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
+
+    def point(self, name: str, default: Floats, meaning: str) -> dict[str, float]:
+        """A place from `--set`, in the coordinates of the file, or else the default."""
+        given = self.settings.numbers(name, [(2,)], "two numbers, such as 500,500")
+        if given is None:
+            _log.info("The %s is %s: %.6g, %.6g m (--set %s=...).", name, meaning, *default, name)
+        elif self.projection:
+            given = self._projected(name, given, self.projection)
+        return dict(zip("xy", (default if given is None else given).tolist(), strict=True))
+
+    def _projected(self, name: str, given: Floats, projection: Projection) -> Floats:
+        reach = 1e5 + 3 * np.abs(self.points).max()
+        if abs(given[0]) <= 90:
+            point = projection.to_metres(given[:1], given[1:])[0]
+            if np.hypot(*point) <= reach:
+                return point
+        raise InputError(
+            f"{name}: {given[0]:g}, {given[1]:g} is far from the sensors. Their file is in degrees, "
+            f"so give latitude and longitude, as in {name}={projection.lat:.5f},{projection.lon:.5f}"
+        )
+
+    def finish(self) -> None:
+        """Refuse or report whatever the importer did not draw on."""
+        if self._site_data is not None and not self.uses_sites:
+            raise InputError("--sites: this problem has no candidate sites; leave it out")
+        if self.lead_point is not None:
+            _log.warning("Skipped the lone position above the table, which may be a station.")
+        self.settings.finish()
+
+    def _in_metres(self, sheet: SensorTable, points: Floats) -> Floats:
+        if sheet.is_geographic != (self.projection is not None):
+            kinds = ("metres", "degrees")[:: -1 if sheet.is_geographic else 1]
+            raise InputError(f"the sites are in {kinds[0]} and the sensors in {kinds[1]}; use one")
+        if np.abs(points).max() > FARTHEST:
+            row = int(np.abs(points).max(axis=1).argmax())
+            place = f"{sheet.table.row_word} {sheet.table.lines[row]}"
+            raise InputError(f"{place}: a coordinate is beyond {FARTHEST:g} m; correct it")
+        return self.projection.to_metres(*points.T) if self.projection else points
+
+    def _report_area(self) -> None:
+        width, height = np.ptp(self.points, axis=0)
+        _log.info("Read %s over %.6g m by %.6g m.", counted(len(self.points), "row"), width, height)
+        if self.projection:
+            centre = self.projection
+            _log.info("Degrees were projected to metres about %.6f, %.6f.", centre.lat, centre.lon)
+            if (error := distortion(self.points)) > 1e-3:
+                _log.warning(
+                    "The area is so wide that distances may be %.2g%% too long. Check for stray "
+                    "positions, or split it.",
+                    100 * error,
+                )
+
+
+def _places(ids: list[str] | None, points: Floats) -> Records:
+    if len(points) > MOST_PLACES:
+        raise InputError(f"{len(points):,} places are over the limit of {MOST_PLACES:,}; thin them")
+    ids = ids or [f"c{number}" for number in range(1, len(points) + 1)]
+    return [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist(), strict=True)]

@@ -1,0 +1,40 @@
+"""Telling degrees from metres, and finding their signs."""
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.importing.table import Table
+from wrsnopt.importing.vocabulary import split_header
+
+_HEMISPHERES = {"lat": ("n", "s"), "lon": ("e", "w")}
+_NEGATIVE_UNITS = ("s", "w", "south", "west")
+
+
+def look_like_degrees(points: Floats) -> bool:
+    """In range, and huddled far from the origin, which local metres seldom are."""
+    sizes = np.abs(points).max(axis=0)
+    if sizes.max() > 180 or sizes.min() > 90 or (points == points.round()).all():
+        return False
+    away, extent = np.abs(points).min(axis=0), np.ptp(points, axis=0)
+    is_fine = (np.abs(points - points.round(3)) > 1e-9).mean() > 0.5
+    is_tiny = extent.max() < min(2, away.max() / 2) and (is_fine or len(points) > 1)
+    return bool(is_tiny or (is_fine and len(points) > 4 and (away > np.maximum(extent, 10)).any()))
+
+
+def as_degrees(table: Table, points: Floats, x: int, y: int) -> dict[str, int]:
+    """The likelier roles of the two columns, if they are degrees."""
+    sizes = np.abs(points).max(axis=0)
+    is_lat_first = sizes[1] > 90 or (sizes[0] <= 90 and not table.header)
+    return {"lat": x, "lon": y} if is_lat_first else {"lon": x, "lat": y}
+
+
+def signed(table: Table, axis: str, column: int, values: Floats) -> Floats:
+    """With the hemisphere from a header like 'Latitude (°S)', or from letters in the next column."""
+    unit = split_header(table.header[column])[1] if table.header else ""
+    if unit.removeprefix("°").removeprefix("deg").strip() in _NEGATIVE_UNITS:
+        return -np.abs(values)
+    letters = {"", *_HEMISPHERES[axis]}
+    if column + 1 < table.width and all(row[column + 1].lower() in letters for row in table.rows):
+        is_negative = np.char.lower(table.cells(column + 1)) == _HEMISPHERES[axis][1]
+        return np.where(is_negative, -np.abs(values), values)
+    return values

@@ -1,0 +1,90 @@
+"""CSV, TSV and text separated by semicolons, bars or spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.importing.layout import find_table, holds_position
+from wrsnopt.importing.numbers import split_pair
+from wrsnopt.importing.table import MOST_COLUMNS, ReadingOptions, Row, Table, require_within_limits
+
+_SPACES = " "
+# A decimal comma or a pair of coordinates can sit inside the cells of the earlier separators.
+_SEPARATORS = ("\t", ";", "|", ",", "，", _SPACES)
+_SAMPLE_LINES = 200
+_LONGEST_LINE = 500 * MOST_COLUMNS
+_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\d\s()\[\]]+[)\]])?)')
+
+
+def read(text: str, reading: ReadingOptions) -> Table:
+    require_within_limits(text.count("\n"))
+    if hint := re.match(r'"?sep=(.)"?\n', text):
+        separator, text = hint[1], text[hint.end() - 1 :]
+    else:
+        separator = _separator("\n".join(text[:_LONGEST_LINE].split("\n")[:_SAMPLE_LINES]))
+    grid = list(_rows(text, separator, strict=True))
+    table = find_table(grid, reading, "line", by_spaces=separator == _SPACES)
+    table.decimal = "," if separator == ";" and not _uses_points(table) else None
+    return table
+
+
+def _uses_points(table: Table) -> bool:
+    """Semicolons suggest decimal commas, unless no cell has one."""
+    return not any(re.search(r"\d,\d", cell) for row in table.rows[:_SAMPLE_LINES] for cell in row)
+
+
+def _separator(sample: str) -> str:
+    """The first under which most rows hold a position; one that splits the rows is preferred."""
+    scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
+    best = max(count for count, _ in scores.values())
+    good = [separator for separator, (count, _) in scores.items() if count >= 0.8 * best]
+    return next((separator for separator in good if scores[separator][1] > 1), ",")
+
+
+def _score(sample: str, separator: str) -> tuple[int, int]:
+    """How many rows of the usual width hold a position, and that width."""
+    rows = [row for _, row in _rows(sample, separator, strict=False)]
+    if separator == ",":  # '1,5 2,5' is two numbers, not three cells
+        rows = [row for row in rows if not any(re.fullmatch(r"\d+\s+-?\d+", c) for c in row[1:-1])]
+    if separator == _SPACES:  # '"1.5, 2.5"' is a quoted pair, whatever the separator
+        rows = [row for row in rows if not (len(row) == 1 and split_pair(row[0]))]
+    widths = Counter(len(row) for row in rows if holds_position(row[:MOST_COLUMNS]))
+    width, count = widths.most_common(1)[0] if widths else (0, 0)
+    return count, width
+
+
+def _rows(text: str, separator: str, strict: bool) -> Iterator[tuple[int, Row]]:
+    """The rows that are not empty, each with the number of its first line."""
+    if separator == _SPACES:
+        for number, line in enumerate(io.StringIO(text), 1):
+            is_plain = not ('"' in line or "(" in line or "[" in line)
+            row = line.split() if is_plain else [a or b for a, b in _WORD.findall(line)]
+            if row[:1] == ["#"] and number <= _SAMPLE_LINES and not holds_position(row):
+                row = row[1:] if {"x", "lat", "latitude"} & {c.lower() for c in row} else row
+            if row:
+                yield number, row
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if strict and reader.line_num > number:
+                _require_closed_quote(cells, separator, number)
+            if any(row := [cell.strip() for cell in cells]):
+                yield number, row
+            number = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise InputError(
+                f"line {number}: a cell is too long, or its quote is never closed; mend the line"
+            ) from None
+
+
+def _require_closed_quote(cells: list[str], separator: str, number: int) -> None:
+    """A stray quote would swallow the rows after it into one cell."""
+    later_lines = [line for cell in cells for line in cell.split("\n")[1:]]
+    if any(holds_position(line.split(separator)[:MOST_COLUMNS]) for line in later_lines):
+        raise InputError(f"line {number}: a quote is not closed on its line; close or remove it")

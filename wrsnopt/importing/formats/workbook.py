@@ -1,0 +1,67 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import logging
+import re
+import zipfile
+from typing import Any
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import listing, quoted, suggestion
+from wrsnopt.files.text import MOST_BYTES
+from wrsnopt.importing.layout import find_table, holds_position
+from wrsnopt.importing.table import ReadingOptions, Row, Table, as_text
+
+MOST_CELLS = 50_000_000
+
+_log = logging.getLogger("wrsnopt")
+
+
+def read(content: bytes, reading: ReadingOptions) -> Table:
+    grids = _sheets(content, reading.sheet)
+    with_data = [n for n, grid in grids.items() if any(holds_position(r) for _, r in grid[:200])]
+    chosen = (with_data or list(grids))[0]
+    if len(with_data) > 1:
+        others = listing(map(quoted, with_data[1:]))
+        _log.warning("Read the sheet %s, not %s; --sheet chooses another.", quoted(chosen), others)
+    return find_table(grids[chosen], reading, "row")
+
+
+def _sheets(content: bytes, wanted: str | None) -> dict[str, list[tuple[int, Row]]]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _require_modest_size(zipfile.ZipFile(io.BytesIO(content)))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if wanted is not None and wanted not in book.sheet_names:
+            raise InputError(f"no sheet {quoted(wanted)}; {suggestion(wanted, book.sheet_names)}")
+        names = book.sheet_names if wanted is None else [wanted]
+        cells = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # damage surfaces as errors of zipfile, zlib and Rust alike
+        raise InputError(
+            f"the workbook is damaged, locked or none at all ({error}); save it again, or as CSV"
+        ) from None
+    if not cells:
+        raise InputError("the workbook has no sheets")
+    return {name: _grid(rows) for name, rows in cells.items()}
+
+
+def _grid(rows: list[list[Any]]) -> list[tuple[int, Row]]:
+    numbered = ((number, list(map(as_text, row))) for number, row in enumerate(rows, 1))
+    return [(number, row) for number, row in numbered if any(row)]
+
+
+def _require_modest_size(archive: zipfile.ZipFile) -> None:
+    """A sheet is unpacked into a full rectangle, however few of its cells are filled."""
+    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise InputError(f"the workbook unpacks to over {MOST_BYTES // 2**20} MiB; save it as CSV")
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            filled = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
+            letters = max((column for column, _ in filled), key=lambda c: (len(c), c), default=b"")
+            width = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
+            if width * max((int(row) for _, row in filled), default=0) > MOST_CELLS:
+                raise InputError(f"a sheet spans over {MOST_CELLS:,} cells; delete the stray ones")

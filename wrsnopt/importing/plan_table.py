@@ -1,0 +1,83 @@
+"""Reads back the table of a plan that `solve` wrote, also after a spreadsheet has saved it again."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.output import PathLike
+from wrsnopt.core.projection import Projection
+from wrsnopt.core.text import listing
+from wrsnopt.files.text import decode, read_bytes
+from wrsnopt.files.writing import without_guard
+from wrsnopt.importing.formats import read_table
+from wrsnopt.importing.numbers import decimal_mark, numbers
+from wrsnopt.importing.table import ReadingOptions
+
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
+_NUMERIC = ("power", "heading", "time", "arrival", "stay", "x", "y", "lat", "lon")
+
+
+def is_plan_table(path: PathLike) -> bool:
+    suffix = Path(path).suffix.lower()
+    return suffix in _WORKBOOKS or (
+        suffix in (".csv", ".tsv", ".txt") and not read_bytes(path).lstrip().startswith(b"{")
+    )
+
+
+class PlanTable:
+    """Its columns by name. Those that a plan does not need are not read."""
+
+    def __init__(self, path: PathLike, projection: Projection | None) -> None:
+        self._projection = projection
+        self._table = None if _is_empty_plan(path) else read_table(path, ReadingOptions())
+        header = (self._table and self._table.header) or ()
+        self._names = [name.casefold() for name in header]
+
+    def has(self, name: str) -> bool:
+        return name in self._names
+
+    def ids(self, name: str) -> list[str]:
+        if not (table := self._table):
+            return []
+        cells = table.cells(self._column(name))
+        if "" in cells:
+            raise InputError(
+                f"{table.place(cells.index(''), self._column(name))}: it is empty; fill it in"
+            )
+        return list(map(without_guard, cells))
+
+    def numbers(self, name: str) -> Floats:
+        if not (table := self._table):
+            return np.zeros(0)
+        column = self._column(name)
+        decimal = decimal_mark(
+            table, [k for k, known in enumerate(self._names) if known in _NUMERIC]
+        )
+        values = numbers(table, column, decimal)
+        if len(empty := np.flatnonzero(np.isnan(values))):
+            raise InputError(f"{table.place(int(empty[0]), column)}: it is empty; fill it in")
+        return values
+
+    def positions(self) -> Floats:
+        """In the instance's metres."""
+        if self._projection:
+            return self._projection.to_exact_metres(self.numbers("lat"), self.numbers("lon"))
+        return np.column_stack([self.numbers("x"), self.numbers("y")])
+
+    def _column(self, name: str) -> int:
+        if self._names.count(name) != 1:
+            found = f"the columns {listing(self._names)}" if self._names else "no header"
+            raise InputError(
+                f"a plan for this instance needs one column '{name}', and this table has {found}; "
+                "keep the header that 'wrsnopt solve' wrote"
+            )
+        return self._names.index(name)
+
+
+def _is_empty_plan(path: PathLike) -> bool:
+    if Path(path).suffix.lower() in _WORKBOOKS:
+        return False
+    return re.findall(r"\w+", decode(read_bytes(path))[:100]) in (["x", "y"], ["lat", "lon"])

@@ -1,0 +1,188 @@
+"""A table whose columns have their roles: positions, ids and values, row by row."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import listing, named, quoted
+from wrsnopt.importing.degrees import as_degrees, look_like_degrees, signed
+from wrsnopt.importing.numbers import MISSING, decimal_mark, numbers, split_pair
+from wrsnopt.importing.roles import GLOBE, PLANE, RoleFinder
+from wrsnopt.importing.table import ReadingOptions, Table
+from wrsnopt.importing.vocabulary import role_of, split_header, unit_factor
+
+_NO_LATITUDE = 91
+"""How ships' AIS says that it has no position."""
+_log = logging.getLogger("wrsnopt")
+
+
+class SensorTable:
+    """`points` holds x and y, or latitude and longitude. Rows without are dropped aloud."""
+
+    def __init__(
+        self, table: Table, fields: Sequence[str], reading: ReadingOptions, flag: str
+    ) -> None:
+        self.table, self._flag, self._stated = table, flag, reading.columns
+        self._finder = RoleFinder(table, fields, flag)
+        self.roles = self._finder.find(reading.columns)
+        self.is_geographic = "lat" in self.roles
+        self._axes = GLOBE if self.is_geographic else PLANE
+        self._report_columns()
+        self._split_pair_cell()
+        if "time" in self.roles:
+            self._skip_outliers()
+        numeric = [column for role, column in self.roles.items() if role not in ("id", "time")]
+        self.decimal = reading.decimal or decimal_mark(table, numeric)
+        self.points = self._read_points()
+        if self.is_geographic:
+            self._require_degrees()
+        elif not (set(PLANE) & {*self._stated, *table.fixed_roles} or self._unit("x")):
+            self._require_metres()
+
+    def values(self, role: str) -> Floats:
+        """In metres, seconds, watts or joules, with NaN for empty cells."""
+        column = self.roles[role]
+        if role in GLOBE:
+            return signed(self.table, role, column, numbers(self.table, column, self.decimal, True))
+        return numbers(self.table, column, self.decimal) * self.factor(role)
+
+    def factor(self, role: str) -> float:
+        unit = self._unit(role)
+        factor = unit_factor(role, unit)
+        if factor is None and role not in self._stated:
+            option = self._finder.option({role: self.roles[role]})
+            raise InputError(
+                f"column {self.table.title(self.roles[role])}: the unit {quoted(unit)} is unknown; "
+                f"convert it, or take it as it is with {option}"
+            )
+        if factor not in (None, 1.0) and role == "x":
+            _log.warning(
+                "Converted x from %s. Plans, and places given by --set, are in metres.", unit
+            )
+        elif factor not in (None, 1.0):
+            _log.info("Converted %s from %s.", role, unit)
+        return factor or 1.0
+
+    def labels(self) -> list[str] | None:
+        """The id of each row, if there is a column for it."""
+        if "id" not in self.roles:
+            return None
+        labels = self.table.cells(self.roles["id"])
+        if "" in labels:
+            raise InputError(
+                f"{self.table.place(labels.index(''), self.roles['id'])}: the id is empty; fill it "
+                f"in, or do without the column by {self._flag} id=none"
+            )
+        return labels
+
+    def distinct_ids(self, prefix: str) -> list[str]:
+        labels = self.labels()
+        if labels is None:
+            return [f"{prefix}{number}" for number in range(1, len(self.points) + 1)]
+        first_rows: dict[str, int] = {}
+        for row, label in enumerate(labels):
+            if first_rows.setdefault(label, row) != row:
+                first = f"{self.table.row_word} {self.table.lines[first_rows[label]]}"
+                raise InputError(
+                    f"{self.table.place(row, self.roles['id'])}: the id {quoted(label)} is "
+                    f"repeated from {first}; make the ids "
+                    f"differ, name another column, or number the rows with {self._flag} id=none"
+                )
+        return labels
+
+    def lead_point(self) -> Floats | None:
+        """The lone position above the table, with its numbers in the order of the table's."""
+        if self.table.lead_point is None:
+            return None
+        line = Table(None, [self.table.lead_point], [self.table.lines[0] - 1])
+        point = np.array([numbers(line, column, self.decimal)[0] for column in (0, 1)])
+        return point if self.roles[self._axes[0]] < self.roles[self._axes[1]] else point[::-1]
+
+    def _unit(self, role: str) -> str:
+        return split_header(self.table.header[self.roles[role]])[1] if self.table.header else ""
+
+    def _report_columns(self) -> None:
+        table, used = self.table, sorted(self.roles.items(), key=lambda item: item[1])
+        _log.info("Columns used: %s.", ", ".join(f"{role}={table.title(k)}" for role, k in used))
+        rest = [k for k in range(table.width) if k not in self.roles.values()]
+        rest = [k for k in rest if any(row[k] for row in table.rows)]
+        heights = [k for k in rest if table.header and role_of(table.header[k]) == "z"]
+        if heights:
+            titles = named("column", map(table.title, heights))
+            _log.warning("Ignored the height z in %s: distances are taken in the plane.", titles)
+        if others := [table.title(k) for k in rest if k not in heights]:
+            _log.info("Columns ignored: %s.", listing(others, most=20))
+
+    def _split_pair_cell(self) -> None:
+        table, column = self.table, self.roles[self._axes[0]]
+        if column != self.roles[self._axes[1]]:
+            return
+        pairs = [
+            ("", "") if c.casefold() in MISSING else split_pair(c) for c in table.cells(column)
+        ]
+        if None in pairs:
+            row = pairs.index(None)
+            raise InputError(
+                f"{table.place(row, column)}: {quoted(table.rows[row][column])} is not a pair of "
+                "numbers; correct it, or name two columns"
+            )
+        order = [role for role in self.roles if role in self._axes]
+        self.roles |= {role: table.width + k for k, role in enumerate(order)}
+        table.rows = [[*row, *(pair or ())] for row, pair in zip(table.rows, pairs, strict=True)]
+        table.header = table.header and [*table.header, *order]
+
+    def _skip_outliers(self) -> None:
+        """Movebank marks them as not visible."""
+        table, names = self.table, [name.casefold() for name in self.table.header or ()]
+        marks = (
+            [c.casefold() for c in table.cells(names.index("visible"))]
+            if "visible" in names
+            else []
+        )
+        if "false" in marks and "true" in marks:
+            lines = (str(table.lines[row]) for row, mark in enumerate(marks) if mark == "false")
+            _log.warning("Skipped %s: marked as not visible.", named(table.row_word, lines))
+            table.keep([row for row, mark in enumerate(marks) if mark != "false"])
+
+    def _read_points(self) -> Floats:
+        table = self.table
+        points = np.column_stack([self.values(axis) for axis in self._axes])
+        if self.is_geographic:
+            points[points[:, 0] == _NO_LATITUDE] = np.nan
+        is_empty = np.isnan(points)
+        if len(halves := np.argwhere(is_empty & ~is_empty[:, ::-1])):
+            row, axis = halves[0]
+            place = table.place(row, self.roles[self._axes[axis]])
+            raise InputError(f"{place}: a coordinate is missing; fill it in, or remove the row")
+        if is_empty.all():
+            raise InputError(f"no row has a position; check {self._flag}")
+        if is_empty.any():
+            lines = (str(table.lines[row]) for row in np.flatnonzero(is_empty[:, 0]).tolist())
+            _log.warning("Skipped %s: no position.", named(table.row_word, lines))
+            table.keep(np.flatnonzero(~is_empty[:, 0]).tolist())
+        return points[~is_empty[:, 0]]
+
+    def _require_degrees(self) -> None:
+        if len(outside := np.argwhere(np.abs(self.points) > (90, 360))):
+            row, axis = outside[0]
+            lat, lon = self.roles["lat"], self.roles["lon"]
+            raise InputError(
+                f"{self.table.place(row, (lat, lon)[axis])}: {self.points[row, axis]:g} is no "
+                f"{('latitude', 'longitude')[axis]}. Correct the row; or if the columns are swapped, give "
+                f"{self._finder.option({'lat': lon, 'lon': lat})}; if they are metres, "
+                f"{self._finder.option({'x': lon, 'y': lat})}"
+            )
+
+    def _require_metres(self) -> None:
+        if not look_like_degrees(self.points):
+            return
+        x, y = self.roles["x"], self.roles["y"]
+        degrees = as_degrees(self.table, self.points, x, y)
+        raise InputError(
+            f"ambiguous: positions such as {self.points[0, 0]:g}, {self.points[0, 1]:g} look like "
+            f"degrees. If they are, give {self._finder.option(degrees)}; if they are metres, "
+            f"{self._finder.option({'x': x, 'y': y})}"
+        )

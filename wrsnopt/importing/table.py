@@ -1,0 +1,79 @@
+"""The one shape that every kind of file is brought into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.record import Record
+
+MOST_ROWS = 5_000_000
+MOST_COLUMNS = 2_000
+
+Row = Sequence[str]
+
+
+class ReadingOptions(Record):
+    """What settles a file that could be read in more than one way."""
+
+    columns: dict[str, str | int] = {}  # noqa: RUF012 - pydantic copies defaults
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+@dataclass
+class Table:
+    header: list[str] | None
+    rows: list[Row]
+    """Trimmed text, all of one width."""
+    lines: Sequence[int]
+    """Where each row stands in its file."""
+    row_word: str = "line"
+    decimal: str | None = None
+    """The decimal mark, where the format suggests one."""
+    fixed_roles: dict[str, int] = field(default_factory=dict)
+    """The columns whose meaning the format itself states."""
+    lead_point: Row | None = None
+    """A lone position above a table without a header, which is how many files give a station."""
+
+    def __post_init__(self) -> None:
+        if not self.rows:
+            raise InputError("there are no rows of data; each sensor needs a row with its position")
+        require_within_limits(len(self.rows), self.width)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def title(self, column: int) -> str:
+        """How `--columns` names the column."""
+        name = self.header[column] if self.header else ""
+        is_usable = name and self.header and self.header.count(name) == 1 and "," not in name
+        return name if is_usable and not name.isdigit() else str(column + 1)
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.row_word} {self.lines[row]}, column {self.title(column)}"
+
+    def keep(self, rows: Sequence[int]) -> None:
+        self.rows, self.lines = [self.rows[k] for k in rows], [self.lines[k] for k in rows]
+
+
+def require_within_limits(rows: int, columns: int = 1) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"there are more than {MOST_ROWS:,} rows; split or thin the file")
+    if columns > MOST_COLUMNS:
+        raise InputError(f"there are more than {MOST_COLUMNS:,} columns; keep those needed")
+
+
+def as_text(value: object) -> str:
+    """A typed cell, as a person would have typed it."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(float(value))
+    return str(value).strip()

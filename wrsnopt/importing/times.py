@@ -1,0 +1,169 @@
+"""A column of times, as seconds or as timestamps."""
+
+import logging
+import re
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import named, quoted
+from wrsnopt.importing.numbers import is_number, numbers
+from wrsnopt.importing.sensor_table import SensorTable
+from wrsnopt.importing.table import Table
+from wrsnopt.importing.vocabulary import role_of, split_header
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_CLOCK = r"(\d{1,3})[:时](\d\d)分?(?::?(\d\d(?:[.,]\d+)?)秒?)?\s*([ap]m)?"
+_STAMP = re.compile(
+    r"(?:[a-z]{3,9},\s)?(\d{1,4}|[a-z]{3,9})[-/.年 ]\s?(\d{1,2}|[a-z]{3,9})[-/.月 ,]\s?(\d{1,4})日?"
+    rf"(?:[t ,]\s*{_CLOCK})?\s*(z|utc|gmt|[-+]\d\d:?\d\d)?"
+)
+_DURATION = re.compile(rf"(?:(\d{{1,6}}) days?,? )?{_CLOCK}")
+_RUN_TOGETHER = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d){1,2}")
+_EPOCHS = (3e8, 5e9)  # the years 1979 to 2128
+_SPREADSHEET_DAYS = (29_000, 73_000)  # the years 1979 to 2099
+_log = logging.getLogger("wrsnopt")
+
+
+def read_times(sheet: SensorTable, date_order: str | None, scale: float | None) -> Floats:
+    """Seconds from the earliest. `scale` is the seconds in a unit, whatever the header says."""
+    column = sheet.roles["time"]
+    cells = sheet.table.cells(column)
+    if "" in cells:
+        place = sheet.table.place(cells.index(""), column)
+        raise InputError(f"{place}: the time is missing; fill it in, or remove the row")
+    if all(map(_RUN_TOGETHER.fullmatch, cells)):
+        cells = [f"{cell[:8]}T{cell[8:]}" for cell in cells]
+    if not is_number(cells[0]):
+        cells = _with_dates(sheet.table, column, cells)
+        times = _from_stamps(sheet, cells, date_order) * (scale or 1)
+    elif scale:
+        times = numbers(sheet.table, column, sheet.decimal) * scale
+    else:
+        times = _from_numbers(sheet)
+    if np.isnan(times).any() or np.abs(times).max() > 1e12:
+        row = int(np.argmax(np.nan_to_num(np.abs(times), nan=np.inf)))
+        raise _unreadable(sheet, row)
+    first = int(times.argmin())
+    if times[first]:
+        _log.info("Time 0 is the earliest fix: %s.", cells[first])
+    return times - times[first]
+
+
+def _with_dates(table: Table, column: int, cells: list[str]) -> list[str]:
+    """A date and a time of day in different columns go together."""
+    first = [cell.lower()[:60] for cell in table.rows[0]]
+    names = [split_header(name)[0] for name in table.header or [""] * table.width]
+    by_name = sorted(range(table.width), key=lambda k: role_of(names[k]) != "time")
+    clocks = [k for k in by_name if re.fullmatch(_CLOCK, first[k])]
+    dates = [k for k in by_name if (stamp := _STAMP.fullmatch(first[k])) and not stamp[4]]
+    if column in dates and clocks:
+        _log.warning("The time of day is taken from column %s.", table.title(clocks[0]))
+        return list(map(" ".join, zip(cells, table.cells(clocks[0]), strict=True)))
+    if column not in clocks:
+        return cells
+    parts = dates[:1] or [names.index(part) for part in ("year", "month", "day") if part in names]
+    if not dates and len(parts) < 3:
+        _log.warning("The times have no date, so they were read as those of one day.")
+        return cells
+    _log.warning("The date is taken from %s.", named("column", map(table.title, parts)))
+    days = ("-".join(row[k] for k in parts) for row in table.rows)
+    return list(map(" ".join, zip(days, cells, strict=True)))
+
+
+def _from_numbers(sheet: SensorTable) -> Floats:
+    times = sheet.values("time")
+    name, unit = split_header((sheet.table.header or [""] * sheet.table.width)[sheet.roles["time"]])
+    for prefix, per_second in (("milli", 1e3), ("micro", 1e6), ("nano", 1e9)):
+        if (
+            not unit
+            and _EPOCHS[0] < times.min() / per_second <= times.max() / per_second < _EPOCHS[1]
+        ):
+            _log.warning("The times look like %sseconds since 1970, and were read as such.", prefix)
+            return times / per_second
+    is_days = _SPREADSHEET_DAYS[0] < times.min() <= times.max() < _SPREADSHEET_DAYS[1]
+    if not unit and is_days and np.ptp(times) < 1000:
+        _log.warning(
+            "The times were read as seconds, but may be a spreadsheet's dates. If so, use "
+            "--set time_scale=86400."
+        )
+    elif name == "frame" or not sheet.table.header:
+        _log.warning("The times were read as seconds; --set time_scale=SECONDS gives their unit.")
+    return times
+
+
+def _from_stamps(sheet: SensorTable, cells: list[str], date_order: str | None) -> Floats:
+    seconds: dict[str, float] = {}
+    zoned = set()
+    order = date_order
+    for cell in dict.fromkeys(cells):
+        try:
+            try:
+                moment = datetime.fromisoformat(cell)
+            except ValueError:
+                if clock := _DURATION.fullmatch(cell.lower()):
+                    seconds[cell] = 86_400 * int(clock[1] or 0) + _seconds_of_day(
+                        *clock.groups()[1:]
+                    )
+                    continue
+                order = order or _date_order(sheet, cells)
+                moment = _moment(cell, order)
+        except (ValueError, OverflowError) as error:
+            raise (
+                error if isinstance(error, InputError) else _unreadable(sheet, cells.index(cell))
+            ) from None
+        zoned.add(moment.tzinfo is not None)
+        seconds[cell] = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    if len(zoned) == 2:
+        _log.warning("Some times have a time zone and some have none. Those were read as UTC.")
+    return np.array([seconds[cell] for cell in cells])
+
+
+def _date_order(sheet: SensorTable, cells: list[str]) -> str:
+    """Only a day above 12 tells day from month, and it matters only if the dates differ."""
+    stamps = (_STAMP.fullmatch(cell.lower()[:60]) for cell in set(cells))
+    dates = {stamp.group(1, 2, 3) for stamp in stamps if stamp}
+    pairs = {(int(a), int(b), c) for a, b, c in dates if (a + b).isdecimal() and len(a) < 3}
+    if any(first > 12 for first, _, _ in pairs):
+        return "dmy"
+    if any(second > 12 for _, second, _ in pairs):
+        return "mdy"
+    if len(pairs) > 1 and any(first != second for first, second, _ in pairs):
+        raise InputError(
+            f"{sheet.table.place(0, sheet.roles['time'])}: ambiguous: {quoted(cells[0])} may have "
+            "the day or the month first; give --date-order dmy or --date-order mdy"
+        )
+    return "dmy"
+
+
+def _moment(cell: str, order: str) -> datetime:
+    if not (stamp := _STAMP.fullmatch(cell.lower()[:60])):
+        raise ValueError(cell)
+    a, b, c = stamp.group(1, 2, 3)
+    if a.isdecimal() and len(a) == 4:
+        year, month, day = a, b, c
+    else:
+        is_month_first = a.isalpha() or (order == "mdy" and b.isdecimal())
+        year, month, day = (c, a, b) if is_month_first else (c, b, a)
+    number = int(month) if month.isdecimal() else _MONTHS.index(month[:3]) + 1
+    zone = stamp[8] and (stamp[8] if stamp[8][0] in "+-" else "Z")
+    date = f"{int(year) + (2000 if len(year) < 3 else 0):04}-{number:02}-{int(day):02}"
+    midnight = datetime.fromisoformat(f"{date}T00:00{zone or ''}")
+    return midnight + timedelta(
+        seconds=_seconds_of_day(*stamp.group(4, 5, 6, 7)) if stamp[4] else 0
+    )
+
+
+def _seconds_of_day(hours: str, minutes: str, seconds: str | None, half: str | None) -> float:
+    hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours)
+    return 3600 * hour + 60 * int(minutes) + float((seconds or "0").replace(",", "."))
+
+
+def _unreadable(sheet: SensorTable, row: int) -> InputError:
+    column = sheet.roles["time"]
+    return InputError(
+        f"{sheet.table.place(row, column)}: {quoted(sheet.table.rows[row][column])} is not a time; "
+        "write seconds, or a timestamp such as 2024-03-01 14:05:00"
+    )

@@ -1,0 +1,96 @@
+"""Tracks from rows of id, time and position, in any order."""
+
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.errors import InputError, blame
+from wrsnopt.core.text import counted, named, quoted
+from wrsnopt.importing.context import ImportContext, Records
+from wrsnopt.importing.sensor_table import SensorTable
+from wrsnopt.importing.times import read_times
+
+# More than this share of rows at odds in time means that the id column is the wrong one.
+_MOST_CLASHES = 0.1
+_log = logging.getLogger("wrsnopt")
+
+
+def read_tracks(
+    context: ImportContext, paper: Mapping[str, float | None]
+) -> tuple[list[Floats], Records]:
+    """Each sensor's rows of time, x and y; and its record. Without times, sensors rest."""
+    with blame(context.source):
+        sheet = context.sheet(["time", *paper])
+        if context.is_timed:
+            names, owners = _owners(sheet)
+            scale = context.settings.positive("time_scale")
+            times = read_times(sheet, context.reading.date_order, scale).round(6)
+        else:
+            _log.warning("There are no times, so each row is a sensor that rests where it is.")
+            names = sheet.distinct_ids("s")
+            owners, times = np.arange(len(names)), np.zeros(len(names))
+        fixes = np.column_stack([times, context.points])
+        rows = _in_order(sheet, names, owners, fixes)
+        firsts = np.searchsorted(owners[rows], np.arange(len(names)))
+        sensors: Records = [{"id": name} for name in names]
+        for field, default in paper.items():
+            read = _per_sensor(sheet, field, names, owners) if field in sheet.roles else None
+            context.fill(sensors, field, read, default)
+    if context.is_timed and len(names) == len(rows) > 1:
+        _log.warning(
+            "Every track has a single fix, so the ids may be row numbers. --columns id=... names "
+            "another column, and id=none makes one track."
+        )
+    _log.info("Made %s.", counted(len(names), "track"))
+    return np.split(fixes[rows], firsts[1:]), sensors
+
+
+def _owners(sheet: SensorTable) -> tuple[list[str], Ints]:
+    labels = sheet.labels()
+    if labels is None:
+        _log.warning("There is no id column, so all rows are one track; --columns id=... sets one.")
+        labels = ["s1"] * len(sheet.points)
+    # Ids that look alike, but for the kind or number of their spaces, are one track.
+    spaced = {label: " ".join(label.split()) for label in set(labels)}
+    labels = [spaced[label] for label in labels]
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(labels))}
+    # Tools that write every number as a float turn the id 7 into 7.0.
+    is_floated = all(name.endswith(".0") and name[:-2].isdecimal() for name in numbers)
+    names = [name[:-2] if is_floated else name for name in numbers]
+    return names, np.array([numbers[label] for label in labels])
+
+
+def _in_order(sheet: SensorTable, names: list[str], owners: Ints, fixes: Floats) -> Ints:
+    """The rows by sensor and time. Of rows with the same time, the first stands."""
+    table, rows = sheet.table, np.lexsort((fixes[:, 0], owners))
+    is_repeat = (np.diff(owners[rows]) == 0) & (np.diff(fixes[rows, 0]) == 0)
+    clashes = np.flatnonzero(is_repeat & np.diff(fixes[rows, 1:], axis=0).any(axis=1))
+    if len(clashes) > _MOST_CLASHES * len(rows):
+        first, second = rows[clashes[0] : clashes[0] + 2].tolist()
+        raise InputError(
+            f"{table.row_word}s {table.lines[first]} and {table.lines[second]} put sensor "
+            f"{quoted(names[owners[first]])} in two places at one time; remove one, or name the "
+            "right columns with --columns id=...,time=..."
+        )
+    if is_repeat.any():
+        lines = (str(table.lines[row]) for row in np.sort(rows[1:][is_repeat]).tolist())
+        _log.warning(
+            "Skipped %s: an earlier row has the same id and time (%d with another position).",
+            named(table.row_word, lines),
+            len(clashes),
+        )
+    return rows[np.append(True, ~is_repeat)]
+
+
+def _per_sensor(sheet: SensorTable, field: str, names: list[str], owners: Ints) -> Floats:
+    values, low, high = sheet.values(field), *np.full((2, len(names)), np.nan)
+    np.fmin.at(low, owners, values)
+    np.fmax.at(high, owners, values)
+    if len(torn := np.flatnonzero(low < high)):
+        raise InputError(
+            f"sensor {quoted(names[torn[0]])} has more than one {field}; give it one, or do "
+            f"without the column by --columns {field}=none"
+        )
+    return low

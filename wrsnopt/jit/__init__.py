@@ -1,0 +1,1 @@
+"""All that touches numba's machinery: kernels, structs and their cache."""

@@ -1,0 +1,10 @@
+"""Names for Pyomo's objects, which have no types that a checker can use."""
+
+from typing import Any, TypeAlias
+
+Model: TypeAlias = Any
+"""A `ConcreteModel`."""
+Expression: TypeAlias = Any
+"""A linear expression in a model's variables."""
+Relation: TypeAlias = Any
+"""An equation or inequality, or `Constraint.Skip`."""

@@ -1,0 +1,42 @@
+"""The true shares that given chargers deliver."""
+
+import math
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.jit.kernels import kernel
+from wrsnopt.problems.directional_placement.kernels.sight import (
+    DirectionalData,
+    VisibleSensors,
+    gather,
+    share_at,
+)
+
+
+@kernel
+def score(
+    data: DirectionalData, sight: VisibleSensors, origin: Floats, poses: Floats, shares: Floats
+) -> tuple[float, float]:
+    """The mean share, and the sum of what sensors lack of min_share. NaN if a pose is not finite.
+
+    Poses are in the instance's metres, and degrees. Each is moved into the region.
+    """
+    edge, region = math.cos(data.half_angle), data.region
+    for pose in poses:
+        if not math.isfinite(pose[0] + pose[1] + pose[2]):
+            return math.nan, math.nan
+        x = min(max(pose[0] - origin[0], region[0]), region[2])
+        y = min(max(pose[1] - origin[1], region[1]), region[3])
+        east, north = math.cos(math.radians(pose[2])), math.sin(math.radians(pose[2]))
+        gather(data, sight, x, y, data.radius + TOLERANCE)
+        for entry in range(sight.count):
+            sensor, distance = sight.sensors[entry], sight.distances[entry]
+            ahead = (data.xs[sensor] - x) * east + (data.ys[sensor] - y) * north
+            if ahead >= distance * edge - TOLERANCE:
+                shares[sensor] = min(1.0, shares[sensor] + share_at(data, sensor, distance))
+    total = lacking = 0.0
+    for sensor in range(len(shares)):
+        total += data.weights[sensor] * shares[sensor]
+        if shares[sensor] < data.min_share - TOLERANCE:
+            lacking += data.min_share - shares[sensor]
+    return total / len(shares), lacking

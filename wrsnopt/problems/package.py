@@ -1,0 +1,117 @@
+"""A problem with all its parts. The heavy ones load when they are first used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Concatenate, Protocol, cast, get_type_hints
+
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.method import Method
+from wrsnopt.core.problem import Problem
+from wrsnopt.core.record import Record
+from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.core.verdict import SensorRow
+
+if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.figure import Figure
+
+    from wrsnopt.files.maps import Feature
+    from wrsnopt.importing.context import ImportContext
+    from wrsnopt.importing.plan_table import PlanTable
+    from wrsnopt.milp.formulation import Formulation
+
+
+class ModelPart(Protocol):
+    @property
+    def FORMULATION(self) -> Formulation: ...
+
+
+class GeneratorPart(Protocol):
+    def generate(self, setting: Any, rng: np.random.Generator, /) -> dict[str, Any]: ...
+
+
+class ImporterPart(Protocol):
+    def build(self, context: ImportContext, /) -> dict[str, Any]: ...
+
+
+class FeaturesPart(Protocol):
+    @property
+    def features(self) -> Callable[Concatenate[Any, Any, ...], list[Feature]]:
+        """`(instance, plan)`, and for a front also the point."""
+
+    def plan_from(self, instance: Any, table: PlanTable, /) -> dict[str, Any]: ...
+
+
+class PlotPart(Protocol):
+    @property
+    def draw(self) -> Callable[Concatenate[Figure, Any, Any, ...], None]:
+        """`(figure, instance, plan)`, and for a front also the point."""
+
+
+Parts = tuple[ModelPart, GeneratorPart, ImporterPart, FeaturesPart, PlotPart]
+"""Each problem declares its modules to be these, so that mypy checks them."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ProblemPackage(Problem):
+    """One folder under `wrsnopt.problems`."""
+
+    package: str
+    instance_type: type[Instance]
+    sensor_rows: Callable[Concatenate[Any, Any, ...], list[SensorRow]]
+    """`(instance, plan)`, and for a front also the point."""
+    own_methods: tuple[str, ...]
+    """Each names a module in the folder's `methods`, with a function `solve`."""
+    discretisation: str | None = None
+    """The option that sets the slots or rings. Only like values of it give comparable optima."""
+    user_methods: dict[str, Method] = field(default_factory=dict)
+
+    @property
+    def formulation(self) -> Formulation:
+        return cast(ModelPart, self._module("model")).FORMULATION
+
+    @property
+    def generator(self) -> GeneratorPart:
+        return cast(GeneratorPart, self._module("generate"))
+
+    @property
+    def setting_type(self) -> type[Record]:
+        """The fields that its generator takes."""
+        return get_type_hints(self.generator.generate)["setting"]
+
+    @property
+    def importer(self) -> ImporterPart:
+        return cast(ImporterPart, self._module("importer"))
+
+    @property
+    def map_features(self) -> FeaturesPart:
+        return cast(FeaturesPart, self._module("features"))
+
+    @property
+    def plotter(self) -> PlotPart:
+        return cast(PlotPart, self._module("plot"))
+
+    @property
+    def method_names(self) -> list[str]:
+        return [*self.own_methods, *self.user_methods]
+
+    def method(self, name: str) -> Method:
+        if name in self.user_methods:
+            return self.user_methods[name]
+        if name not in self.own_methods:
+            remedy = suggestion(str(name), self.method_names)
+            raise InputError(f"{self.name} has no method {quoted(name)}; {remedy}")
+        solve = self._module(f"methods.{name.replace('-', '_')}").solve
+        return Method(name, solve, get_type_hints(solve)["options"])
+
+    def point_argument(self, point: int | str | None) -> list[int | str]:
+        if point is not None and self.sense != "front":
+            raise InputError(f"point: {self.name} has one plan, not a front; leave it out")
+        return [] if point is None else [point]
+
+    def _module(self, name: str) -> Any:
+        return import_module(f"{self.package}.{name}")

@@ -1,0 +1,100 @@
+"""Runs a method and builds its result. Nothing else builds one."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from wrsnopt.core import fronts
+from wrsnopt.core.result import InstanceStamp, Result, StoppedBy, relative_gap
+from wrsnopt.core.version import versions
+from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.run import Run
+
+
+def execute(run: Run, work: Callable[[], Any], method: str, options: dict[str, Any]) -> Result:
+    """Do the work until it ends, time is up or Ctrl-C is pressed, and keep the best plan."""
+    try:
+        with _noting_interrupts(run):
+            plan = work()
+            if plan is not None:
+                run.offer(plan)
+    except Stopped:
+        pass
+    except KeyboardInterrupt:
+        run.interrupt()
+    except Exception:
+        # Compiled libraries turn a Ctrl-C that lands inside them into errors of their own.
+        if not run.interrupted:
+            raise
+    run.flush()
+    return _result(run, method, options)
+
+
+@contextmanager
+def _noting_interrupts(run: Run) -> Iterator[None]:
+    """Ctrl-C raises as usual, and also marks the run in case a library swallows the exception."""
+
+    def interrupt(*_: object) -> None:
+        run.interrupt()
+        raise KeyboardInterrupt
+
+    is_ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if is_ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
+    seconds = run.seconds
+    if run.problem.sense == "front" and run.plan is not None:
+        run.details["indicators"] = fronts.indicators(run.plan.points)
+    return Result(
+        problem=run.problem.name,
+        instance=InstanceStamp(name=run.instance.name, sha256=run.instance.sha256),
+        method=method,
+        solver=run.solver,
+        options=options,
+        seed=run.seed,
+        time_limit=run.time_limit if math.isfinite(run.time_limit) else None,
+        threads=run.threads,
+        versions=versions() | run.versions,
+        status=run.status,
+        stopped_by=_stopped_by(run),
+        objective=run.objective,
+        bound=run.bound,
+        gap=relative_gap(run.objective, run.bound),
+        discrete=run.discrete,
+        seconds=seconds,
+        timings=run.timings,
+        details=run.details,
+        trace=tuple(run.trace),
+        message=run.message or _default_message(run),
+        plan=run.plan,
+    )
+
+
+def _stopped_by(run: Run) -> StoppedBy:
+    if run.interrupted:
+        return "interrupt"
+    settled = run.status in ("optimal", "discrete_optimal", "infeasible")
+    return "time_limit" if run.timed_out and not settled else "finished"
+
+
+def _default_message(run: Run) -> str | None:
+    if run.plan is not None:
+        return None
+    return {
+        "interrupt": "interrupted before a plan was found",
+        "time_limit": "no plan was found in time; raise the time limit, or try the method search",
+        "finished": "the method found no plan, and no proof that none exists; try the method auto",
+    }[_stopped_by(run)]

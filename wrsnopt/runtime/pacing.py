@@ -1,0 +1,85 @@
+"""Cuts long work into short slices, and shares time and threads between tasks.
+
+A task is a generator that yields after each slice. Between slices the run can report, stop and
+take Ctrl-C. What a task computes must not depend on where its slices end.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+
+from wrsnopt.runtime.clock import clock
+from wrsnopt.runtime.run import Run
+
+Task = Iterator[object]
+
+_SLICE_SECONDS = 0.01
+
+
+class Pace:
+    """Learns how many steps of a kernel fit in a slice."""
+
+    def __init__(self, first: int = 1) -> None:
+        self._size = first
+
+    def slices(self, advance: Callable[[int], int], total: float = math.inf) -> Iterator[int]:
+        """Call `advance(most_steps)`, which returns the steps it took, until `total` are taken."""
+        taken = 0
+        while taken < total:
+            began = clock.now()
+            steps = advance(int(min(self._size, total - taken)))
+            speed = max(steps, 1) / max(clock.now() - began, 1e-6)
+            self._size = max(1, min(3 * self._size, int(speed * _SLICE_SECONDS)))
+            taken += steps
+            yield taken
+
+    def ranges(self, advance: Callable[[int, int], int], total: int) -> Iterator[int]:
+        """Call `advance(first, most)`, which returns how many items it did, for `total` items."""
+        first = 0
+        slices = self.slices(lambda most: advance(first, most), total)
+        while (first := next(slices, -1)) >= 0:
+            yield first
+
+
+def complete(run: Run, task: Task) -> None:
+    """Do all of a task. If time runs out first, the method or its phase ends."""
+    for _ in task:
+        run.stop_if_expired()
+
+
+def share_time(run: Run, shares: Mapping[Task, float]) -> None:
+    """Advance tasks in proportion to their shares, until all have ended or the run is done."""
+    spent = dict.fromkeys(shares, 0.0)
+    lock, halt = threading.Lock(), threading.Event()
+
+    def work() -> None:
+        while not halt.is_set() and not run.done:
+            with lock:
+                if not spent:
+                    return
+                task = min(spent, key=spent.__getitem__)
+                so_far = spent.pop(task)
+            began = clock.now()
+            try:
+                next(task)
+            except StopIteration:
+                continue
+            except BaseException:
+                halt.set()
+                raise
+            with lock:
+                spent[task] = so_far + (clock.now() - began) / shares[task]
+
+    helpers = min(run.threads, len(shares)) - 1
+    if helpers < 1:
+        work()
+        return
+    with ThreadPoolExecutor(helpers) as pool:
+        try:
+            futures = [pool.submit(work) for _ in range(helpers)]
+            work()
+            for future in futures:
+                future.result()
+        finally:
+            halt.set()

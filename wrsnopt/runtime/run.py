@@ -1,0 +1,251 @@
+"""The context of one run: the place where a method reports its plans and proofs."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.problem import Problem
+from wrsnopt.core.result import Discrete, Status, TracePoint, relative_gap
+from wrsnopt.core.text import listing
+from wrsnopt.core.verdict import BOUND_SLACK, TOLERANCE, Verdict
+from wrsnopt.runtime.budget import Budget
+from wrsnopt.runtime.clock import clock
+
+# Bounds that move closer together in time than this share one point of the trace.
+_TRACE_RESOLUTION = 0.02
+_CHECKING_SHARE = 0.1
+
+
+class Run(Budget):
+    """Holds the best checked plan and the best bound at every moment, so any stop keeps them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        instance: Instance,
+        *,
+        time_limit: float = math.inf,
+        seed: int = 0,
+        threads: int = 1,
+        solver: str | None = None,
+    ) -> None:
+        super().__init__(time_limit, seed, threads, solver, int(instance.sha256, 16))
+        self.problem = problem
+        self.instance = instance
+        self.plan: Any = None
+        self.objective: float | None = None
+        self.discrete: Discrete | None = None
+        self.gap = 0.0
+        """A plan this close to the bound is optimal."""
+        self.message: str | None = None
+        self.details: dict[str, Any] = {}
+        self.trace: list[TracePoint] = []
+        self.shared: dict[str, Any] = {}
+        """For work that the runs `beside` this one can reuse."""
+        self._sign = -1.0 if problem.sense == "maximize" else 1.0
+        self._bounds: list[float] = []
+        self._infeasible = False
+        self._pending: dict[object, tuple[float | None, Callable[[], Any]]] = {}
+        self._fronts: dict[object, Any] = {}
+        self._front_status: Status = "feasible"
+        self._has_lost_a_plan = False
+        self._next_check = -math.inf
+        self._lock = threading.RLock()
+
+    @property
+    def done(self) -> bool:
+        """Whether the method must stop, or has nothing left to gain."""
+        if self._pending and clock.now() >= self._next_check:
+            self.flush()
+        return self.status in ("optimal", "infeasible") or self.expired
+
+    def _end_phase(self) -> None:
+        self.flush()
+
+    def count(self, what: str, amount: int = 1) -> None:
+        """Add to a tally in the result's `details`."""
+        with self._lock:
+            self.details[what] = self.details.get(what, 0) + amount
+
+    def offer(self, plan: Any, source: object = None) -> bool:
+        """Check a plan, and keep it if it is the best so far. Returns whether it was kept.
+
+        A front is merged into the known one. It replaces the last front from the same `source`.
+        """
+        plan = self.problem.plan_type.parse(plan)
+        verdict = self._checked(plan)
+        return verdict.feasible and self._keep(plan, verdict, source)
+
+    def offer_discrete(self, plan: Any, value: float) -> None:
+        """Offer a plan that has `value` within the method's slots or rings.
+
+        That value is reported only if the plan passes the check, and is truly as good.
+        """
+        verdict = self._checked(plan)
+        if verdict.feasible:
+            self._keep(plan, verdict, None)
+            reached = verdict.value[0][1] if self.problem.merge else verdict.value
+            if self._sign * (reached - value) <= BOUND_SLACK * abs(value) + TOLERANCE**2:
+                self._note_discrete(objective=value)
+
+    def _checked(self, plan: Any) -> Verdict:
+        verdict = self.problem.check(self.instance, plan)
+        if not verdict.feasible:
+            self._has_lost_a_plan = True
+            faults = listing(verdict.violations, most=3)
+            self.explain(f"the method's plan failed the check: {faults}")
+            self.warn_once(f"a plan failed the check and was dropped: {faults}", "dropped")
+            self.count("dropped_plans")
+        return verdict
+
+    def _keep(self, plan: Any, verdict: Verdict, source: object) -> bool:
+        with self._lock:
+            if merge := self.problem.merge:
+                own = [self._fronts[None]] if source is None and None in self._fronts else []
+                self._fronts[source] = merge(self.instance, own, plan)
+                plan = merge(self.instance, list(self._fronts.values()), None)
+                if self.plan is not None and plan.points == self.plan.points:
+                    return False
+            elif self.objective is None or self._sign * (verdict.value - self.objective) < 0:
+                self.objective = verdict.value
+            else:
+                return False
+            self.plan, self.message = plan, None
+            self._drop_refuted_claims()
+            self._record()
+        return True
+
+    def offer_soon(
+        self, value: float | None, make_plan: Callable[[], Any], source: object = None
+    ) -> None:
+        """For a quick stream of plans: only the newest is made and checked, now and then."""
+        with self._lock:
+            rival = self._pending[source][0] if source in self._pending else self.objective
+            if value is None or rival is None or self._sign * (value - rival) < 0:
+                self._pending[source] = value, make_plan
+        if clock.now() >= self._next_check:
+            self.flush()
+
+    def flush(self) -> None:
+        """Check the plans that `offer_soon` holds back."""
+        with self._lock:
+            began = clock.now()
+            for source, (_, make_plan) in list(self._pending.items()):
+                if (plan := make_plan()) is not None:
+                    self.offer(plan, source)
+                del self._pending[source]
+            self._next_check = began + (clock.now() - began) / _CHECKING_SHARE
+
+    def prove_front(self, status: Status) -> None:
+        """Claim that the front is whole, or whole to within the method's steps."""
+        self._front_status = status
+
+    def prove_discrete_bound(self, bound: float) -> None:
+        """Claim that no plan within the method's slots or rings is better than `bound`."""
+        self._note_discrete(bound=bound)
+
+    def _note_discrete(self, objective: float | None = None, bound: float | None = None) -> None:
+        better, weaker = (min, max) if self._sign > 0 else (max, min)
+        known = self.discrete or Discrete(objective=None, bound=None)
+        objective = better((v for v in (objective, known.objective) if v is not None), default=None)
+        bound = weaker((v for v in (bound, known.bound) if v is not None), default=None)
+        if objective is not None and bound is not None:
+            if self._sign * (bound - objective) > BOUND_SLACK * abs(objective) + TOLERANCE**2:
+                self._warn_of_refuted(objective, bound)
+                bound = None
+            else:
+                bound = better(bound, objective)
+        self.discrete = Discrete(objective=objective, bound=bound)
+
+    @property
+    def bound(self) -> float | None:
+        """The best proven bound, which is never beyond the plan in hand."""
+        with self._lock:
+            if not self._bounds or self._infeasible:
+                return None
+            bound = self._bounds[-1]
+            if self.objective is not None and self._sign * (bound - self.objective) > 0:
+                return self.objective
+            return bound
+
+    def prove_bound(self, bound: float) -> None:
+        """Claim that no plan of the stated problem is better than `bound`."""
+        with self._lock:
+            if not math.isfinite(bound):
+                return
+            if not self._bounds or self._sign * (bound - self._bounds[-1]) > 0:
+                self._bounds.append(float(bound))
+                self._drop_refuted_claims()
+                self._record()
+
+    def prove_infeasible(self, reason: str) -> None:
+        """Claim that the instance has no plan."""
+        with self._lock:
+            self._infeasible, self.message = True, reason
+            self._drop_refuted_claims()
+
+    def beside(self, seconds: float) -> "Run":
+        """A run for a part of the work, whose plans and claims stay apart from this one's."""
+        limit = min(seconds, self.remaining)
+        side = Run(
+            self.problem, self.instance, time_limit=limit, seed=self.seed, solver=self.solver
+        )
+        side.shared, side._interrupt, side._warned = self.shared, self._interrupt, self._warned
+        return side
+
+    def adopt(self, other: "Run") -> None:
+        """Take over another run's plan, or its proof that there is none, but not its bounds."""
+        other.flush()
+        if other.plan is not None:
+            self.offer(other.plan)
+        elif other.status == "infeasible":
+            self.prove_infeasible(other.message or "")
+
+    def explain(self, reason: str) -> None:
+        """Say why there is no plan, without claiming that none exists."""
+        if self.plan is None and not self._infeasible:
+            self.message = reason
+
+    @property
+    def status(self) -> Status:
+        with self._lock:
+            if self.plan is None:
+                return "infeasible" if self._infeasible else "unknown"
+            if self._is_closed(self.objective, self.bound):
+                return "optimal"
+            if self.discrete and self._is_closed(self.discrete.objective, self.discrete.bound):
+                return "discrete_optimal"
+            return "feasible" if self._has_lost_a_plan else self._front_status
+
+    def _is_closed(self, objective: float | None, bound: float | None) -> bool:
+        gap = relative_gap(objective, bound)
+        return gap is not None and gap <= max(self.gap, TOLERANCE)
+
+    def _drop_refuted_claims(self) -> None:
+        """A checked plan outranks any proof that says it cannot exist."""
+        if self.plan is not None and self._infeasible:
+            self._infeasible, self.message = False, None
+            self.warn_once("a checked plan refutes the claim of infeasibility, which was dropped")
+        if self.objective is None:
+            return
+        slack = BOUND_SLACK * abs(self.objective)
+        while self._bounds and self._sign * (self._bounds[-1] - self.objective) > slack:
+            bound = self._bounds.pop()
+            self.trace = [(at, value, None if b == bound else b) for at, value, b in self.trace]
+            self._warn_of_refuted(self.objective, bound)
+
+    def _warn_of_refuted(self, value: float, bound: float) -> None:
+        message = f"a checked plan of value {value:.9g} refutes the bound {bound:.9g}"
+        self.warn_once(message, "refuted")
+
+    def _record(self) -> None:
+        point = (self.seconds, self.objective, self.bound)
+        if self.trace and self.trace[-1][1:] == point[1:] and not self.problem.merge:
+            return
+        if len(self.trace) >= 2:
+            seconds, objective, _ = self.trace[-2]
+            if objective == self.objective and seconds > (1 - _TRACE_RESOLUTION) * point[0]:
+                self.trace.pop()
+        self.trace.append(point)

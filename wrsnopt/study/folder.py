@@ -1,0 +1,83 @@
+"""The study's folder: one file for each run, written as it finishes."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from wrsnopt.core.errors import InputError, blame
+from wrsnopt.core.output import PathLike, make_folder, write_bytes
+from wrsnopt.core.result import Result
+from wrsnopt.files.documents import require_known_format
+from wrsnopt.study.instances import StudyInstance
+from wrsnopt.study.planning import StudyJob
+
+
+@dataclass(frozen=True, eq=False)
+class RunRecord:
+    """A job and how it went. The result's plan is still in its JSON form."""
+
+    job: StudyJob
+    file: Path
+    result: Result | None
+    error: str | None = None
+
+    @property
+    def status(self) -> str:
+        return self.result.status if self.result else "error"
+
+
+def slug(text: str, most: int = 60) -> str:
+    """Safe as part of a file's name on any system."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[-most:].strip("-") or "x"
+
+
+class ResultFolder:
+    """Files of runs that the study no longer has are left alone."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self.folder = make_folder(folder)
+        self._results, self._instances = (
+            make_folder(self.folder / "results"),
+            self.folder / "instances",
+        )
+        self._files = {file.stem.rpartition("-")[2]: file for file in self._results.glob("*.json")}
+
+    def finished(self, job: StudyJob) -> RunRecord | None:
+        """None if the run is missing, failed or unreadable, and so must be done."""
+        if (file := self._files.get(job.key)) is None:
+            return None
+        try:
+            record = json.loads(file.read_bytes())
+        except (OSError, ValueError):
+            return None
+        if not isinstance(record, dict):
+            return None
+        with blame(file):
+            require_known_format(record)
+        try:
+            return RunRecord(job, file, Result.parse(record))
+        except InputError:
+            return None
+
+    def save(self, job: StudyJob, text: str) -> RunRecord:
+        name = (
+            f"{slug(job.instance.name)}-{slug(job.setup.label, 30)}-seed{job.seed}-{job.key}.json"
+        )
+        file = self._files.setdefault(job.key, self._results / name)
+        write_bytes(file, (text + "\n").encode(errors="backslashreplace"))
+        record = json.loads(text)
+        if record["status"] == "error":
+            return RunRecord(job, file, None, record["message"])
+        return RunRecord(job, file, Result.parse(record))
+
+    def instance_file(self, instance: StudyInstance) -> Path | None:
+        name = f"{slug(instance.name)}-{instance.sha256[:8]}.json"
+        return None if instance.model_file else self._instances / name
+
+    def save_instances(self, instances: list[StudyInstance]) -> None:
+        """With these, `wrsnopt check` and `plot` work on any result in the folder."""
+        make_folder(self._instances)
+        for instance in instances:
+            if (file := self.instance_file(instance)) and not file.exists():
+                write_bytes(file, instance.payload[1] + b"\n")
