@@ -45,9 +45,8 @@ def on_a_grid(instance, seconds, spacing=2.0, headings=24):
     To be fair to it, only the best few poses for each set of covered sensors go to the solver.
     """
     began, field = time.perf_counter(), DirectionalNetwork(instance)
-    axes = [
-        np.arange(field.field.region[k], field.field.region[k + 2] + 1e-9, spacing) for k in (0, 1)
-    ]
+    region = field.data.region
+    axes = [np.arange(region[k], region[k + 2] + 1e-9, spacing) for k in (0, 1)]
     turns = np.arange(headings) * 2 * np.pi / headings
     poses = np.stack(np.meshgrid(*axes, turns), axis=-1).reshape(-1, 3)
     shares, size = field.shares(poses), len(field)

@@ -78,24 +78,23 @@ def timed_import(file):
     return time.perf_counter() - began
 
 
+def long_track_file(folder, rows):
+    rng, numbers = np.random.default_rng(0), np.arange(rows)
+    steps = 1e-4 * rng.normal(size=(rows // 1000, 1000, 2))
+    walks = np.add(steps.cumsum(axis=1).reshape(-1, 2), (53.4, -2.9))
+    stamps = np.datetime64("2024-01-01T00:00:00") + numbers % 1000 * 20 + numbers // 1000
+    lines = (f"v{k // 1000},{stamps[k]},{walks[k, 0]:.6f},{walks[k, 1]:.6f}\n" for k in rng.permutation(rows))
+    file = Path(folder, "tracks.csv")
+    file.write_text("id,timestamp,lat,lon\n" + "".join(lines))
+    return file
+
+
 def long_tracks():
     """Importing shuffled rows of id, timestamp, latitude and longitude, 1,000 for each sensor."""
 
     def row(rows):
-        rng, numbers = np.random.default_rng(0), np.arange(rows)
-        walks = 1e-4 * rng.normal(size=(rows // 1000, 1000, 2)).cumsum(axis=1).reshape(-1, 2) + (
-            53.4,
-            -2.9,
-        )
-        stamps = np.datetime64("2024-01-01T00:00:00") + numbers % 1000 * 20 + numbers // 1000
-        lines = (
-            f"v{k // 1000},{stamps[k]},{walks[k, 0]:.6f},{walks[k, 1]:.6f}\n"
-            for k in rng.permutation(rows)
-        )
         with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, "tracks.csv")
-            file.write_text("id,timestamp,lat,lon\n" + "".join(lines))
-            return rows, *in_fresh_process(timed_import, file)
+            return rows, *in_fresh_process(timed_import, long_track_file(folder, rows))
 
     small, large = table(["rows", "seconds", "GB"], map(row, (100_000, 1_000_000)))
     target("the time for ten times the rows, as a ratio", large[1] / small[1], at_most=13)

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pytest
 
+import wrsnopt
 from tests.helpers import ROOT
+from wrsnopt.problems import NAMES
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
 # A name after the language makes the block a file, for the examples that follow.
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_EXAMPLES = [
@@ -48,3 +50,24 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_each_problem_has_a_short_heuristic_on_public_names(capsys):
+    page = (ROOT / "docs" / "own-heuristic.md").read_text("utf-8")
+    programs = [text for language, file, text in BLOCK.findall(page) if language == "python" and not file]
+    assert {re.search(r'register_method\("(.*?)"', text)[1] for text in programs} == set(NAMES)
+    for text in programs:
+        assert len(text.splitlines()) <= 30
+        assert set(re.findall(r"wrsnopt\.(\w+)", text)) <= set(wrsnopt.__all__)
+        exec(text, {})
+        assert "status     feasible" in capsys.readouterr().out
+
+
+def test_the_reference_has_every_public_name():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in wrsnopt.__all__ if not re.search(rf"`{name}[`(]", page)] == []
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f"version: {wrsnopt.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"## {wrsnopt.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")

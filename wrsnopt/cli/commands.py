@@ -28,20 +28,20 @@ def _option(*flags: str, metavar: str, help: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=help, show_default=False)
 
 
-InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance's JSON file.")]
-ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="Such as source-placement.")]
+InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance's JSON file, or a name from the library.")]
+ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="The name of a problem, such as source-placement.")]
 Output = Annotated[Path, _option("-o", "--output", metavar="FILE", help="The file to write.")]
-ResultFile = Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="Its result.")]
+ResultFile = Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="A result for that instance.")]
 Point = Annotated[
-    str | None, _option(metavar="WHICH", help="Of a front: knee, delay, energy or a number.")
+    str | None, _option(metavar="WHICH", help="Which cycle of a front: knee, delay, energy or its number.")
 ]
 Seed = Annotated[int, typer.Option(help="The seed of all random choices.")]
 OptionValues = Annotated[
     list[str] | None,
-    _option("--set", metavar="OPTION=VALUE", help="An option that 'wrsnopt methods' lists."),
+    _option("--set", metavar="OPTION=VALUE", help="Set an option. 'wrsnopt methods' lists them. You may repeat this flag."),
 ]
 FieldValues = Annotated[
-    list[str] | None, _option("--set", metavar="FIELD=VALUE", help="Replace a default value.")
+    list[str] | None, _option("--set", metavar="FIELD=VALUE", help="Set a field of the instance. You may repeat this flag.")
 ]
 
 
@@ -64,26 +64,26 @@ def _root(
 @app.command()
 def solve(
     instance: InstanceFile,
-    method: Annotated[str, typer.Option(help="One that 'wrsnopt methods' lists.")] = "auto",
+    method: Annotated[str, typer.Option(help="The method. 'wrsnopt methods' lists them.")] = "auto",
     solver: Annotated[
-        str, typer.Option(help="For milp: one that 'wrsnopt solvers' lists.")
+        str, typer.Option(help="The solver for the method milp. 'wrsnopt solvers' lists them.")
     ] = "highs",
-    time_limit: Annotated[float, typer.Option(help="In seconds.")] = 60,
+    time_limit: Annotated[float, typer.Option(help="The time limit in seconds.")] = 60,
     seed: Seed = 0,
-    threads: Annotated[int, typer.Option(help="Threads for the search or the solver.")] = 1,
+    threads: Annotated[int, typer.Option(help="The number of threads for the search or the solver.")] = 1,
     values: OptionValues = None,
-    start: Annotated[Path | None, _option(metavar="RESULT", help="A plan to start from.")] = None,
+    start: Annotated[Path | None, _option(metavar="RESULT", help="A result or plan to start from.")] = None,
     outputs: Annotated[
         list[Path] | None,
         _option(
             "-o",
             "--output",
             metavar="RESULT.json",
-            help="Write the result; or as .csv or .geojson, its plan.",
+            help="Write the result. A name that ends in .csv or .geojson gets only the plan. You may repeat this flag.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    plot: Annotated[Path | None, _option(metavar="FILE", help="Draw the plan.")] = None,
+    plot: Annotated[Path | None, _option(metavar="FILE", help="Draw the plan into this .png, .svg or .pdf file.")] = None,
 ) -> None:
     """Find a plan, and prove what can be proven about it."""
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
@@ -169,7 +169,11 @@ def export(
     values: OptionValues = None,
     point: Point = None,
 ) -> None:
-    """Write the model as .lp or .mps, plain or gzipped; or a result's plan as .csv or .geojson."""
+    """Write an instance's model, or a result's plan.
+
+    A model is written as .lp or .mps, and is compressed if the name ends in .gz. If you give a
+    RESULT, its plan is written as .csv or .geojson.
+    """
     options = parsing.settings(values, reserved=("instance", "model", "path"))
     _require_outputs([output], inputs=[instance, result])
     if result is None:
@@ -185,7 +189,7 @@ def export(
 def generate(
     problem: ProblemName, output: Output, seed: Seed = 0, values: FieldValues = None
 ) -> None:
-    """Make a random instance, by default at the paper's setting."""
+    """Make a random instance. The defaults are the paper's."""
     fields = parsing.settings(values, reserved=("seed",))
     _require_outputs([output], inputs=[])
     instance = wrsnopt.generate(problem, seed, **fields)
@@ -199,20 +203,20 @@ def import_(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table or map of the sensors.")],
     output: Output,
     sites: Annotated[
-        Path | None, _option(metavar="FILE", help="Candidate sites. Without it, a grid.")
+        Path | None, _option(metavar="FILE", help="A file of candidate sites. Without it, the sites form a grid.")
     ] = None,
     columns: Annotated[
-        str | None, _option(metavar="ROLE=COLUMN,...", help="Columns by name, or number from 1.")
+        str | None, _option(metavar="ROLE=COLUMN,...", help="Which column has which role, by its name or by its number from 1.")
     ] = None,
     site_columns: Annotated[
-        str | None, _option(metavar="ROLE=COLUMN,...", help="The same for the sites' file.")
+        str | None, _option(metavar="ROLE=COLUMN,...", help="The same as --columns, for the file of sites.")
     ] = None,
     values: FieldValues = None,
-    encoding: Annotated[str | None, _option(metavar="NAME", help="Such as gbk or cp1252.")] = None,
-    sheet: Annotated[str | None, _option(metavar="NAME", help="A workbook's sheet.")] = None,
-    decimal: Annotated[str | None, _option(metavar="MARK", help="The decimal mark.")] = None,
+    encoding: Annotated[str | None, _option(metavar="NAME", help="The file's encoding, such as gbk or cp1252.")] = None,
+    sheet: Annotated[str | None, _option(metavar="NAME", help="Which sheet of a workbook to read.")] = None,
+    decimal: Annotated[str | None, _option(metavar="MARK", help="The decimal mark: a point or a comma.")] = None,
     date_order: Annotated[
-        str | None, _option(metavar="dmy|mdy", help="Day or month first.")
+        str | None, _option(metavar="dmy|mdy", help="Whether a date begins with the day or the month.")
     ] = None,
 ) -> None:
     """Make an instance from your own file of sensors."""
@@ -246,31 +250,37 @@ def plot(
 def study(
     file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     output: Annotated[
-        Path, _option("-o", "--output", metavar="FOLDER", help="For results and report.")
+        Path, _option("-o", "--output", metavar="FOLDER", help="The folder for the results and the report.")
     ],
     jobs: Annotated[
-        int | None, _option(metavar="N", help="Runs at a time. By default, all cores.")
+        int | None, _option(metavar="N", help="How many runs to do at a time. By default, all cores are used.")
     ] = None,
     scheduler: Annotated[
-        str | None, _option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        str | None, _option(metavar="ADDRESS", help="The address of a Dask scheduler, to run on its cluster.")
     ] = None,
 ) -> None:
-    """Run instances × methods × seeds, and write a report. The same command resumes."""
+    """Compare methods on many instances, and write a report.
+
+    If a study was stopped, the same command continues it.
+    """
     print(wrsnopt.run_study(file, output, jobs=jobs, scheduler=scheduler, progress=True))
 
 
 @app.command()
 def library(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[PATTERN]...", help="Such as 'path-*'.")
+        list[str] | None, typer.Argument(metavar="[PATTERN]...", help="Names such as 'path-*'. 'bench-*' is the benchmark set, and bench-easy one grade of it.")
     ] = None,
     output: Annotated[
         Path | None,
-        _option("-o", "--output", metavar="FOLDER", help="Export the models, and a .solu file."),
+        _option("-o", "--output", metavar="FOLDER", help="Write the models and a .solu file into this folder."),
     ] = None,
-    kind: Annotated[str, typer.Option("--format", help="mps or lp, with .gz if wanted.")] = "mps",
+    kind: Annotated[str, typer.Option("--format", help="The format of the models: mps, lp, mps.gz or lp.gz.")] = "mps",
 ) -> None:
-    """List the bundled instances, which any command takes by name; or export their models."""
+    """List the bundled instances, or export their models.
+
+    The other commands take the name of a bundled instance in place of a file.
+    """
     if output:
         print(f"Wrote {wrsnopt.export_library(output, *names or (), format=kind)} and its models")
     else:

@@ -9,6 +9,6 @@ _PROVABLE_SENSORS = 200
 
 
 def solve(instance: ChargingPath, options: ProofOptions, run: Run) -> None:
-    """The best plan the time allows, proven where it can be: search and exact side by side."""
+    """Runs search and exact side by side. Gives the best plan in the time limit, with a proof if it can."""
     share = 0.7 if len(instance.sensors) <= _PROVABLE_SENSORS else 3.0
     search_and_prove(instance, options, run, search_share=share, outlives_proof=True)

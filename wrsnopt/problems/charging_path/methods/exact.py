@@ -6,5 +6,5 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingPath, options: ProofOptions, run: Run) -> None:
-    """The continuous-time optimum, by labels with Lagrangian bounds. Any stop leaves a valid bound."""
+    """Proves the optimum in continuous time, by label setting. If it is stopped early, it gives a valid bound."""
     search_and_prove(instance, options, run, search_share=0.15, outlives_proof=False)

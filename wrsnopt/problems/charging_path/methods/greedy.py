@@ -8,6 +8,6 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingPath, options: Options, run: Run) -> PathPlan:
-    """The paper's baseline: always on to the window with the most new weight per second."""
+    """The paper's baseline: always go on to the window with the most new weight per second."""
     network = open_network(instance, run)
     return network.plan(walk(Windows(network), best_ratio, run))

@@ -9,7 +9,7 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingPath, options: SearchOptions, run: Run) -> None:
-    """Ruin and recreate under annealing, in continuous time, at any size."""
+    """Removes and inserts stops under simulated annealing, in continuous time. It works at any size."""
     network = open_network(instance, run)
     run.prove_bound(network.total_weight)
     with run.phase("solve"):

@@ -9,5 +9,5 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
-    """The best front the time allows, proven where it can be: search and exact side by side."""
+    """Runs search and exact side by side. Gives the best front in the time limit, with a proof if it can."""
     search(open_network(instance, run), run, SearchOptions(), proof_share=2.0)

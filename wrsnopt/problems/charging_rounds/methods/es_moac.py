@@ -21,9 +21,9 @@ MOST_SENSORS = 5_000
 
 class EsMoacOptions(Options):
     ants: Count = 20
-    """A in the paper."""
+    """The number of ants: A in the paper."""
     iterations: Count = 150
-    """M in the paper."""
+    """The number of iterations: M in the paper."""
     alpha: NonNegative = 1.0
     """The weight of the pheromone."""
     beta: NonNegative = 5.0
@@ -35,7 +35,7 @@ class EsMoacOptions(Options):
     rho: Annotated[Fraction, Field(lt=1)] = 0.4
     """The part of the pheromone that evaporates in an iteration."""
     pheromone: Positive = 1.0
-    """At the start. The paper's 0 would make every choice a tie."""
+    """The pheromone at the start. The paper's 0 would make every choice a tie."""
     xi: Positive | None = None
     """Scales the deposits. The paper gives no value; by default the first ones average 1."""
     trail: Literal["driven", "chosen"] = "driven"

@@ -21,9 +21,9 @@ from wrsnopt.runtime.run import Run
 
 class Nsga2Options(Options):
     population: Annotated[Count, Field(ge=2, le=5000)] = 20
-    """As many as the colony has ants."""
+    """The size of the population. By default it equals the number of ants in es-moac."""
     generations: Count = 150
-    """As many as the colony has iterations."""
+    """The number of generations. By default it equals the iterations of es-moac."""
     crossover: Fraction = 0.9
     """The chance of order crossover."""
     mutation: Fraction = 1.0

@@ -8,5 +8,5 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingRounds, options: SearchOptions, run: Run) -> None:
-    """Annealing over orders and round breaks, towards one trade-off after another. Any size."""
+    """Simulated annealing over orders and the ends of rounds. It works at any size."""
     search(open_network(instance, run), run, options)

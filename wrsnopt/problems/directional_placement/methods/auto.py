@@ -12,7 +12,7 @@ class CertifyingOptions(Options):
     gap: Fraction = 1e-4
     """The relative gap within which a plan counts as optimal."""
     enough: Fraction = 5e-4
-    """Stop early, without that claim, once the bound is final and the gap is this small."""
+    """Stop early when the bound is final and the gap is this small. The plan is then not called optimal."""
 
 
 def solve(instance: DirectionalPlacement, options: CertifyingOptions, run: Run) -> None:

@@ -7,5 +7,5 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: DirectionalPlacement, options: SearchOptions, run: Run) -> None:
-    """Annealing on the true power model: chargers are exchanged, shifted and turned. Any size."""
+    """Exchanges, moves and turns chargers under simulated annealing. It works at any size."""
     DirectionalPortfolio(instance, run).search(options)

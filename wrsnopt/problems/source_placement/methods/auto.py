@@ -10,7 +10,7 @@ _PROVABLE_SOURCES = 20
 
 
 def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
-    """The best plan the time allows, proven where it can be: search and exact side by side."""
+    """Runs search and exact side by side. Gives the best plan in the time limit, with a proof if it can."""
     with SourcePortfolio(instance, run) as portfolio:
         portfolio.warm_up()
         portfolio.try_short_proof()

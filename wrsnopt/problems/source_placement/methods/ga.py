@@ -18,11 +18,11 @@ Chromosome = frozenset[int]
 
 class GaOptions(Options):
     generations: Count = 1500
-    """H in the paper."""
+    """The number of generations: H in the paper."""
     population: Annotated[Count, Field(ge=2, le=100_000)] = 50
-    """m in the paper, which gives no value."""
+    """The size of the population: m in the paper, which gives no value."""
     pairs: Annotated[Count, Field(le=100_000)] = 50
-    """n in the paper, which gives no value. Each pair has two children."""
+    """The pairs of parents in a generation: n in the paper, which gives no value. Each pair has two children."""
     mutation: Fraction = 0.005
     """The chance that a child has one source moved."""
     cache: bool = True

@@ -1,0 +1,53 @@
+"""How quickly a user's own loop can try plans, at the papers' sizes."""
+
+import time
+
+import numpy as np
+from common import main, table, target
+
+import wrsnopt
+
+TRIES = 5000
+
+
+def tries():
+    rng = np.random.default_rng(0)
+    sources = wrsnopt.SourceEvaluator(wrsnopt.generate("source-placement", sensors=20, sites=30, sources=5))
+    yield "sources: 20 sensors, 5 of 30 sites", sources, lambda: rng.permutation(30)[:5].tolist()
+    chargers = wrsnopt.DirectionalEvaluator(wrsnopt.generate("directional-placement"))
+    poses = chargers.candidates().poses
+    yield "directional: 100 sensors, 40 chargers", chargers, lambda: rng.choice(poses, 40)
+    path = wrsnopt.PathEvaluator(instance := wrsnopt.generate("charging-path", sensors=30))
+    best = [int(stop.site[1:]) - 1 for stop in wrsnopt.solve(instance).plan.stops]
+
+    def near_the_best():
+        return [site for site in best if rng.random() < 0.8]
+
+    yield "path: 30 sensors, parts of the best order", path, near_the_best
+    rounds = wrsnopt.RoundsEvaluator(wrsnopt.generate("charging-rounds", sensors=50))
+    yield "rounds: 50 sensors", rounds, lambda: rng.permutation(50).tolist()
+
+
+def rates():
+    """Calls of `evaluate` in a second, beside calls of `check` on the same plans."""
+
+    def rate(function, arguments):
+        function(arguments[0])
+        began = time.perf_counter()
+        for argument in arguments:
+            function(argument)
+        return round(len(arguments) / (time.perf_counter() - began))
+
+    def row(name, evaluator, draw):
+        given = [draw() for _ in range(TRIES)]
+        plans = [evaluator.evaluate(each).plan for each in given[:300]]
+        quick = rate(evaluator.evaluate, given)
+        slow = rate(lambda plan: wrsnopt.check(evaluator.instance, plan), plans)
+        return name, quick, slow, quick / slow
+
+    rows = table(["work", "evaluate", "check", "ratio"], (row(*each) for each in tries()))
+    target("the fewest calls in a second", min(row[1] for row in rows), at_least=20_000)
+
+
+if __name__ == "__main__":
+    main(rates)
