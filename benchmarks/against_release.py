@@ -50,7 +50,9 @@ def command(*arguments):
 
 def first_uses():
     with tempfile.TemporaryDirectory() as cache:
-        return sum(seconds_of("-m", "wrsnopt", "solve", n, NUMBA_CACHE_DIR=cache) for n in SMALL.values())
+        return sum(
+            seconds_of("-m", "wrsnopt", "solve", n, NUMBA_CACHE_DIR=cache) for n in SMALL.values()
+        )
 
 
 def tiny_runs():
@@ -82,16 +84,22 @@ WORK = {
     "source exact 30/50/6": solving(SOURCE, 6, 10, "exact", {}, **sources(30, 50, 6)),
     "source exact 50/100/10": solving(SOURCE, 5, 1, "exact", {}, **sources(50, 100, 10)),
     "source milp 25/40/5": solving(SOURCE, 6, 1, "milp", {}, **sources(25, 40, 5)),
-    "source textbook 20/30/5": solving(SOURCE, 4, 1, "milp", COLD | {"formulation": "textbook"}, **sources(20, 30, 5)),
+    "source textbook 20/30/5": solving(
+        SOURCE, 4, 1, "milp", COLD | {"formulation": "textbook"}, **sources(20, 30, 5)
+    ),
     "source search 40/60/8": solving(SOURCE, 20, 1, "search", moves(50_000), **sources(40, 60, 8)),
     "source swap 40/60/8": solving(SOURCE, 20, 2, "swap", {}, **sources(40, 60, 8)),
     "source ga 40/60/8": solving(SOURCE, 6, 1, "ga", {}, **sources(40, 60, 8)),
-    "source search 10,000": solving(SOURCE, 1, 2, "search", moves(3000), **sources(10_000, 10_000, 100)),
+    "source search 10,000": solving(
+        SOURCE, 1, 2, "search", moves(3000), **sources(10_000, 10_000, 100)
+    ),
     "directional cdg 100": solving(DIRECTIONAL, 20, 1, "cdg", {}),
     "directional cdg 3,000": solving(DIRECTIONAL, 1, 1, "cdg", {}, **dense(3000)),
     "directional auto 100, to 2%": solving(DIRECTIONAL, 6, 1, "auto", {"gap": 0.02}, chargers=20),
     "directional search 100": solving(DIRECTIONAL, 4, 1, "search", moves(200_000), chargers=25),
-    "directional search 10,000": solving(DIRECTIONAL, 1, 1, "search", moves(500_000), **dense(10_000)),
+    "directional search 10,000": solving(
+        DIRECTIONAL, 1, 1, "search", moves(500_000), **dense(10_000)
+    ),
     "path exact 30": solving(PATH, 8, 10, "exact", {}, sensors=30),
     "path exact 60": solving(PATH, 5, 2, "exact", {}, sensors=60, sites=100, horizon=200),
     "path lpa 30": solving(PATH, 8, 5, "lpa", {}, sensors=30),
@@ -124,7 +132,10 @@ def compare(other, words):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     sides = [
         subprocess.Popen(
-            [sys.executable, __file__], cwd=home, env=os.environ | {"PYTHONPATH": str(home)}, **pipes
+            [sys.executable, __file__],
+            cwd=home,
+            env=os.environ | {"PYTHONPATH": str(home)},
+            **pipes,
         )
         for home in (Path(other).resolve(), Path(__file__).parents[1])
     ]

@@ -12,7 +12,9 @@ TRIES = 5000
 
 def tries():
     rng = np.random.default_rng(0)
-    sources = wrsnopt.SourceEvaluator(wrsnopt.generate("source-placement", sensors=20, sites=30, sources=5))
+    sources = wrsnopt.SourceEvaluator(
+        wrsnopt.generate("source-placement", sensors=20, sites=30, sources=5)
+    )
     yield "sources: 20 sensors, 5 of 30 sites", sources, lambda: rng.permutation(30)[:5].tolist()
     chargers = wrsnopt.DirectionalEvaluator(wrsnopt.generate("directional-placement"))
     poses = chargers.candidates().poses

@@ -83,7 +83,10 @@ def long_track_file(folder, rows):
     steps = 1e-4 * rng.normal(size=(rows // 1000, 1000, 2))
     walks = np.add(steps.cumsum(axis=1).reshape(-1, 2), (53.4, -2.9))
     stamps = np.datetime64("2024-01-01T00:00:00") + numbers % 1000 * 20 + numbers // 1000
-    lines = (f"v{k // 1000},{stamps[k]},{walks[k, 0]:.6f},{walks[k, 1]:.6f}\n" for k in rng.permutation(rows))
+    lines = (
+        f"v{k // 1000},{stamps[k]},{walks[k, 0]:.6f},{walks[k, 1]:.6f}\n"
+        for k in rng.permutation(rows)
+    )
     file = Path(folder, "tracks.csv")
     file.write_text("id,timestamp,lat,lon\n" + "".join(lines))
     return file

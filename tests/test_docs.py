@@ -10,7 +10,11 @@ import wrsnopt
 from tests.helpers import ROOT
 from wrsnopt.problems import NAMES
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("models/*.md")),
+]
 # A name after the language makes the block a file, for the examples that follow.
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_EXAMPLES = [
@@ -54,7 +58,9 @@ def test_links_lead_somewhere(page):
 
 def test_each_problem_has_a_short_heuristic_on_public_names(capsys):
     page = (ROOT / "docs" / "own-heuristic.md").read_text("utf-8")
-    programs = [text for language, file, text in BLOCK.findall(page) if language == "python" and not file]
+    programs = [
+        text for language, file, text in BLOCK.findall(page) if language == "python" and not file
+    ]
     assert {re.search(r'register_method\("(.*?)"', text)[1] for text in programs} == set(NAMES)
     for text in programs:
         assert len(text.splitlines()) <= 30

@@ -34,7 +34,10 @@ def test_problems_have_one_shape_and_stand_alone(folder):
     home = PACKAGE / "problems" / folder
     assert {path.stem for path in home.iterdir()} - {"__pycache__"} == SHAPE
     for path in home.rglob("*.py"):
-        assert {parts[1] for parts in own_imports(path) if parts[0] == "problems"} <= {folder}
+        assert {parts[1] for parts in own_imports(path) if parts[0] == "problems"} <= {
+            folder,
+            "package",
+        }
     used_by_checker = {parts[2] for parts in own_imports(home / "check.py") if parts[0] != "core"}
     assert used_by_checker == {"instance"}
 

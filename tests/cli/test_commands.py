@@ -127,6 +127,8 @@ def test_a_bad_instance_gets_one_message_and_spares_the_output(cli, text, words)
         (["solve", SMALL, "--plot", "a.gif"], ".png, .svg or .pdf"),
         (["solve", SMALL, "--start", SMALL], "'plan' is missing"),
         (["solve", "absent.json"], "no such file"),
+        (["solve"], "Missing argument"),
+        (["generate", "source-placement"], "Missing option"),
         (["export", SMALL, "-o", "m.txt"], "ends in .lp"),
         (["generate", "source-placement", "--set", "sensor=3", "-o", "i.json"], "'sensors'"),
         (["methods", "sources"], "unknown problem"),

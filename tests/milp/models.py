@@ -29,7 +29,7 @@ def mixed():
     return model
 
 
-def market_split(rows=5, seed=0):
+def market_split(rows=6, seed=0):
     """Plans come at once and a proof takes hours (Cornuéjols and Dawande, 1998)."""
     weights = np.random.default_rng(seed).integers(1, 100, (rows, 10 * (rows - 1))).tolist()
     model = pyo.ConcreteModel()

@@ -191,10 +191,12 @@ def test_threads_and_seed_reach_the_solver_or_are_warned_of(solver, capfd, recwa
 def test_the_seed_changes_the_search(solver):
     need_solver(solver)
 
-    def nodes(seed):
-        return wrsnopt.solve_model(market_split(rows=3), solver=solver, seed=seed).details["nodes"]
+    def plan(seed):
+        return wrsnopt.solve_model(
+            market_split(), solver=solver, seed=seed, **ONE_NODE[solver]
+        ).plan
 
-    assert nodes(1) == nodes(1) != nodes(2)
+    assert plan(1) == plan(1) != plan(2)
 
 
 def test_the_gap_reaches_the_solver(solver):

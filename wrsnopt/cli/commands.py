@@ -28,20 +28,37 @@ def _option(*flags: str, metavar: str, help: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=help, show_default=False)
 
 
-InstanceFile = Annotated[Path, typer.Argument(metavar="INSTANCE", help="An instance's JSON file, or a name from the library.")]
-ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="The name of a problem, such as source-placement.")]
+InstanceFile = Annotated[
+    Path,
+    typer.Argument(metavar="INSTANCE", help="An instance's JSON file, or a name from the library."),
+]
+ProblemName = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="The name of a problem, such as source-placement.")
+]
 Output = Annotated[Path, _option("-o", "--output", metavar="FILE", help="The file to write.")]
-ResultFile = Annotated[Path | None, typer.Argument(metavar="[RESULT]", help="A result for that instance.")]
+ResultFile = Annotated[
+    Path | None, typer.Argument(metavar="[RESULT]", help="A result for that instance.")
+]
 Point = Annotated[
-    str | None, _option(metavar="WHICH", help="Which cycle of a front: knee, delay, energy or its number.")
+    str | None,
+    _option(metavar="WHICH", help="Which cycle of a front: knee, delay, energy or its number."),
 ]
 Seed = Annotated[int, typer.Option(help="The seed of all random choices.")]
 OptionValues = Annotated[
     list[str] | None,
-    _option("--set", metavar="OPTION=VALUE", help="Set an option. 'wrsnopt methods' lists them. You may repeat this flag."),
+    _option(
+        "--set",
+        metavar="OPTION=VALUE",
+        help="Set an option. 'wrsnopt methods' lists them. You may repeat this flag.",
+    ),
 ]
 FieldValues = Annotated[
-    list[str] | None, _option("--set", metavar="FIELD=VALUE", help="Set a field of the instance. You may repeat this flag.")
+    list[str] | None,
+    _option(
+        "--set",
+        metavar="FIELD=VALUE",
+        help="Set a field of the instance. You may repeat this flag.",
+    ),
 ]
 
 
@@ -70,9 +87,13 @@ def solve(
     ] = "highs",
     time_limit: Annotated[float, typer.Option(help="The time limit in seconds.")] = 60,
     seed: Seed = 0,
-    threads: Annotated[int, typer.Option(help="The number of threads for the search or the solver.")] = 1,
+    threads: Annotated[
+        int, typer.Option(help="The number of threads for the search or the solver.")
+    ] = 1,
     values: OptionValues = None,
-    start: Annotated[Path | None, _option(metavar="RESULT", help="A result or plan to start from.")] = None,
+    start: Annotated[
+        Path | None, _option(metavar="RESULT", help="A result or plan to start from.")
+    ] = None,
     outputs: Annotated[
         list[Path] | None,
         _option(
@@ -83,7 +104,10 @@ def solve(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    plot: Annotated[Path | None, _option(metavar="FILE", help="Draw the plan into this .png, .svg or .pdf file.")] = None,
+    plot: Annotated[
+        Path | None,
+        _option(metavar="FILE", help="Draw the plan into this .png, .svg or .pdf file."),
+    ] = None,
 ) -> None:
     """Find a plan, and prove what can be proven about it."""
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
@@ -203,20 +227,35 @@ def import_(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table or map of the sensors.")],
     output: Output,
     sites: Annotated[
-        Path | None, _option(metavar="FILE", help="A file of candidate sites. Without it, the sites form a grid.")
+        Path | None,
+        _option(
+            metavar="FILE", help="A file of candidate sites. Without it, the sites form a grid."
+        ),
     ] = None,
     columns: Annotated[
-        str | None, _option(metavar="ROLE=COLUMN,...", help="Which column has which role, by its name or by its number from 1.")
+        str | None,
+        _option(
+            metavar="ROLE=COLUMN,...",
+            help="Which column has which role, by its name or by its number from 1.",
+        ),
     ] = None,
     site_columns: Annotated[
-        str | None, _option(metavar="ROLE=COLUMN,...", help="The same as --columns, for the file of sites.")
+        str | None,
+        _option(metavar="ROLE=COLUMN,...", help="The same as --columns, for the file of sites."),
     ] = None,
     values: FieldValues = None,
-    encoding: Annotated[str | None, _option(metavar="NAME", help="The file's encoding, such as gbk or cp1252.")] = None,
-    sheet: Annotated[str | None, _option(metavar="NAME", help="Which sheet of a workbook to read.")] = None,
-    decimal: Annotated[str | None, _option(metavar="MARK", help="The decimal mark: a point or a comma.")] = None,
+    encoding: Annotated[
+        str | None, _option(metavar="NAME", help="The file's encoding, such as gbk or cp1252.")
+    ] = None,
+    sheet: Annotated[
+        str | None, _option(metavar="NAME", help="Which sheet of a workbook to read.")
+    ] = None,
+    decimal: Annotated[
+        str | None, _option(metavar="MARK", help="The decimal mark: a point or a comma.")
+    ] = None,
     date_order: Annotated[
-        str | None, _option(metavar="dmy|mdy", help="Whether a date begins with the day or the month.")
+        str | None,
+        _option(metavar="dmy|mdy", help="Whether a date begins with the day or the month."),
     ] = None,
 ) -> None:
     """Make an instance from your own file of sensors."""
@@ -250,13 +289,18 @@ def plot(
 def study(
     file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     output: Annotated[
-        Path, _option("-o", "--output", metavar="FOLDER", help="The folder for the results and the report.")
+        Path,
+        _option(
+            "-o", "--output", metavar="FOLDER", help="The folder for the results and the report."
+        ),
     ],
     jobs: Annotated[
-        int | None, _option(metavar="N", help="How many runs to do at a time. By default, all cores are used.")
+        int | None,
+        _option(metavar="N", help="How many runs to do at a time. By default, all cores are used."),
     ] = None,
     scheduler: Annotated[
-        str | None, _option(metavar="ADDRESS", help="The address of a Dask scheduler, to run on its cluster.")
+        str | None,
+        _option(metavar="ADDRESS", help="The address of a Dask scheduler, to run on its cluster."),
     ] = None,
 ) -> None:
     """Compare methods on many instances, and write a report.
@@ -269,13 +313,24 @@ def study(
 @app.command()
 def library(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[PATTERN]...", help="Names such as 'path-*'. 'bench-*' is the benchmark set, and bench-easy one grade of it.")
+        list[str] | None,
+        typer.Argument(
+            metavar="[PATTERN]...",
+            help="Names such as 'path-*'. 'bench-*' is the benchmark set, and bench-easy one grade of it.",
+        ),
     ] = None,
     output: Annotated[
         Path | None,
-        _option("-o", "--output", metavar="FOLDER", help="Write the models and a .solu file into this folder."),
+        _option(
+            "-o",
+            "--output",
+            metavar="FOLDER",
+            help="Write the models and a .solu file into this folder.",
+        ),
     ] = None,
-    kind: Annotated[str, typer.Option("--format", help="The format of the models: mps, lp, mps.gz or lp.gz.")] = "mps",
+    kind: Annotated[
+        str, typer.Option("--format", help="The format of the models: mps, lp, mps.gz or lp.gz.")
+    ] = "mps",
 ) -> None:
     """List the bundled instances, or export their models.
 

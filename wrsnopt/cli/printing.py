@@ -60,7 +60,7 @@ def solvers(versions: dict[str, str | None]) -> None:
     from wrsnopt.milp.backends import HOW_TO_GET
 
     for name, remedy in HOW_TO_GET.items():
-        print(f"{name:<9}{versions[name] or f'not installed: {remedy}'}")
+        print(f"{name:<15}{versions[name] or f'not installed: {remedy}'}")
     print("\nAny other solver that Pyomo can reach works by its Pyomo name.")
 
 

@@ -21,7 +21,7 @@ class Trial(ABC, Generic[ValueT, PlanT]):
     """One try of a user's heuristic."""
 
     value: ValueT
-    """The objective. If the try is feasible, the checker gives its plan this value."""
+    """The objective."""
     infeasibility: float
     """0 if the try is feasible. Otherwise, how far it is from that."""
 

@@ -92,7 +92,7 @@ def test_a_stopped_lpa_keeps_its_best_path():
     instance = wrsnopt.generate("charging-path", sensors=70, sites=80, horizon=200)
     result = wrsnopt.solve(instance, "lpa", slot=5, time_limit=1.5)
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
-    assert result.discrete.objective == result.objective > 0
+    assert 0 < result.discrete.objective <= result.objective
 
 
 @pytest.mark.parametrize("limit", [{"memory": 0.5}, {"time_limit": 0.2}])

@@ -68,7 +68,8 @@ def test_the_tree_finds_the_optimum_without_a_start(seed):
 @pytest.mark.parametrize("method", [*PROVING, "search", "swap"])
 @pytest.mark.parametrize("factor", [1e-12, 1e-6, 1e7])
 @pytest.mark.parametrize("name", ["source-10x20", "source-capped"])
-def test_scaling_the_units_scales_the_answer(name, factor, method):
+def test_scaling_the_units_scales_the_answer(name, factor, method, monkeypatch):
+    monkeypatch.setattr(wrsnopt.Instance, "sha256", "0")  # the same random choices for both
     data = case(name).to_dict()
     reference = solve(data, method)
     for place in data["sensors"] + data["sites"]:

@@ -88,7 +88,7 @@ def _configure(scip: Any, job: SolverJob, channel: ReportChannel) -> None:
     before = scip.getParams()
     settings = {
         "limits/time": job.seconds,
-        "limits/gap": job.gap,
+        "limits/gap": job.gap / max(1 - job.gap, 1e-9),  # SCIP divides by the smaller value
         "randomization/randomseedshift": job.seed % 2**31,
         "lp/threads": 1,
     }

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from wrsnopt.core.fronts import FrontPoint, chosen, undominated
 from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.text import named
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle, RoundsPlan
 
@@ -155,25 +156,18 @@ class Replay:
 
 def _visit_faults(sensors: list[str], rounds: Sequence[Sequence[str]]) -> list[Violation]:
     visits = Counter(name for visits in rounds for name in visits)
+    groups = {
+        ("unknown_sensor", "not in the instance"): sorted(visits.keys() - sensors),
+        ("no_visit", "never visited"): [name for name in sensors if name not in visits],
+        ("repeated_visit", "visited more than once"): [name for name in visits if visits[name] > 1],
+    }
     faults = [
-        Violation(f"sensor {name}: not in the instance", "unknown_sensor", name)
-        for name in sorted(visits.keys() - sensors)
+        Violation(f"{named('sensor', names)}: {text}", rule, ", ".join(names), len(names))
+        for (rule, text), names in groups.items()
+        if names
     ]
-    faults += [
-        Violation(f"sensor {name}: never visited", "no_visit", name)
-        for name in sensors
-        if name not in visits
-    ]
-    faults += [
-        Violation(f"sensor {name}: visited more than once", "repeated_visit", name, count - 1)
-        for name, count in visits.items()
-        if count > 1
-    ]
-    return faults + [
-        Violation(f"round {k} is empty", "empty_round", k)
-        for k, stops in enumerate(rounds, 1)
-        if not stops
-    ]
+    empty = (number for number, stops in enumerate(rounds, 1) if not stops)
+    return faults + [Violation(f"round {k} is empty", "empty_round", k) for k in empty]
 
 
 @once_per_instance
