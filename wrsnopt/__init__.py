@@ -10,6 +10,8 @@ from wrsnopt.core.version import __version__
 
 _MODULES = {
     "api.catalogue": "methods register_method solvers",
+    "api.fewest": "fewest",
+    "api.fitting": "PowerFit fit",
     "api.graphs": "slot_graph",
     "api.instances": "generate import_instance read schema",
     "api.library": "benchmark_set export_library library",
@@ -24,14 +26,17 @@ _MODULES = {
     "core.result": "Result",
     "core.trial": "Trial",
     "core.verdict": "Verdict Violation",
+    "core.walls": "Wall",
     "problems.charging_path.evaluator": "PathEvaluator",
     "problems.charging_path.instance": "ChargingPath MovingSensor PathPlan PathSite Stop",
     "problems.charging_rounds.evaluator": "RoundsEvaluator",
     "problems.charging_rounds.instance": "ChargingRounds Cycle RoundsPlan RoundsSensor",
     "problems.directional_placement.evaluator": "DirectionalEvaluator",
-    "problems.directional_placement.instance": "Charger DirectionalPlacement DirectionalPlan DirectionalSensor Region",
+    "problems.directional_placement.instance": (
+        "Charger DirectionalPlacement DirectionalPlan DirectionalSensor InstalledCharger Region"
+    ),
     "problems.source_placement.evaluator": "SourceEvaluator",
-    "problems.source_placement.instance": "Source SourcePlacement SourcePlan SourceSensor",
+    "problems.source_placement.instance": "InstalledSource Source SourcePlacement SourcePlan SourceSensor",
     "runtime.run": "Run",
     "study.running": "run_study",
 }
@@ -39,6 +44,8 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 
 if TYPE_CHECKING:
     from wrsnopt.api.catalogue import methods, register_method, solvers
+    from wrsnopt.api.fewest import fewest
+    from wrsnopt.api.fitting import PowerFit, fit
     from wrsnopt.api.graphs import slot_graph
     from wrsnopt.api.instances import generate, import_instance, read, schema
     from wrsnopt.api.library import benchmark_set, export_library, library
@@ -53,6 +60,7 @@ if TYPE_CHECKING:
     from wrsnopt.core.result import Result
     from wrsnopt.core.trial import Trial
     from wrsnopt.core.verdict import Verdict, Violation
+    from wrsnopt.core.walls import Wall
     from wrsnopt.problems.charging_path.evaluator import PathEvaluator
     from wrsnopt.problems.charging_path.instance import (
         ChargingPath,
@@ -74,10 +82,12 @@ if TYPE_CHECKING:
         DirectionalPlacement,
         DirectionalPlan,
         DirectionalSensor,
+        InstalledCharger,
         Region,
     )
     from wrsnopt.problems.source_placement.evaluator import SourceEvaluator
     from wrsnopt.problems.source_placement.instance import (
+        InstalledSource,
         Source,
         SourcePlacement,
         SourcePlan,
@@ -104,6 +114,8 @@ __all__ = [
     "DirectionalSensor",
     "FrontPoint",
     "InputError",
+    "InstalledCharger",
+    "InstalledSource",
     "Instance",
     "MovingSensor",
     "Options",
@@ -112,6 +124,7 @@ __all__ = [
     "PathSite",
     "Place",
     "Point",
+    "PowerFit",
     "Region",
     "Result",
     "RoundsEvaluator",
@@ -128,6 +141,7 @@ __all__ = [
     "Trial",
     "Verdict",
     "Violation",
+    "Wall",
     "WrsnoptError",
     "WrsnoptWarning",
     "__version__",
@@ -137,6 +151,8 @@ __all__ = [
     "export",
     "export_library",
     "export_plan",
+    "fewest",
+    "fit",
     "generate",
     "import_instance",
     "library",

@@ -11,6 +11,7 @@ import pytest
 import wrsnopt
 from tests.helpers import case, need
 from tests.study.test_running import PLUGIN
+from wrsnopt.study.report import charts
 
 NAME = "=1+1 <script>document.title='hacked'</script> 传感器"
 LABEL = r"@a_b & $\frac{1$ 100% | <b>"
@@ -141,3 +142,7 @@ def test_the_latex_compiles_and_fits_the_page(folder, tmp_path):
     log = subprocess.check_output(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path)
     assert b"Overfull" not in log
     assert r"\newlabel{tab:source-placement-values}" in (tmp_path / "paper.aux").read_text()
+
+
+def test_each_of_many_runs_has_a_line_of_its_own():
+    assert len({str(charts._style(number)) for number in range(32)}) == 32

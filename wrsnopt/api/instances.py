@@ -148,20 +148,33 @@ def import_instance(
     sheet: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    walls: Any = None,
+    installed: Any = None,
+    installed_columns: Mapping[str, str | int] | None = None,
     **fields: Any,
 ) -> Instance:
     """An instance from a file, an array or a data frame of sensors, and perhaps one of sites.
 
     `columns` maps roles to columns, by name or by number from 1. `fields` replace the paper's
     values; a per-sensor field takes one number, or one for each sensor. What was used, skipped
-    and assumed goes to the logger "wrsnopt".
+    and assumed goes to the logger "wrsnopt". The two placement problems also take `walls`, as
+    GeoJSON or a table of segments, and a table of the transmitters that are `installed`.
     """
     found = problems.find(problem)
     shared = {"encoding": encoding, "decimal": decimal}
     own = {"columns": columns or {}, "sheet": sheet, "date_order": date_order}
     reading = ReadingOptions.parse(shared | own)
     site_reading = ReadingOptions.parse(shared | {"columns": site_columns or {}})
-    context = ImportContext(sensors, reading, sites, site_reading, FieldSettings(fields))
+    context = ImportContext(
+        sensors,
+        reading,
+        sites,
+        site_reading,
+        FieldSettings(fields),
+        walls,
+        installed,
+        installed_columns,
+    )
     name = context.settings.get("name", Path(sensors).stem if is_path(sensors) else None)
     data = found.importer.build(context)
     context.finish()

@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 from wrsnopt import problems
 from wrsnopt.api.instances import read
-from wrsnopt.api.plans import plan_of
+from wrsnopt.api.plans import as_solved, plan_of
 from wrsnopt.api.types import InstanceLike, PlanLike
-from wrsnopt.core.output import PathLike, require_writable
+from wrsnopt.core.output import PathLike
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Result
 from wrsnopt.core.text import counted
@@ -27,15 +27,10 @@ def plot(
     With `path` it is saved as .png, .svg or .pdf. Without, it is pyplot's, so it can be shown.
     Of a front, `point` chooses the one to show: "knee" by default, "delay", "energy" or its number.
     """
-    parsed = read(instance)
-    if path is None:
-        from matplotlib import pyplot
-
-        return draw(pyplot.figure(), parsed, result, point)
-    figures.image_format(path)
-    require_writable(path)
-    figure = draw(Figure(), parsed, result, point)
-    figures.save(figure, path)
+    parsed = as_solved(read(instance), result)
+    figure = draw(figures.new_figure(path), parsed, result, point)
+    if path is not None:
+        figures.save(figure, path)
     return figure
 
 

@@ -1,6 +1,7 @@
 """Reading and checking plans, wherever they came from."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -24,7 +25,7 @@ def check(instance: InstanceLike, plan: PlanLike, *, point: int | str | None = N
     `plan` may also be a result, a result's file, or a plan's CSV file. All the points of a front
     are checked, and `point` chooses the one that `Verdict.sensors` describes, as in `plot`.
     """
-    parsed = read(instance)
+    parsed = as_solved(read(instance), plan)
     problem, found = problems.find(parsed.problem), plan_of(parsed, plan)
     if found is None:
         return Verdict(None, (Violation("there is no plan", "no_plan"),))
@@ -39,7 +40,7 @@ def export_plan(
 
     Of a front, `point` chooses one, as in `plot`.
     """
-    parsed = read(instance)
+    parsed = as_solved(read(instance), result)
     problem, plan = problems.find(parsed.problem), plan_of(parsed, result)
     if faults := check(parsed, plan).violations:
         raise InputError(f"only a feasible plan is written: {listing(faults, most=3)}")
@@ -55,6 +56,21 @@ def read_result(path: PathLike) -> "Result[AnyPlan]":
             with blame("plan"):
                 data["plan"] = problems.find(data["problem"]).plan_type.parse(data["plan"])
         return Result.parse(data)
+
+
+def as_solved(instance: Instance, source: Any) -> Instance:
+    """The instance with the count that `fewest` found for it, if the source is that result."""
+    if (limit := problems.find(instance.problem).count_limit) is None:
+        return instance
+    with suppress(
+        InputError
+    ):  # `plan_of` reports a bad file, and another program's holds only a plan
+        if is_path(source) and not is_plan_table(source):
+            source = read_result(source)
+    if isinstance(source, Result) and type(count := source.details.get("count")) is int:
+        changed = limit.with_limit(instance, count)
+        return changed if changed.sha256 == source.instance.sha256 else instance
+    return instance
 
 
 def plan_of(instance: Instance, source: Any) -> Any:

@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,29 @@ import typer
 
 import wrsnopt
 from wrsnopt.cli import parsing, printing
+from wrsnopt.cli.flags import (
+    AsJson,
+    Columns,
+    DecimalMark,
+    Encoding,
+    FieldValues,
+    InstanceFile,
+    MethodName,
+    OptionValues,
+    Output,
+    Picture,
+    Point,
+    ProblemName,
+    ResultFile,
+    ResultOutputs,
+    Seed,
+    Sheet,
+    SolverName,
+    Start,
+    Threads,
+    TimeLimit,
+    option,
+)
 from wrsnopt.core.errors import InputError, warn
 from wrsnopt.core.output import require_writable
 
@@ -22,44 +46,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-def _option(*flags: str, metavar: str, help: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, show_default=False)
-
-
-InstanceFile = Annotated[
-    Path,
-    typer.Argument(metavar="INSTANCE", help="An instance's JSON file, or a name from the library."),
-]
-ProblemName = Annotated[
-    str, typer.Argument(metavar="PROBLEM", help="The name of a problem, such as source-placement.")
-]
-Output = Annotated[Path, _option("-o", "--output", metavar="FILE", help="The file to write.")]
-ResultFile = Annotated[
-    Path | None, typer.Argument(metavar="[RESULT]", help="A result for that instance.")
-]
-Point = Annotated[
-    str | None,
-    _option(metavar="WHICH", help="Which cycle of a front: knee, delay, energy or its number."),
-]
-Seed = Annotated[int, typer.Option(help="The seed of all random choices.")]
-OptionValues = Annotated[
-    list[str] | None,
-    _option(
-        "--set",
-        metavar="OPTION=VALUE",
-        help="Set an option. 'wrsnopt methods' lists them. You may repeat this flag.",
-    ),
-]
-FieldValues = Annotated[
-    list[str] | None,
-    _option(
-        "--set",
-        metavar="FIELD=VALUE",
-        help="Set a field of the instance. You may repeat this flag.",
-    ),
-]
 
 
 def _print_version(wanted: bool) -> None:
@@ -81,55 +67,80 @@ def _root(
 @app.command()
 def solve(
     instance: InstanceFile,
-    method: Annotated[str, typer.Option(help="The method. 'wrsnopt methods' lists them.")] = "auto",
-    solver: Annotated[
-        str, typer.Option(help="The solver for the method milp. 'wrsnopt solvers' lists them.")
-    ] = "highs",
-    time_limit: Annotated[float, typer.Option(help="The time limit in seconds.")] = 60,
+    method: MethodName = "auto",
+    solver: SolverName = "highs",
+    time_limit: TimeLimit = 60,
     seed: Seed = 0,
-    threads: Annotated[
-        int, typer.Option(help="The number of threads for the search or the solver.")
-    ] = 1,
+    threads: Threads = 1,
     values: OptionValues = None,
-    start: Annotated[
-        Path | None, _option(metavar="RESULT", help="A result or plan to start from.")
-    ] = None,
-    outputs: Annotated[
-        list[Path] | None,
-        _option(
-            "-o",
-            "--output",
-            metavar="RESULT.json",
-            help="Write the result. A name that ends in .csv or .geojson gets only the plan. You may repeat this flag.",
-        ),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    plot: Annotated[
-        Path | None,
-        _option(metavar="FILE", help="Draw the plan into this .png, .svg or .pdf file."),
-    ] = None,
+    start: Start = None,
+    outputs: ResultOutputs = None,
+    as_json: AsJson = False,
+    plot: Picture = None,
 ) -> None:
     """Find a plan, and prove what can be proven about it."""
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
-    from wrsnopt.files.maps import is_map
 
     options = parsing.settings(values, reserved=RUN_ARGUMENTS)
-    _require_outputs([*(outputs or ()), plot], inputs=[instance])
-    if plot:
-        from wrsnopt.files.figures import image_format
-
-        image_format(plot)
+    _require_outputs(outputs or [], inputs=[instance], picture=plot)
     parsed = _read_named(instance)
-    result = wrsnopt.solve(
-        parsed,
-        method,
-        solver=solver,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        start=start,
-        **options,
+    options |= {
+        "solver": solver,
+        "time_limit": time_limit,
+        "seed": seed,
+        "threads": threads,
+        "start": start,
+    }
+    _deliver(parsed, wrsnopt.solve(parsed, method, **options), outputs, as_json, plot)
+
+
+@app.command()
+def fewest(
+    instance: InstanceFile,
+    target: Annotated[
+        float | None,
+        option(
+            metavar="VALUE",
+            help="The objective to reach. By default: any plan of sources, or a mean share of 1.",
+        ),
+    ] = None,
+    method: MethodName = "auto",
+    solver: SolverName = "highs",
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    values: OptionValues = None,
+    start: Start = None,
+    outputs: ResultOutputs = None,
+    as_json: AsJson = False,
+    plot: Picture = None,
+) -> None:
+    """Find how few sources or chargers are enough, and say what is proven.
+
+    The time limit is for the whole question.
+    """
+    from wrsnopt.api.catalogue import RUN_ARGUMENTS
+
+    options = parsing.settings(values, reserved=(*RUN_ARGUMENTS, "target"))
+    _require_outputs(outputs or [], inputs=[instance], picture=plot)
+    parsed = _read_named(instance)
+    options |= {
+        "solver": solver,
+        "time_limit": time_limit,
+        "seed": seed,
+        "threads": threads,
+        "start": start,
+    }
+    _deliver(
+        parsed, wrsnopt.fewest(parsed, method, target=target, **options), outputs, as_json, plot
     )
+
+
+def _deliver(
+    parsed: Any, result: Any, outputs: list[Path] | None, as_json: bool, plot: Path | None
+) -> None:
+    from wrsnopt.files.maps import is_map
+
     try:
         for output in outputs or ():
             if not is_map(output):
@@ -157,19 +168,20 @@ def check(
     ] = False,
     output: Annotated[
         Path | None,
-        _option(
+        option(
             "-o", "--output", metavar="FILE.csv", help="Write what each sensor gets to this file."
         ),
     ] = None,
     point: Point = None,
 ) -> None:
     """Replay a plan. Print its value, and every rule that it breaks."""
+    from wrsnopt.api.plans import as_solved
     from wrsnopt.files.writing import write_csv
 
     _require_outputs([output], inputs=[instance, result])
     if output and output.suffix.lower() not in (".csv", ""):
         raise InputError(f"{output}: the table of sensors is CSV; end its name in .csv")
-    parsed = wrsnopt.read(instance)
+    parsed = as_solved(wrsnopt.read(instance), result)
     verdict = wrsnopt.check(parsed, result, point=point)
     print(verdict)
     if sensors:
@@ -228,51 +240,88 @@ def import_(
     output: Output,
     sites: Annotated[
         Path | None,
-        _option(
-            metavar="FILE", help="A file of candidate sites. Without it, the sites form a grid."
+        option(
+            metavar="FILE",
+            help="A file of candidate sites. Without it, they form a grid; directional chargers need none.",
         ),
     ] = None,
-    columns: Annotated[
-        str | None,
-        _option(
-            metavar="ROLE=COLUMN,...",
-            help="Which column has which role, by its name or by its number from 1.",
+    walls: Annotated[
+        Path | None,
+        option(metavar="FILE", help="GeoJSON lines, or a table of x1, y1, x2, y2 and loss_db."),
+    ] = None,
+    installed: Annotated[
+        Path | None,
+        option(
+            metavar="FILE",
+            help="A table of the transmitters that are there already, with their power or heading.",
         ),
     ] = None,
+    columns: Columns = None,
     site_columns: Annotated[
         str | None,
-        _option(metavar="ROLE=COLUMN,...", help="The same as --columns, for the file of sites."),
+        option(metavar="ROLE=COLUMN,...", help="The same as --columns, for the file of sites."),
+    ] = None,
+    installed_columns: Annotated[
+        str | None,
+        option(metavar="ROLE=COLUMN,...", help="The same, for the file of installed transmitters."),
     ] = None,
     values: FieldValues = None,
-    encoding: Annotated[
-        str | None, _option(metavar="NAME", help="The file's encoding, such as gbk or cp1252.")
-    ] = None,
-    sheet: Annotated[
-        str | None, _option(metavar="NAME", help="Which sheet of a workbook to read.")
-    ] = None,
-    decimal: Annotated[
-        str | None, _option(metavar="MARK", help="The decimal mark: a point or a comma.")
-    ] = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    decimal: DecimalMark = None,
     date_order: Annotated[
         str | None,
-        _option(metavar="dmy|mdy", help="Whether a date begins with the day or the month."),
+        option(metavar="dmy|mdy", help="Whether a date begins with the day or the month."),
     ] = None,
 ) -> None:
     """Make an instance from your own file of sensors."""
     reading: dict[str, Any] = {
         "columns": parsing.columns("--columns", columns),
         "site_columns": parsing.columns("--site-columns", site_columns),
+        "installed_columns": parsing.columns("--installed-columns", installed_columns),
+        "walls": walls,
+        "installed": installed,
         "encoding": encoding,
         "sheet": sheet,
         "decimal": decimal,
         "date_order": date_order,
     }
     fields = parsing.settings(values, reserved=("problem", "sensors", "sites", *reading))
-    _require_outputs([output], inputs=[file, sites])
+    _require_outputs([output], inputs=[file, sites, walls, installed])
     with printing.report_when_done():
         instance = wrsnopt.import_instance(problem, file, sites, **reading, **fields)
     instance.write(output)
     print(f"Wrote {output}: {instance}")
+
+
+@app.command()
+def fit(
+    file: Annotated[
+        Path, typer.Argument(metavar="MEASUREMENTS", help="A table of distance and received power.")
+    ],
+    unit: Annotated[
+        str | None,
+        option(metavar="W|mW|uW|dBm", help="The unit of the power, if the header has none."),
+    ] = None,
+    sent: Annotated[
+        float, option(metavar="WATTS", help="For source-placement: the power that was sent.")
+    ] = 1.0,
+    columns: Columns = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    decimal: DecimalMark = None,
+    as_json: AsJson = False,
+    plot: Picture = None,
+) -> None:
+    """Find alpha and beta from measurements, or from a datasheet's table."""
+    _require_outputs([], inputs=[file], picture=plot)
+    roles = parsing.columns("--columns", columns)
+    fitted = wrsnopt.fit(
+        file, unit=unit, sent=sent, columns=roles, encoding=encoding, sheet=sheet, decimal=decimal
+    )
+    printing.result(fitted, as_json)
+    if plot:
+        fitted.plot(plot)
 
 
 @app.command()
@@ -290,17 +339,17 @@ def study(
     file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     output: Annotated[
         Path,
-        _option(
+        option(
             "-o", "--output", metavar="FOLDER", help="The folder for the results and the report."
         ),
     ],
     jobs: Annotated[
         int | None,
-        _option(metavar="N", help="How many runs to do at a time. By default, all cores are used."),
+        option(metavar="N", help="How many runs to do at a time. By default, all cores are used."),
     ] = None,
     scheduler: Annotated[
         str | None,
-        _option(metavar="ADDRESS", help="The address of a Dask scheduler, to run on its cluster."),
+        option(metavar="ADDRESS", help="The address of a Dask scheduler, to run on its cluster."),
     ] = None,
 ) -> None:
     """Compare methods on many instances, and write a report.
@@ -321,7 +370,7 @@ def library(
     ] = None,
     output: Annotated[
         Path | None,
-        _option(
+        option(
             "-o",
             "--output",
             metavar="FOLDER",
@@ -386,10 +435,16 @@ def _read_whole(path: Path) -> Any:
         return path
 
 
-def _require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+def _require_outputs(
+    outputs: Sequence[Path | None], inputs: list[Path | None], picture: Path | None = None
+) -> None:
     taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
+    for path in filter(None, [*outputs, picture]):
         require_writable(path)
         if path.resolve() in taken:
             raise InputError(f"cannot write {path}: this command needs it too; choose another path")
         taken.add(path.resolve())
+    if picture:
+        from wrsnopt.files.figures import image_format
+
+        image_format(picture)

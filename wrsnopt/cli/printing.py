@@ -13,13 +13,13 @@ from wrsnopt.core.output import to_json
 
 if TYPE_CHECKING:
     from wrsnopt.core.method import Method
-    from wrsnopt.core.result import Result
+    from wrsnopt.core.record import Record
     from wrsnopt.files.catalogue import BenchmarkModel, LibraryEntry
 
 _WIDTH = 100
 
 
-def result(outcome: "Result", as_json: bool) -> None:
+def result(outcome: "Record", as_json: bool) -> None:
     if not as_json:
         print(outcome)
     elif (sys.stdout.encoding or "").lower().replace("-", "") == "utf8":

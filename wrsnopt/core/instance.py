@@ -5,7 +5,7 @@ import json
 import weakref
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -68,6 +68,9 @@ class Instance(Record):
     projection: Projection | None = None
     """How positions map to latitude and longitude, if they came from those."""
 
+    later_fields: ClassVar[tuple[str, ...]] = ()
+    """Optional fields that came after format 1. A file holds one only if it is used."""
+
     @property
     def sha256(self) -> str:
         """A fingerprint of the data, whatever its name and the layout of its file."""
@@ -75,9 +78,12 @@ class Instance(Record):
 
     def to_dict(self) -> dict[str, Any]:
         """A field of a sensor or site that has no value is left out, as other readers expect."""
-        data = self.model_dump(mode="json", exclude_none=True)
-        kept = (field for field, _ in self if field in data or field not in ("name", "projection"))
-        return {field: data.get(field) for field in kept}
+        data, fields = self.model_dump(mode="json", exclude_none=True), type(self).model_fields
+        optional = ("name", "projection", *self.later_fields)
+        kept = (
+            name for name, value in self if name not in optional or value != fields[name].default
+        )
+        return {name: data.get(name) for name in kept}
 
     def write(self, path: PathLike) -> None:
         write_json(path, self.to_dict())
@@ -86,7 +92,7 @@ class Instance(Record):
         sizes = [
             counted(len(items), field.removesuffix("s"))
             for field, items in self
-            if field in ("sensors", "sites")
+            if field in ("sensors", "sites") and items is not None
         ]
         kind = f"{self.problem}, {', '.join(sizes)}"
         return f"{self.name} ({kind})" if self.name else kind

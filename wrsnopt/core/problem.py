@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from wrsnopt.core.record import Record
-from wrsnopt.core.verdict import Verdict
+from wrsnopt.core.verdict import TOLERANCE, Verdict
 
 Sense = Literal["minimize", "maximize", "front"]
 
@@ -18,5 +18,14 @@ class Problem:
     """What the objective measures, with its unit."""
     plan_type: type[Record]
     check: Callable[[Any, Any], Verdict]
+    best_value: float | None = None
+    """The best that any instance allows, if there is such a limit."""
+    describe: Callable[[Any, Any], dict[str, Any]] = lambda instance, plan: {}
+    """More `details` of a result's plan. The summary shows a `note` among them."""
     merge: Callable[[Any, Any, Any], Any] | None = None
     """For a front: `(instance, known plans, new plan or None)` to the plan of them all."""
+
+    def reaches(self, value: float, target: float) -> bool:
+        """Whether a value is as good as the target, within the tolerance."""
+        short = target - value if self.sense == "maximize" else value - target
+        return short <= TOLERANCE * abs(target)

@@ -82,6 +82,7 @@ class Result(Record, Generic[PlanT]):
             "front": self._indicator_text(),
             "message": self.message,
             "plan": self.plan,
+            "note": self.details.get("note"),
         }
         lines = (f"{label:<10} {text}" for label, text in rows.items() if text is not None)
         return "\n".join(line.replace("\n", "\n" + " " * 11) for line in lines)

@@ -8,11 +8,13 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.output import PathLike, write_bytes
+from wrsnopt.core.output import PathLike, require_writable, write_bytes
+from wrsnopt.core.walls import Wall
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -31,6 +33,17 @@ def image_format(path: PathLike) -> str:
     if kind not in _NO_DATES:
         raise InputError(f"{path}: a picture's name ends in .png, .svg or .pdf")
     return kind
+
+
+def new_figure(path: PathLike | None) -> Figure:
+    """For a picture that will be saved there. With no path it is pyplot's, so it can be shown."""
+    if path is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure()
+    image_format(path)
+    require_writable(path)
+    return Figure()
 
 
 def render(figure: Figure, kind: str, dpi: int = 150) -> bytes:
@@ -77,6 +90,28 @@ def marker_size(count: int, largest: float = 36.0) -> float:
 def draw_sites(axes: Any, sites: Sequence[Any]) -> None:
     size = marker_size(len(sites), 22)
     axes.scatter(*positions(sites).T, size, GREY, marker="+", lw=0.6, label="site", zorder=2)
+
+
+def draw_walls(axes: Any, walls: Sequence[Wall]) -> None:
+    """A wall that takes more is thicker."""
+    if walls:
+        scale = 1.0 if len(walls) < 100 else 0.4
+        widths = [scale * min(3.0, 0.8 + wall.loss_db / 6) for wall in walls]
+        lines = LineCollection(
+            [wall.points for wall in walls], colors=INK, linewidths=widths, label="wall", zorder=2.2
+        )
+        axes.add_collection(lines)
+
+
+def ring_the_short(axes: Any, points: Floats, size: float) -> None:
+    if len(points):
+        style = {
+            "facecolors": "none",
+            "edgecolors": "#D0021B",
+            "lw": min(1.3, size / 20),
+            "zorder": 5.5,
+        }
+        axes.scatter(*points.T, 3.2 * size, label="falls short", **style)
 
 
 def label(axes: Any, points: Floats, texts: Sequence[str], **style: Any) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from wrsnopt.core.output import is_path
 from wrsnopt.core.projection import Projection, distortion
 from wrsnopt.core.record import FARTHEST
 from wrsnopt.core.text import counted
+from wrsnopt.core.walls import Wall
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.settings import FieldSettings
 from wrsnopt.importing.table import ReadingOptions
+from wrsnopt.importing.walls import read_walls
 
 Records = list[dict[str, Any]]
 
@@ -31,7 +33,12 @@ class ImportContext:
         site_data: Any,
         site_reading: ReadingOptions,
         settings: FieldSettings,
+        walls: Any = None,
+        installed: Any = None,
+        installed_columns: Mapping[str, str | int] | None = None,
     ) -> None:
+        self._installed_columns = ReadingOptions.parse({"columns": installed_columns or {}}).columns
+        self._unused = {"walls": walls, "installed": installed}
         self.data, self.reading, self.settings = data, reading, settings
         self._site_data, self._site_reading = site_data, site_reading
         self.source = str(data) if is_path(data) else "sensors"
@@ -90,7 +97,6 @@ class ImportContext:
         self, fields: Sequence[str], make_grid: Callable[[], tuple[Floats, float]]
     ) -> Records:
         """From the sites' table, or else from the points and spacing that `make_grid` returns."""
-        self.uses_sites = True
         if self._site_data is None:
             points, spacing = make_grid()
             _log.info(
@@ -99,6 +105,12 @@ class ImportContext:
                 spacing,
             )
             return _places(None, points)
+        return self.given_sites(fields) or []
+
+    def given_sites(self, fields: Sequence[str] = ()) -> Records | None:
+        self.uses_sites = True
+        if self._site_data is None:
+            return None
         with blame(self._site_data if is_path(self._site_data) else "sites"):
             table = read_table(self._site_data, self._site_reading)
             sheet = SensorTable(table, fields, self._site_reading, "--site-columns")
@@ -109,6 +121,49 @@ class ImportContext:
         if table.lead_point:
             _log.warning("Skipped the lone position above the sites.")
         return sites
+
+    def walls(self) -> list[Wall]:
+        if (source := self._unused.pop("walls")) is None:
+            return []
+        loss_db = self.settings.numbers("loss_db", [()], "a number")
+        with blame(source if is_path(source) else "walls"):
+            return read_walls(
+                source,
+                self._plain_reading(),
+                self.projection,
+                self.points,
+                None if loss_db is None else float(loss_db),
+            )
+
+    def installed(self, field: Literal["power", "heading"]) -> Records:
+        """The transmitters that are there already, each with its position and that field."""
+        if (source := self._unused.pop("installed")) is None:
+            return []
+        with blame(source if is_path(source) else "installed"):
+            reading = self._plain_reading({"id": "none", **self._installed_columns})
+            roles = [field, "azimuth"] if field == "heading" else [field]
+            sheet = SensorTable(read_table(source, reading), roles, reading, "--installed-columns")
+            records = [
+                {"x": x, "y": y}
+                for x, y in self._in_metres(sheet, sheet.points, "transmitters").tolist()
+            ]
+            values = sheet.values(field) if field in sheet.roles else None
+            if values is None and "azimuth" in sheet.roles:
+                _log.info(
+                    "The azimuth, clockwise from north, became a heading, counter-clockwise from east."
+                )
+                values = (90 - sheet.values("azimuth")) % 360
+            self.fill(records, field, values, None)
+            for line, record in zip(sheet.table.lines, records, strict=True):
+                if field not in record:
+                    raise InputError(
+                        f"{sheet.table.row_word} {line}: the transmitter has no {field}; give it in a column "
+                        f"of that name, or give one for all by --set {field}=..."
+                    )
+        return records
+
+    def _plain_reading(self, columns: dict[str, str | int] | None = None) -> ReadingOptions:
+        return self._site_reading.model_copy(update={"columns": columns or {}})
 
     def middle(self) -> Floats:
         return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
@@ -137,14 +192,19 @@ class ImportContext:
         """Refuse or report whatever the importer did not draw on."""
         if self._site_data is not None and not self.uses_sites:
             raise InputError("--sites: this problem has no candidate sites; leave it out")
+        for name, source in self._unused.items():
+            if source is not None:
+                raise InputError(
+                    f"--{name}: only the two placement problems have that field; leave it out"
+                )
         if self.lead_point is not None:
             _log.warning("Skipped the lone position above the table, which may be a station.")
         self.settings.finish()
 
-    def _in_metres(self, sheet: SensorTable, points: Floats) -> Floats:
+    def _in_metres(self, sheet: SensorTable, points: Floats, what: str = "sites") -> Floats:
         if sheet.is_geographic != (self.projection is not None):
             kinds = ("metres", "degrees")[:: -1 if sheet.is_geographic else 1]
-            raise InputError(f"the sites are in {kinds[0]} and the sensors in {kinds[1]}; use one")
+            raise InputError(f"the {what} are in {kinds[0]} and the sensors in {kinds[1]}; use one")
         if np.abs(points).max() > FARTHEST:
             row = int(np.abs(points).max(axis=1).argmax())
             place = f"{sheet.table.row_word} {sheet.table.lines[row]}"

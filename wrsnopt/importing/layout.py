@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import named, quoted
 from wrsnopt.importing.numbers import is_number, split_pair
-from wrsnopt.importing.table import ReadingOptions, Row, Table, require_within_limits
+from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table, require_within_limits
 from wrsnopt.importing.vocabulary import is_unit, role_of
 
 _TOP = 200
@@ -44,7 +44,7 @@ def find_table(
     if above:
         _log.warning("Skipped %s above the table.", named(row_word, (str(n) for n, _ in above)))
     if first >= len(grid):
-        raise InputError("there are no rows of data; each sensor needs a row with its position")
+        raise NoRowsError("there are no rows of data; each sensor needs a row with its position")
     width = len(header) if header else _usual_width(top[first:], len)
     if header and len(top[first]) == width + 1 and top[first][-1] and header[0] and by_spaces:
         header, width = ["", *header], width + 1  # R and pandas leave their row labels unnamed
@@ -71,7 +71,7 @@ def _named_header(top: list[Row], reading: ReadingOptions) -> int | None:
 def _first_data_row(top: list[Row]) -> int:
     data = [number for number, row in enumerate(top) if holds_position(row)]
     if not data:
-        raise InputError(
+        raise NoRowsError(
             "no row holds a position; each sensor needs a row with two numbers, such as x and y"
         )
     width = _usual_width([top[number] for number in data], _used)

@@ -11,7 +11,14 @@ from wrsnopt.core.text import listing, quoted, suggestion
 from wrsnopt.importing.degrees import as_degrees, look_like_degrees
 from wrsnopt.importing.numbers import MISSING, is_number, split_pair
 from wrsnopt.importing.table import Table
-from wrsnopt.importing.vocabulary import DEGREES, is_called_id, rank, role_of, split_header
+from wrsnopt.importing.vocabulary import (
+    DEGREES,
+    TRANSMITTER_ROLES,
+    is_called_id,
+    rank,
+    role_of,
+    split_header,
+)
 
 Roles = dict[str, int]
 
@@ -26,7 +33,9 @@ class RoleFinder:
     def __init__(self, table: Table, fields: Sequence[str], flag: str) -> None:
         self._table, self._fields, self._flag = table, list(fields), flag
         self._is_timed = False
-        self._header_roles = [role_of(name) for name in table.header or [""] * table.width]
+        foreign = set(TRANSMITTER_ROLES) - set(fields)
+        found = map(role_of, table.header or [""] * table.width)
+        self._header_roles = [None if role in foreign else role for role in found]
         self.roles: Roles = {}
 
     def find(self, stated: dict[str, str | int]) -> Roles:
@@ -36,7 +45,7 @@ class RoleFinder:
                 remedy = suggestion(role, allowed)
                 raise InputError(f"{self._flag}: unknown role {quoted(role)}; {remedy}")
             if role not in declined:
-                self.roles[role] = self._column(column)
+                self.roles[role] = self._table.column(column, self._flag)
         self._is_timed = (
             "time" in self._fields and "time" not in declined and self._may_have_times()
         )
@@ -60,17 +69,6 @@ class RoleFinder:
             return True
         is_named = self._table.fixed_roles or _has_position([r for r in self._header_roles if r])
         return not is_named and not _has_position(self.roles) and self._table.width > 3
-
-    def _column(self, stated: str | int) -> int:
-        header, name = self._table.header or [], str(stated).strip()
-        for same in (str, str.casefold, lambda cell: split_header(cell)[0]):
-            if not isinstance(stated, int) and same(name) in (names := list(map(same, header))):
-                return names.index(same(name))
-        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= self._table.width:
-            return int(name) - 1
-        numbers = f"use a number from 1 to {self._table.width}"
-        remedy = suggestion(name, header) if header and not name.isdecimal() else numbers
-        raise InputError(f"{self._flag}: there is no column {quoted(name)}; {remedy}")
 
     def _named(self, role: str) -> list[int]:
         """The free columns whose header suggests the role, likeliest first."""

@@ -12,7 +12,7 @@ from wrsnopt.importing.degrees import as_degrees, look_like_degrees, signed
 from wrsnopt.importing.numbers import MISSING, decimal_mark, numbers, split_pair
 from wrsnopt.importing.roles import GLOBE, PLANE, RoleFinder
 from wrsnopt.importing.table import ReadingOptions, Table
-from wrsnopt.importing.vocabulary import role_of, split_header, unit_factor
+from wrsnopt.importing.vocabulary import in_watts, role_of, split_header, unit_factor
 
 _NO_LATITUDE = 91
 """How ships' AIS says that it has no position."""
@@ -47,7 +47,10 @@ class SensorTable:
         column = self.roles[role]
         if role in GLOBE:
             return signed(self.table, role, column, numbers(self.table, column, self.decimal, True))
-        return numbers(self.table, column, self.decimal) * self.factor(role)
+        values = numbers(self.table, column, self.decimal)
+        if role == "power" and (watts := in_watts(values, self._unit(role))) is not None:
+            return watts
+        return values * self.factor(role)
 
     def factor(self, role: str) -> float:
         unit = self._unit(role)

@@ -6,11 +6,17 @@ from typing import Literal
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.record import Record
+from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.importing.vocabulary import split_header
 
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
 
 Row = Sequence[str]
+
+
+class NoRowsError(InputError):
+    """Its message speaks of sensors. Readers of other things catch it, to say what they need."""
 
 
 class ReadingOptions(Record):
@@ -40,7 +46,9 @@ class Table:
 
     def __post_init__(self) -> None:
         if not self.rows:
-            raise InputError("there are no rows of data; each sensor needs a row with its position")
+            raise NoRowsError(
+                "there are no rows of data; each sensor needs a row with its position"
+            )
         require_within_limits(len(self.rows), self.width)
 
     @property
@@ -55,6 +63,18 @@ class Table:
         name = self.header[column] if self.header else ""
         is_usable = name and self.header and self.header.count(name) == 1 and "," not in name
         return name if is_usable and not name.isdigit() else str(column + 1)
+
+    def column(self, stated: str | int, flag: str) -> int:
+        """The one that the user means by a name, or by a number from 1."""
+        header, name = self.header or [], str(stated).strip()
+        for same in (str, str.casefold, lambda cell: split_header(cell)[0]):
+            if not isinstance(stated, int) and same(name) in (names := list(map(same, header))):
+                return names.index(same(name))
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= self.width:
+            return int(name) - 1
+        numbers = f"use a number from 1 to {self.width}"
+        remedy = suggestion(name, header) if header and not name.isdecimal() else numbers
+        raise InputError(f"{flag}: there is no column {quoted(name)}; {remedy}")
 
     def place(self, row: int, column: int) -> str:
         return f"{self.row_word} {self.lines[row]}, column {self.title(column)}"

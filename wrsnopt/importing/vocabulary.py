@@ -1,7 +1,12 @@
 """What people call their columns, and the units they put in headers."""
 
+import math
 import re
 import unicodedata
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
 
 # For each role, the likeliest name first.
 NAMES: dict[str, list[str]] = {
@@ -213,7 +218,12 @@ NAMES: dict[str, list[str]] = {
     ],
     "request_time": ["requesttime", "请求时间"],
     "charge_time": ["chargetime", "servicetime", "充电时间"],
+    "power": ["power", "txpower", "transmitpower", "outputpower", "eirp", "功率", "发射功率"],
+    "heading": ["heading", "direction", "orientation", "朝向", "方向"],
+    "azimuth": ["azimuth", "bearing", "compass", "方位角"],
 }
+TRANSMITTER_ROLES = ("power", "heading", "azimuth")
+"""They mean nothing in a table of sensors or sites."""
 
 _LENGTH = {"m": 1.0, "metre": 1.0, "meter": 1.0, "米": 1.0, "km": 1e3, "千米": 1e3, "公里": 1e3}
 _LENGTH |= {"cm": 1e-2, "厘米": 1e-2, "mm": 1e-3, "毫米": 1e-3, "ft": 0.3048, "feet": 0.3048}
@@ -234,8 +244,11 @@ DEGREES = ("°", "deg", "degree", "度")
 
 _UNITS = {"x": _LENGTH, "y": _LENGTH, "z": _LENGTH, "demand": _POWER, "drain": _POWER}
 _UNITS |= {"energy": _ENERGY, "time": _TIME, "request_time": _TIME, "charge_time": _TIME}
+_ANGLE = dict.fromkeys(DEGREES, 1.0) | {"rad": 180 / math.pi, "radian": 180 / math.pi}
+_UNITS |= {"power": _POWER, "heading": _ANGLE, "azimuth": _ANGLE}
+_DECIBELS = {"dbm": 1e-3, "dbw": 1.0}
 _UNCONVERTIBLE = ("dbm", "dbw", "ma", "ua", "μa", "mah", "%")
-_ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *DEGREES, *_UNCONVERTIBLE}
+_ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *_ANGLE, *_UNCONVERTIBLE}
 _ROLE_OF = {name: role for role, names in NAMES.items() for name in names}
 
 
@@ -288,6 +301,24 @@ def is_unit(cell: str) -> bool:
 def unit_factor(role: str, unit: str) -> float | None:
     """To metres, seconds, watts or joules; None if the unit is not one of the role's."""
     return _UNITS[role].get(unit) if unit and role in _UNITS else 1.0
+
+
+def in_watts(values: Floats, unit: str) -> Floats | None:
+    """None if the unit is not one of power."""
+    unit = _unit(unit)
+    with np.errstate(over="ignore"):
+        if unit in _DECIBELS:
+            return _DECIBELS[unit] * 10 ** (values / 10)
+        return values * _POWER[unit] if unit in _POWER else None
+
+
+def name_and_unit(cell: str) -> tuple[str, str]:
+    """As `split_header`, for names that have no role."""
+    name, unit = split_header(cell)
+    last = re.fullmatch(r"(.+?)(?: in |[ _/,-]+)([^ _/,-]+)", cell[:200].casefold().strip())
+    if not unit and last and is_unit(last[2]):
+        return _plain(last[1]), _unit(last[2])
+    return name, unit
 
 
 def _plain(name: str) -> str:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pyomo.environ as pyo
 
@@ -24,6 +24,9 @@ MOST_NONZEROS = 10_000_000
 
 _WARM_START_SHARE = 0.25
 
+Fidelity = Literal["exact", "discrete", "partial"]
+"""What a model's optimum is: the problem's, the best within its slots or rings, or just a plan."""
+
 
 @dataclass(frozen=True)
 class Formulation:
@@ -37,9 +40,9 @@ class Formulation:
     warm_start: Callable[[Any, Any, Run], None]
     """`(instance, options, run)`: a quick heuristic."""
     why_infeasible: Callable[[Any], str]
-    proves_bounds: bool = True
-    """If not, the model's value and bound are only its own, and are reported as `discrete`."""
-    proves_infeasibility: bool = True
+    fidelity: Callable[[Model], Fidelity] = lambda _: "exact"
+    proves_infeasibility: bool = False
+    """Whether the model has a solution whenever the problem has a plan, though it is not exact."""
     doubt: Callable[[Model], str | None] = lambda _: None
     """`(model)` to why its numbers are beyond a solver, whose proofs are then not believed."""
     left_out: str = ""
@@ -59,22 +62,29 @@ class Formulation:
         if doubt := self.doubt(model):
             warn(doubt)
 
+        fidelity = self.fidelity(model)
+
         def offer(values: Floats) -> None:
             flat.load(values)
-            if self.proves_bounds:
-                run.offer(self.get_plan(model))
-            else:
+            if fidelity == "discrete":
                 run.offer_discrete(self.get_plan(model), flat.program.value(values))
+            else:
+                run.offer(self.get_plan(model))
 
-        note_bound = run.prove_bound if self.proves_bounds else run.prove_discrete_bound
-        return Session(flat.program, flat.units, offer, (lambda _: None) if doubt else note_bound)
+        def note_bound(bound: float) -> None:
+            if fidelity != "partial" and not doubt:
+                (run.prove_bound if fidelity == "exact" else run.prove_discrete_bound)(bound)
+
+        return Session(flat.program, flat.units, offer, note_bound)
 
     def conclude_infeasible(self, model: Model, reason: str, run: Run) -> None:
         """The solver found the model infeasible, which may not prove the problem so."""
         if doubt := self.doubt(model):
             run.explain(f"the solver found no plan, but {doubt}")
+        elif self.proves_infeasibility or self.fidelity(model) == "exact":
+            run.prove_infeasible(reason)
         else:
-            (run.prove_infeasible if self.proves_infeasibility else run.explain)(reason)
+            run.explain(reason)
 
 
 def require_buildable(nonzeros: float, remedy: str) -> None:

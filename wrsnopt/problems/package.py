@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Concatenate, Protocol, cast, get_type_hints
 
+from wrsnopt.core.count_limit import CountLimit
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.method import Method
@@ -68,6 +69,7 @@ class ProblemPackage(Problem):
     """Each names a module in the folder's `methods`, with a function `solve`."""
     discretisation: str | None = None
     """The option that sets the slots or rings. Only like values of it give comparable optima."""
+    count_limit: CountLimit | None = None
     user_methods: dict[str, Method] = field(default_factory=dict)
 
     @property

@@ -82,7 +82,8 @@ class Budget:
         try:
             yield
         except Stopped:
-            if self.interrupted or clock.now() >= outer_deadline:
+            self._deadline = outer_deadline
+            if self.expired:
                 raise
         finally:
             self._deadline = outer_deadline

@@ -58,6 +58,8 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
     seconds = run.seconds
     if run.problem.sense == "front" and run.plan is not None:
         run.details["indicators"] = fronts.indicators(run.plan.points)
+    if run.plan is not None:
+        run.details |= run.problem.describe(run.instance, run.plan)
     return Result(
         problem=run.problem.name,
         instance=InstanceStamp(name=run.instance.name, sha256=run.instance.sha256),

@@ -39,6 +39,8 @@ class Run(Budget):
         self.discrete: Discrete | None = None
         self.gap = 0.0
         """A plan this close to the bound is optimal."""
+        self.target: float | None = None
+        """If set, the run ends when a plan reaches this value, or a bound shows that none can."""
         self.message: str | None = None
         self.details: dict[str, Any] = {}
         self.trace: list[TracePoint] = []
@@ -60,6 +62,15 @@ class Run(Budget):
         if self._pending and clock.now() >= self._next_check:
             self.flush()
         return self.status in ("optimal", "infeasible") or self.expired
+
+    @property
+    def expired(self) -> bool:
+        """Whether the method must stop now."""
+        if self.target is None:
+            return super().expired
+        reaches, bound = self.problem.reaches, self.bound
+        is_reached = self.objective is not None and reaches(self.objective, self.target)
+        return super().expired or is_reached or not (bound is None or reaches(bound, self.target))
 
     def _end_phase(self) -> None:
         self.flush()
@@ -89,6 +100,16 @@ class Run(Budget):
             reached = verdict.value[0][1] if self.problem.merge else verdict.value
             if self._sign * (reached - value) <= BOUND_SLACK * abs(value) + TOLERANCE**2:
                 self._note_discrete(objective=value)
+
+    def prefer(self, plan: Any) -> None:
+        """Like `offer`, but the plan also replaces one of the same value."""
+        verdict = self.problem.check(self.instance, plan)
+        if (
+            verdict.feasible
+            and not self._keep(plan, verdict, None)
+            and verdict.value == self.objective
+        ):
+            self.plan = plan
 
     def _checked(self, plan: Any) -> Verdict:
         verdict = self.problem.check(self.instance, plan)
@@ -221,7 +242,7 @@ class Run(Budget):
 
     def _is_closed(self, objective: float | None, bound: float | None) -> bool:
         gap = relative_gap(objective, bound)
-        return gap is not None and gap <= max(self.gap, TOLERANCE)
+        return gap is not None and gap <= max(self.gap if self.target is None else 0.0, TOLERANCE)
 
     def _drop_refuted_claims(self) -> None:
         """A checked plan outranks any proof that says it cannot exist."""

@@ -7,21 +7,23 @@ import numpy as np
 from scipy.optimize import linprog
 
 import wrsnopt
+from tests.problems.walls import passes, random_walls
+
+
+def harvest(instance, sender, sensor):
+    ends = (sender.x, sender.y), (sensor.x, sensor.y)
+    return instance.alpha / (math.dist(*ends) + instance.beta) ** 2 * passes(instance.walls, *ends)
 
 
 def gains(instance):
-    return np.array(
-        [
-            [
-                instance.alpha
-                / (math.dist((sensor.x, sensor.y), (site.x, site.y)) + instance.beta) ** 2
-                / sensor.demand
-                for site in instance.sites
-            ]
-            for sensor in instance.sensors
-            if sensor.demand
-        ]
-    )
+    rows = []
+    for sensor in instance.sensors:
+        need = sensor.demand - sum(
+            s.power * harvest(instance, s, sensor) for s in instance.installed
+        )
+        if need > 0:
+            rows.append([harvest(instance, site, sensor) / need for site in instance.sites])
+    return np.reshape(rows, (-1, len(instance.sites)))
 
 
 def least_power(instance, matrix, sites):
@@ -63,3 +65,16 @@ def small_instance(seed):
         uncapped = brute_force(wrsnopt.read(data))
         data["max_power"] = uncapped / data["sources"] * rng.uniform(0.9, 2)
     return wrsnopt.read(data)
+
+
+def instance_with_walls(seed, losses=(1, 3, 10, 30)):
+    rng, plain = np.random.default_rng([seed, 1]), small_instance(seed).replace(max_power=None)
+    installed = [
+        {"x": x, "y": y, "power": rng.random()}
+        for x, y in (rng.random((seed % 4, 2)) * 30).tolist()
+    ]
+    instance = plain.replace(
+        walls=random_walls(rng, 32, seed % 3 == 0, losses), installed=installed
+    )
+    cap = brute_force(instance) / instance.sources * rng.uniform(0.9, 2)
+    return instance.replace(max_power=cap) if seed % 2 and 0 < cap < math.inf else instance

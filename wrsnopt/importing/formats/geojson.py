@@ -22,7 +22,7 @@ def read(text: str) -> Table:
     if "problem" in document:
         raise InputError("this is an instance already; give it to 'wrsnopt solve'")
     records, lines, skipped = [], [], []
-    for number, feature in enumerate(_features(document), 1):
+    for number, feature in enumerate(features_of(document), 1):
         try:
             points = list(_points(feature, number))
         except (AttributeError, LookupError, TypeError, ValueError):
@@ -36,12 +36,12 @@ def read(text: str) -> Table:
         _log.warning("Skipped %s: neither points nor lines with times.", named("feature", skipped))
     names = list(dict.fromkeys(name for _, properties in records for name in properties))
     require_within_limits(len(records), len(names))
-    axes = _axes(document)
+    axes = axes_of(document)
     rows = [[*xy, *(as_text(values.get(name)) for name in names)] for xy, values in records]
     return Table([*axes, *names], list(rows), lines, "feature", ".", {axes[0]: 0, axes[1]: 1})
 
 
-def _features(document: dict[str, Any]) -> list[Any]:
+def features_of(document: dict[str, Any]) -> list[Any]:
     kind = document.get("type")
     if kind == "FeatureCollection" and isinstance(document.get("features"), list):
         return document["features"]
@@ -73,7 +73,7 @@ def _position(point: Any) -> list[str]:
     return [as_text(x), as_text(y)]
 
 
-def _axes(document: dict[str, Any]) -> tuple[str, str]:
+def axes_of(document: dict[str, Any]) -> tuple[str, str]:
     """GeoJSON is in degrees, unless an old-style `crs` member says otherwise."""
     code = re.search(r"EPSG:+(?:[\d.]*:)?(\d{4,6})", str(document.get("crs")))
     if not code:

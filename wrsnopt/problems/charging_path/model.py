@@ -102,7 +102,6 @@ FORMULATION = Formulation(
     get_plan,
     warm_start,
     why_infeasible,
-    proves_bounds=False,
-    proves_infeasibility=False,
+    fidelity=lambda _: "discrete",
     left_out="The model has no arcs that skip a useful stop, so to forbid a site, take it out of the instance",
 )

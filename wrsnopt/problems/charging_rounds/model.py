@@ -307,5 +307,12 @@ def why_infeasible(instance: ChargingRounds) -> str:
 
 
 FORMULATION = Formulation(
-    RoundsModelOptions, build, set_plan, get_plan, warm_start, why_infeasible, proves_bounds=False
+    RoundsModelOptions,
+    build,
+    set_plan,
+    get_plan,
+    warm_start,
+    why_infeasible,
+    fidelity=lambda _: "discrete",
+    proves_infeasibility=True,
 )

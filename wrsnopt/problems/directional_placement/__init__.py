@@ -5,8 +5,13 @@ Dai, Chen, Xu, Liu, Wu and He, Journal of Software 26(7), 2015.
 
 from typing import TYPE_CHECKING
 
-from wrsnopt.problems.directional_placement.check import check, sensor_rows
-from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
+from wrsnopt.core.count_limit import CountLimit
+from wrsnopt.problems.directional_placement.check import check, mounting_details, sensor_rows
+from wrsnopt.problems.directional_placement.instance import (
+    DirectionalPlacement,
+    DirectionalPlan,
+    most_useful_chargers,
+)
 from wrsnopt.problems.package import Parts, ProblemPackage
 
 if TYPE_CHECKING:
@@ -21,8 +26,13 @@ PROBLEM = ProblemPackage(
     objective="mean share of demand",
     instance_type=DirectionalPlacement,
     plan_type=DirectionalPlan,
+    best_value=1.0,
     check=check,
+    describe=mounting_details,
     sensor_rows=sensor_rows,
     discretisation="epsilon",
+    count_limit=CountLimit(
+        "chargers", lambda plan: len(plan.chargers), most_useful_chargers, lambda _: 1.0
+    ),
     own_methods=("auto", "milp", "search", "cdg", "rpdo", "rpro"),
 )

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
+from wrsnopt.core.walls import passing, segments_of
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
+
+_ORDINARY_METRES, _ORDINARY_DEGREES = 0.1, 2.0
 
 
 def check(instance: DirectionalPlacement, plan: DirectionalPlan) -> Verdict:
@@ -21,6 +25,32 @@ def check(instance: DirectionalPlacement, plan: DirectionalPlan) -> Verdict:
     return Verdict(math.fsum(weights * met) / math.fsum(weights), tuple(faults))
 
 
+def with_ordinary_errors(instance: DirectionalPlacement) -> DirectionalPlacement | None:
+    """As a careful fitter would mount the chargers. None if the instance states its own errors."""
+    if instance.position_error or instance.heading_error:
+        return None
+    turn = min(_ORDINARY_DEGREES, instance.angle / 10)
+    slip = min(_ORDINARY_METRES, instance.radius * min(instance.angle, 90) / 4000)
+    return instance.model_copy(
+        update={"position_error": slip, "heading_error": turn, "min_share": 0.0}
+    )
+
+
+def mounting_details(instance: DirectionalPlacement, plan: DirectionalPlan) -> dict[str, Any]:
+    """What a plan that was made for perfect mounting is sure to keep."""
+    if (mounted := with_ordinary_errors(instance)) is None:
+        return {}
+    slip, turn, value = mounted.position_error, mounted.heading_error, check(mounted, plan).value
+    note = (
+        f"if the chargers are mounted up to {slip:.2g} m and {turn:.2g}° off, the plan is sure to keep {value:.4g}.\n"
+        "To plan for such errors, give the instance a position_error and a heading_error."
+    )
+    return {
+        "mounting": {"position_error": slip, "heading_error": turn, "value": value},
+        "note": note,
+    }
+
+
 def sensor_rows(instance: DirectionalPlacement, plan: DirectionalPlan) -> list[SensorRow]:
     return [
         {"sensor": s.id, "demand": s.demand, "received": power, "share": min(1.0, power / s.demand)}
@@ -29,15 +59,21 @@ def sensor_rows(instance: DirectionalPlacement, plan: DirectionalPlan) -> list[S
 
 
 def _misplaced(instance: DirectionalPlacement, plan: DirectionalPlan) -> Iterator[Violation]:
-    box, placed = instance.region, len(plan.chargers)
+    placed = len(plan.chargers)
     if placed > instance.chargers:
         text = f"{placed} chargers are placed, but {instance.chargers} allowed"
         yield Violation(text, "chargers", None, placed - instance.chargers)
     for number, c in enumerate(plan.chargers, 1):
-        beyond = max(box.x_min - c.x, c.x - box.x_max, box.y_min - c.y, c.y - box.y_max)
-        if beyond > TOLERANCE:
-            text = f"charger {number} at ({c.x:.9g}, {c.y:.9g}) is outside the region"
-            yield Violation(text, "region", number, beyond)
+        which = f"charger {number} at ({c.x:.9g}, {c.y:.9g})"
+        if (beyond := instance.region.beyond(c.x, c.y)) > TOLERANCE:
+            yield Violation(f"{which} is outside the region", "region", number, beyond)
+        if c.site is not None and c.site not in _sites(instance):
+            yield Violation(f"site {c.site} is not in the instance", "unknown_site", c.site)
+        elif instance.sites:
+            allowed = _sites(instance).values() if c.site is None else [_sites(instance)[c.site]]
+            if (away := min(math.dist((c.x, c.y), point) for point in allowed)) > TOLERANCE:
+                place = "any site" if c.site is None else f"its site {c.site}"
+                yield Violation(f"{which} is not at {place}", "sites", number, away)
 
 
 def shares(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
@@ -46,18 +82,47 @@ def shares(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
 
 
 def harvested(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
-    """The watts that reach each sensor."""
+    """The watts that each sensor is sure to get."""
     (xs, ys, _, _), by_x, sorted_xs = _sensors(instance)
-    received, edge = np.zeros(len(xs)), math.cos(math.radians(instance.angle) / 2)
+    received, slip, segments = np.zeros(len(xs)), instance.position_error, _segments(instance)
     reach = instance.radius + TOLERANCE
-    for charger in plan.chargers:
-        first, end = sorted_xs.searchsorted((charger.x - 2 * reach, charger.x + 2 * reach))
-        near, heading = by_x[first:end], math.radians(charger.heading)
-        dx, dy = xs[near] - charger.x, ys[near] - charger.y
+    poses = [(c.x, c.y, c.heading) for c in plan.chargers]
+    for x, y, degrees in poses + [(c.x, c.y, c.heading) for c in instance.installed]:
+        first, end = sorted_xs.searchsorted((x - 2 * reach, x + 2 * reach))
+        near, heading = by_x[first:end], math.radians(degrees)
+        dx, dy = xs[near] - x, ys[near] - y
         distance, ahead = np.hypot(dx, dy), dx * math.cos(heading) + dy * math.sin(heading)
-        is_covered = (distance <= reach) & (ahead >= distance * edge - TOLERANCE)
-        received[near[is_covered]] += instance.alpha / (distance[is_covered] + instance.beta) ** 2
+        is_covered = (distance + slip <= reach) & _is_in_beam(instance, distance, ahead)
+        near, power = (
+            near[is_covered],
+            instance.alpha / (distance[is_covered] + slip + instance.beta) ** 2,
+        )
+        received[near] += (
+            power * passing(segments, x, y, xs[near], ys[near]) if len(segments) else power
+        )
     return received
+
+
+def _is_in_beam(instance: DirectionalPlacement, distance: Floats, ahead: Floats) -> Bools | bool:
+    if instance.angle == 360:
+        return True
+    half, slip = math.radians(instance.angle / 2 - instance.heading_error), instance.position_error
+    if not slip:
+        return ahead >= distance * math.cos(half) - TOLERANCE
+    sure_half = half - np.arcsin(slip / np.maximum(distance, slip))
+    return (
+        (distance >= slip) & (sure_half >= 0) & (ahead >= distance * np.cos(sure_half) - TOLERANCE)
+    )
+
+
+@once_per_instance
+def _segments(instance: DirectionalPlacement) -> Floats:
+    return segments_of(instance.walls)
+
+
+@once_per_instance
+def _sites(instance: DirectionalPlacement) -> dict[str, tuple[float, float]]:
+    return {site.id: (site.x, site.y) for site in instance.sites or ()}
 
 
 @once_per_instance

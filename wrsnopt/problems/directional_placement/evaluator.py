@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.trial import Trial, require_instance
-from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates, RingOptions
+from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions
+from wrsnopt.problems.directional_placement.algorithms.listing import new_candidates
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
 from wrsnopt.problems.directional_placement.kernels.scoring import score
@@ -20,7 +21,7 @@ class CandidatePoses(NamedTuple):
     poses: Floats
     """A row of x, y and heading in degrees for each candidate."""
     shares: Any
-    """[sensor, candidate], as a scipy sparse array: the share of the demand that it truly meets."""
+    """[sensor, candidate], as a scipy sparse array: the share of the demand that it truly adds."""
     rounded_shares: Any
     """The same with power rounded down to the rings, as `cdg` and `milp` see it."""
 
@@ -38,7 +39,8 @@ class DirectionalTrial(Trial[float, DirectionalPlan]):
     @property
     def shares(self) -> Floats:
         """The share of its demand that each sensor gets."""
-        return self._shares[self._network.ranks]
+        unmet = self._network.unmet
+        return (1 - unmet + unmet * self._shares)[self._network.ranks]
 
     @property
     def plan(self) -> DirectionalPlan:
@@ -55,23 +57,27 @@ class DirectionalEvaluator:
         self._sight = self._network.new_sight()
 
     def candidates(self, epsilon: float = 0.1) -> CandidatePoses:
-        """The complete list that `cdg` and `milp` choose from."""
+        """The list that `cdg` and `milp` choose from."""
         network = self._network
-        listed = Candidates(network, RingOptions.parse({"epsilon": epsilon}).epsilon)
+        listed = new_candidates(network, RingOptions.parse({"epsilon": epsilon}).epsilon)
         for _ in listed.enumerating():
             pass
         poses = [(c.x, c.y, c.heading) for c in network.plan(listed.poses).chargers]
-        shares = (each[network.ranks] for each in (network.shares(listed.poses), listed.shares()))
-        return CandidatePoses(np.reshape(poses, (-1, 3)), *shares)
+        both = network.shares(listed.poses), listed.shares()
+        for shares in both:
+            shares.data *= network.unmet[shares.indices]
+        return CandidatePoses(np.reshape(poses, (-1, 3)), *(each[network.ranks] for each in both))
 
     def evaluate(self, poses: ArrayLike) -> DirectionalTrial:
-        """Rows of x, y and heading in degrees. A charger outside the region is moved to its edge."""
+        """Rows of x, y and heading in degrees. A charger is moved into the region, or to the nearest site."""
         network, rows = self._network, self._rows(poses)
         shares = np.zeros(len(network))
-        value, lacking = score(network.data, self._sight, network.origin, rows, shares)
+        value, lacking = score(
+            network.data, self._sight, network.origin, network.unmet, rows, shares
+        )
         if math.isnan(value):
             raise InputError("a pose holds a number that is not finite")
-        return DirectionalTrial(value, lacking, rows, shares, network)
+        return DirectionalTrial(network.given + value, lacking, rows, shares, network)
 
     def _rows(self, poses: ArrayLike) -> Floats:
         try:

@@ -10,11 +10,19 @@ from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
 def features(instance: DirectionalPlacement, plan: DirectionalPlan) -> list[Feature]:
     """With all digits, because a sensor may lie exactly on a beam's edge."""
     return [
-        Feature([charger], {"charger": number, "heading": charger.heading}, decimals=14)
+        Feature(
+            [charger],
+            {"charger": number}
+            | ({"site": charger.site} if charger.site else {})
+            | {"heading": charger.heading},
+            decimals=14,
+        )
         for number, charger in enumerate(plan.chargers, 1)
     ]
 
 
-def plan_from(_: DirectionalPlacement, table: PlanTable) -> dict[str, Any]:
-    rows = zip(table.numbers("heading").tolist(), table.positions().tolist(), strict=True)
-    return {"chargers": [{"x": x, "y": y, "heading": heading} for heading, (x, y) in rows]}
+def plan_from(instance: DirectionalPlacement, table: PlanTable) -> dict[str, Any]:
+    headings = table.numbers("heading").tolist()
+    sites = table.ids("site") if instance.sites and table.has("site") else [None] * len(headings)
+    rows = zip(table.positions().tolist(), headings, sites, strict=True)
+    return {"chargers": [{"x": x, "y": y, "heading": h, "site": site} for (x, y), h, site in rows]}

@@ -3,6 +3,8 @@
 import logging
 from typing import Any
 
+import numpy as np
+
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.problems.directional_placement.generate import PHYSICS, DirectionalSetting
 
@@ -12,9 +14,18 @@ _log = logging.getLogger("wrsnopt")
 def build(context: ImportContext) -> dict[str, Any]:
     paper = DirectionalSetting()
     sensors = context.sensors({"demand": paper.demand, "weight": None})
-    region = context.settings.get("region")
+    sites, region = context.given_sites(), context.settings.get("region")
     if region is None:
-        region = [*context.points.min(axis=0).tolist(), *context.points.max(axis=0).tolist()]
-        _log.info("The region is the sensors' bounding box (--set region=%g,%g,%g,%g).", *region)
-    fields = context.settings.paper(paper.model_dump(include=PHYSICS))
-    return fields | {"region": region, "sensors": sensors}
+        points = np.vstack([context.points, *((site["x"], site["y"]) for site in sites or ())])
+        region = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()]
+        whose = "bounding box of the sensors and sites" if sites else "sensors' bounding box"
+        _log.info("The region is the %s (--set region=%g,%g,%g,%g).", whose, *region)
+    return {
+        **context.settings.paper(paper.model_dump(include=PHYSICS)),
+        **{name: context.settings.get(name, 0.0) for name in ("position_error", "heading_error")},
+        "region": region,
+        "sensors": sensors,
+        "sites": sites,
+        "walls": context.walls(),
+        "installed": context.installed("heading"),
+    }

@@ -5,13 +5,12 @@ from typing import Literal
 
 import pyomo.environ as pyo
 
-from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.core.text import counted
+from wrsnopt.milp.formulation import Fidelity, Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Model, Relation
-from wrsnopt.problems.directional_placement.algorithms.candidates import (
-    RingOptions,
-    candidates_of,
-)
+from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
+from wrsnopt.problems.directional_placement.algorithms.listing import candidates_of
 from wrsnopt.problems.directional_placement.algorithms.network import (
     DirectionalNetwork,
     open_network,
@@ -38,7 +37,9 @@ def build(instance: DirectionalPlacement, options: DirectionalModelOptions, run:
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.candidates = pyo.Set(initialize=range(len(candidates)))
     model.pose = dict(enumerate(network.plan(candidates.poses).chargers))
+    shares.data *= network.unmet[shares.indices]
     by_sensor = shares.tocsr()[network.ranks].tolil()
+    model.lacks = dict(zip(model.sensors, network.unmet[network.ranks].tolist(), strict=True))
     model.gives = {
         sensor: dict(zip(columns, values, strict=True))
         for sensor, columns, values in zip(
@@ -65,29 +66,29 @@ def _add_supply(model: Model, most_chargers: int) -> None:
 
     @model.Constraint(model.sensors)
     def share_received(model: Model, sensor: str) -> Relation:
-        """A sensor's share is at most what the chargers give it."""
-        given = model.gives[sensor].items()
-        return model.share[sensor] <= sum(share * model.chargers[pose] for pose, share in given)
+        """A sensor's share is at most what the new and the installed chargers give it."""
+        added = sum(share * model.chargers[pose] for pose, share in model.gives[sensor].items())
+        return model.share[sensor] <= 1 - model.lacks[sensor] + added
 
 
 def _add_whole_chargers(model: Model) -> None:
-    levels = {sensor: _levels(given) for sensor, given in model.gives.items()}
+    levels = {sensor: _levels(given, model.lacks[sensor]) for sensor, given in model.gives.items()}
 
     @model.Constraint([(sensor, k) for sensor in levels for k in range(len(levels[sensor]))])
     def whole_chargers(model: Model, sensor: str, number: int) -> Relation:
         """To get beyond what one charger gives, a sensor needs a whole second one."""
-        level = levels[sensor][number]
+        level, lacks = levels[sensor][number], model.lacks[sensor]
         terms = (
-            max(share - level, min(share, (1 - level) / 2)) * model.chargers[pose]
+            max(share - level, min(share, (lacks - level) / 2)) * model.chargers[pose]
             for pose, share in model.gives[sensor].items()
         )
-        return model.share[sensor] <= level + sum(terms)
+        return model.share[sensor] <= 1 - lacks + level + sum(terms)
 
 
-def _levels(given: dict[int, float]) -> list[float]:
-    """The row for level 2a − 1 is tight both for one charger that gives a, and for two."""
-    partial = sorted({share for share in given.values() if 0.5 < share < 1 - 1e-6})
-    return [2 * share - 1 for share in partial[:: -(-len(partial) // _MOST_LEVELS) or 1]]
+def _levels(given: dict[int, float], lacks: float) -> list[float]:
+    """The row for level 2a − lacks is tight both for one charger that gives a, and for two."""
+    partial = sorted({share for share in given.values() if lacks / 2 < share < lacks - 1e-6})
+    return [2 * share - lacks for share in partial[:: -(-len(partial) // _MOST_LEVELS) or 1]]
 
 
 def set_plan(model: Model, plan: DirectionalPlan) -> None:
@@ -100,7 +101,8 @@ def set_plan(model: Model, plan: DirectionalPlan) -> None:
     counts.update(candidates.dominating(candidates.network.poses(others)).tolist())
 
     def share(sensor: str) -> float:
-        return min(1.0, sum(given * counts[pose] for pose, given in model.gives[sensor].items()))
+        added = sum(given * counts[pose] for pose, given in model.gives[sensor].items())
+        return min(1.0, 1 - model.lacks[sensor] + added)
 
     set_values(model.chargers, counts.__getitem__)
     set_values(model.share, share)
@@ -114,25 +116,31 @@ def get_plan(model: Model) -> DirectionalPlan:
 def warm_start(instance: DirectionalPlacement, options: DirectionalModelOptions, run: Run) -> None:
     network = open_network(instance, run)
     candidates = candidates_of(network, options, run)
-    bonus = 10 * network.data.weights.max() if instance.min_share else 0.0
+    bonus = 10 * max(1.0, network.data.weights.max()) if instance.min_share else 0.0
     chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=bonus)
     network.offer(candidates.poses[chosen], run, "the solver may do better")
 
 
 def why_infeasible(instance: DirectionalPlacement) -> str:
+    if instance.sites:
+        chargers = counted(instance.chargers, "charger")
+        return (
+            f"no placement of {chargers} at the sites gives every sensor min_share. "
+            "Add chargers or sites, or lower min_share."
+        )
     return (
-        "with power rounded down, no plan gives every sensor min_share. That proves nothing: try "
+        "no choice of the candidate poses gives every sensor min_share. That proves nothing: try "
         "a smaller epsilon, or the method auto"
     )
 
 
+def fidelity(model: Model) -> Fidelity:
+    network = model.all_candidates.network
+    if network.instance.sites:
+        return "exact"
+    return "discrete" if network.has_complete_rings else "partial"
+
+
 FORMULATION = Formulation(
-    DirectionalModelOptions,
-    build,
-    set_plan,
-    get_plan,
-    warm_start,
-    why_infeasible,
-    proves_bounds=False,
-    proves_infeasibility=False,
+    DirectionalModelOptions, build, set_plan, get_plan, warm_start, why_infeasible, fidelity
 )

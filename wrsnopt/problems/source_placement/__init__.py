@@ -5,6 +5,7 @@ Ge, Xu, Liu, Chi and Qiu, Journal of Software 30(Suppl. 1), 2019.
 
 from typing import TYPE_CHECKING
 
+from wrsnopt.core.count_limit import CountLimit
 from wrsnopt.problems.package import Parts, ProblemPackage
 from wrsnopt.problems.source_placement.check import check, sensor_rows
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
@@ -23,5 +24,8 @@ PROBLEM = ProblemPackage(
     plan_type=SourcePlan,
     check=check,
     sensor_rows=sensor_rows,
+    count_limit=CountLimit(
+        "sources", lambda plan: len(plan.sources), lambda instance: len(instance.sites)
+    ),
     own_methods=("auto", "exact", "milp", "search", "swap", "ga", "random"),
 )

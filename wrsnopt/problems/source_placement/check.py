@@ -6,7 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
+from wrsnopt.core.walls import passing, segments_of
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 
 
@@ -30,13 +32,24 @@ def harvested(instance: SourcePlacement, plan: SourcePlan) -> Floats:
     sites = {site.id: site for site in instance.sites}
     x = np.array([sensor.x for sensor in instance.sensors])
     y = np.array([sensor.y for sensor in instance.sensors])
-    total = np.zeros(len(x))
+    senders = [(sites[s.site].x, sites[s.site].y, s.power) for s in plan.sources if s.site in sites]
+    senders += [(source.x, source.y, source.power) for source in instance.installed]
+    total, segments = np.zeros(len(x)), _segments(instance)
     with np.errstate(over="ignore", invalid="ignore"):
-        for source in plan.sources:
-            if site := sites.get(source.site):
-                distance = np.sqrt((x - site.x) ** 2 + (y - site.y) ** 2)
-                total += instance.alpha * source.power / (distance + instance.beta) ** 2
+        for from_x, from_y, power in senders:
+            distance = np.sqrt((x - from_x) ** 2 + (y - from_y) ** 2)
+            in_the_open = instance.alpha * power / (distance + instance.beta) ** 2
+            total += (
+                in_the_open * passing(segments, from_x, from_y, x, y)
+                if len(segments)
+                else in_the_open
+            )
     return total
+
+
+@once_per_instance
+def _segments(instance: SourcePlacement) -> Floats:
+    return segments_of(instance.walls)
 
 
 def sensor_rows(instance: SourcePlacement, plan: SourcePlan) -> list[SensorRow]:

@@ -6,10 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints, distances, positions
+from wrsnopt.core.arrays import Floats, Ints, positions
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.trial import Numbers, Trial, as_numbers, require_instance
-from wrsnopt.problems.source_placement.algorithms.network import MOST_SHORTFALL, SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.physics import (
+    MOST_SHORTFALL,
+    harvest_per_watt,
+    needs,
+)
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
 
@@ -37,15 +42,16 @@ class SourceEvaluator:
         require_instance(instance, SourcePlacement)
         self.instance = instance
         self._most = min(instance.sources, len(instance.sites))
-        has_demand = any(sensor.demand for sensor in instance.sensors)
+        self.needs = needs(instance).copy()
+        """The watts of each demand that the installed sources leave."""
+        has_demand = self.needs.any()
         self._lp = PowerLp(SourceNetwork(instance), self._most) if has_demand else None
 
     @cached_property
     def gains(self) -> Floats:
         """[sensor, site]: the watts that the sensor harvests for each watt at the site."""
         instance = self.instance
-        spans = distances(positions(instance.sensors), positions(instance.sites))
-        return instance.alpha / (spans + instance.beta) ** 2
+        return harvest_per_watt(instance, positions(instance.sensors), positions(instance.sites))
 
     def evaluate(self, sites: Numbers) -> SourceTrial:
         """The least powers with which these sites meet every demand, or come nearest to that."""

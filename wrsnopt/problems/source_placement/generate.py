@@ -6,6 +6,8 @@ import numpy as np
 
 from wrsnopt.core.generating import PlaceCount, scatter
 from wrsnopt.core.record import Count, NonNegative, Positive, Record
+from wrsnopt.core.walls import Walls
+from wrsnopt.problems.source_placement.instance import InstalledSource
 
 
 class SourceSetting(Record):
@@ -18,6 +20,8 @@ class SourceSetting(Record):
     beta: NonNegative = 0.23
     max_power: Positive | None = None
     demand: NonNegative = 0.05
+    walls: Walls = ()
+    installed: tuple[InstalledSource, ...] = ()
 
 
 def generate(setting: SourceSetting, rng: np.random.Generator) -> dict[str, Any]:
@@ -25,7 +29,9 @@ def generate(setting: SourceSetting, rng: np.random.Generator) -> dict[str, Any]
     sensor_rng, site_rng = rng.spawn(2)
     sensors = scatter(sensor_rng, "s", setting.sensors, setting.side)
     return {
-        **setting.model_dump(include={"sources", "alpha", "beta", "max_power"}),
+        **setting.model_dump(
+            include={"sources", "alpha", "beta", "max_power", "walls", "installed"}
+        ),
         "sensors": [sensor | {"demand": setting.demand} for sensor in sensors],
         "sites": scatter(site_rng, "c", setting.sites, setting.side),
     }

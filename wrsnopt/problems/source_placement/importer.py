@@ -17,6 +17,8 @@ def build(context: ImportContext) -> dict[str, Any]:
         ),
         "sensors": sensors,
         "sites": context.sites([], lambda: _grid(context)),
+        "walls": context.walls(),
+        "installed": context.installed("power"),
     }
 
 

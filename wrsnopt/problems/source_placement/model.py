@@ -6,13 +6,14 @@ from typing import Literal
 import numpy as np
 import pyomo.environ as pyo
 
-from wrsnopt.core.arrays import Floats, distances, positions
+from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.source_placement.algorithms.covers import covers
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.physics import harvest_per_watt, needs
 from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
@@ -29,12 +30,11 @@ class SourceModelOptions(Options):
 
 
 def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> Model:
-    needy = [sensor for sensor in instance.sensors if sensor.demand > 0]
+    needy = [s for s, need in zip(instance.sensors, needs(instance), strict=True) if need]
     require_buildable(len(needy) * len(instance.sites), "use the method search, or fewer sites")
-    spans = distances(positions(needy), positions(instance.sites)) + instance.beta
-    gains = (
-        instance.alpha / spans**2 / np.array([[sensor.demand] for sensor in needy]).reshape(-1, 1)
-    )
+    gains = harvest_per_watt(instance, positions(needy), positions(instance.sites))
+    gains /= needs(instance)[needs(instance) > 0, None]
+    network = SourceNetwork(instance) if needy else None
     is_tightened = options.formulation == "tightened"
     total = run.objective if is_tightened else None
 
@@ -42,13 +42,12 @@ def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> M
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in needy])
     model.sites = pyo.Set(initialize=[site.id for site in instance.sites])
     _add_gains(model, gains)
-    _add_sources(model, instance, _ceilings(instance, gains, total))
+    _add_sources(model, instance, _ceilings(instance, gains, total or _far_above(network)))
     if is_tightened:
         _add_demands_by_shares(model, gains, options.near_sites)
     else:
         _add_demands(model)
-    if needy:
-        network = SourceNetwork(instance)
+    if network:
         _declare_unit(model, network.unit)
         if total:
             _add_covers(model, covers(network, total))
@@ -66,6 +65,11 @@ def _ceilings(instance: SourcePlacement, gains: Floats, known_total: float | Non
     """No source needs more than meets every demand alone, or than the whole of a known plan."""
     alone = (1 / gains).max(axis=0, initial=0.0)
     return np.minimum(alone, min(instance.max_power or math.inf, known_total or math.inf))
+
+
+def _far_above(network: SourceNetwork | None) -> float | None:
+    """Behind thick walls a site could need more power than solvers can compute with."""
+    return 1e6 * network.most_total * network.unit if network and len(network.walls) else None
 
 
 def _add_sources(model: Model, instance: SourcePlacement, ceilings: Floats) -> None:

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from wrsnopt.core.arrays import Floats, positions
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.core.walls import passing, segments_of
 from wrsnopt.files import figures
 from wrsnopt.problems.source_placement.check import harvested
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
@@ -19,13 +21,31 @@ _WARMTH = LinearSegmentedColormap.from_list("warmth", ["#FFFFFF", "#FDEBC8", "#F
 def draw(figure: Figure, instance: SourcePlacement, plan: SourcePlan | None) -> None:
     axes = figures.map_axes(figure, instance)
     figures.draw_sites(axes, instance.sites)
+    figures.draw_walls(axes, instance.walls)
+    if instance.installed:
+        style: dict[str, Any] = {
+            "marker": "*",
+            "ec": figures.INK,
+            "lw": 0.5,
+            "label": "installed",
+            "zorder": 5,
+        }
+        axes.scatter(
+            *positions(instance.installed).T,
+            figures.marker_size(4 * len(instance.installed), 220),
+            figures.PURPLE,
+            **style,
+        )
     sensors = positions(instance.sensors)
     size = figures.marker_size(len(sensors))
     axes.scatter(*sensors.T, size, figures.BLUE, lw=0, label="sensor", zorder=3)
     figures.label(axes, sensors, [sensor.id for sensor in instance.sensors])
-    if plan and plan.sources:
+    if plan and (plan.sources or instance.installed):
         demands = np.array([sensor.demand for sensor in instance.sensors])
-        binding = sensors[harvested(instance, plan) <= demands * 1.0001]
+        received = harvested(instance, plan)
+        is_short = received < demands * (1 - TOLERANCE)
+        figures.ring_the_short(axes, sensors[is_short], size)
+        binding = sensors[(received <= demands * 1.0001) & ~is_short]
         style = {"facecolors": "none", "edgecolors": figures.INK, "lw": 0.8, "zorder": 3}
         axes.scatter(*binding.T, 2.8 * size, label="gets just its demand", **style)
         _draw_sources(axes, instance, plan)
@@ -54,14 +74,20 @@ def _draw_sources(axes: Any, instance: SourcePlacement, plan: SourcePlan) -> Non
 
 def _draw_field(axes: Any, instance: SourcePlacement, sources: Floats, powers: Floats) -> None:
     demands = sorted({sensor.demand for sensor in instance.sensors if sensor.demand})
-    places = positions([*instance.sensors, *instance.sites])
+    corners = [point for wall in instance.walls for point in wall.points]
+    places = np.vstack(
+        [positions([*instance.sensors, *instance.sites, *instance.installed]), *corners]
+    )
     margin = 0.06 * np.ptp(places, axis=0).max() or 1.0
     low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
-    x, y = np.meshgrid(*np.linspace(low, high, _PIXELS).T)
-    field = np.zeros_like(x)
-    for (source_x, source_y), power in zip(sources, powers, strict=True):
+    pixels = _PIXELS if len(corners) * len(sources) < 20_000 else _PIXELS // 3
+    x, y = np.meshgrid(*np.linspace(low, high, pixels).T)
+    field, walls = np.zeros_like(x), segments_of(instance.walls)
+    installed = [((source.x, source.y), source.power) for source in instance.installed]
+    for (source_x, source_y), power in [*zip(sources, powers, strict=True), *installed]:
         spans = np.hypot(x - source_x, y - source_y) + max(instance.beta, 1e-9)
-        field += instance.alpha * power / spans**2
+        left = passing(walls, source_x, source_y, x.ravel(), y.ravel()).reshape(x.shape)
+        field += instance.alpha * power * left / spans**2
     least, most = (demands[0], demands[-1]) if demands else (field.min(), field.min())
     scale = LogNorm(0.6 * least, 20 * most, clip=True)
     extent = (low[0], high[0], low[1], high[1])

@@ -57,7 +57,7 @@ def _style(number: int) -> dict[str, Any]:
     """Dashes as well as colours, so that lines show where they coincide, and in print."""
     return {
         "color": figures.PALETTE[number % len(figures.PALETTE)],
-        "ls": _DASHES[number % 4],
+        "ls": _DASHES[(number + number // len(figures.PALETTE)) % 4],
         "lw": 1.6,
     }
 

@@ -23,14 +23,16 @@ class PoseAnnealer:
     def __init__(self, network: DirectionalNetwork, run: Run) -> None:
         self._network, self._run, self._rng = network, run, run.rng.spawn(1)[0]
         chargers = network.instance.chargers
-        short = len(network) if network.instance.min_share > 5e-7 else 0
-        self.unit = float(network.share_at(slice(None), np.array(network.data.radius / 3)).mean())
+        short = int((network.data.least > 0).sum())
+        typical = network.share_at(slice(None), np.array(network.data.radius / 3))
+        self.unit = float((typical * network.unmet).mean())
+        self._heaviest = max(1.0, network.data.weights.max())
         self.annealing = PoseAnnealing(
             data=network.data,
             sight=network.new_sight(),
             poses=np.zeros((chargers, 3)),
             received=np.zeros(len(network)),
-            bonus=_BONUSES[-1] * self.unit * network.data.weights.max(),
+            bonus=_BONUSES[-1] * self.unit * self._heaviest,
             short=short,
             best_short=short,
             best_poses=np.zeros((chargers, 3)),
@@ -39,6 +41,9 @@ class PoseAnnealer:
             hopes=np.zeros(len(network)),
             pool=np.zeros((0, 3)),
             trial=np.zeros(3),
+            guarded=network.data,
+            guarded_shares=np.zeros(0),
+            before=np.zeros(3),
         )
         self.pool = self.annealing.pool
         """Poses to try. Another task may replace them at any time."""
@@ -57,7 +62,7 @@ class PoseAnnealer:
         self._place(self._network.poses(self._run.plan) if self._run.plan else np.zeros((0, 3)))
         for moves, bonus in zip(schedule.cycles(), itertools.cycle(_BONUSES)):
             before = annealing.best_value, annealing.best_short
-            annealing.bonus = bonus * self.unit * self._network.data.weights.max()
+            annealing.bonus = bonus * self.unit * self._heaviest
             for share, hot, cold in STAGES:
                 yield from self._stage(schedule.pace, max(1, round(share * moves)), hot, cold)
             if annealing.best_value > before[0] * (1 + 1e-5) or annealing.best_short < before[1]:
@@ -67,6 +72,17 @@ class PoseAnnealer:
         """Refine the positions and headings of a plan, and offer it."""
         self._place(poses)
         return self._stage(Pace(), min(1500 * len(self.annealing.poses), 100_000), 0.003, 1e-6)
+
+    def loosening(self, exact: DirectionalNetwork, poses: Floats, moves: int) -> Task:
+        """Raise the value here, by moves that lose nothing in the `exact` network. Offers no plan."""
+        annealing = self.annealing
+        self._place(poses)
+        annealing.guarded, annealing.guarded_shares = exact.data, exact.shares(poses).sum(axis=1)
+        annealing.temperature, annealing.cooling = 0.03 * self.unit, 1e-3 ** (1 / moves)
+        for _ in Pace().slices(partial(anneal, annealing, self._rng), moves):
+            if annealing.best_value >= annealing.data.weights.sum() * (1 - 1e-9):
+                return
+            yield None
 
     def _place(self, poses: Floats) -> None:
         annealing = self.annealing
@@ -83,6 +99,8 @@ class PoseAnnealer:
         for _ in pace.slices(partial(anneal, annealing, self._rng), moves):
             if annealing.best_value > offered and not annealing.best_short:
                 offered = annealing.best_value
-                self._run.offer_soon(offered / len(network), partial(network.plan, self.best_poses))
+                self._run.offer_soon(
+                    network.given + offered / len(network), partial(network.plan, self.best_poses)
+                )
             yield None
             annealing.pool = self.pool

@@ -10,7 +10,10 @@ from wrsnopt.runtime.run import Run
 def random_poses(network: DirectionalNetwork, run: Run) -> Floats:
     """With one seed, RPRO and RPDO get the same positions, as in the paper's Figure 9."""
     region, count = network.data.region, network.instance.chargers
-    return run.rng.uniform((*region[:2], 0), (*region[2:], 2 * np.pi), (count, 3))
+    poses = run.rng.uniform((*region[:2], 0), (*region[2:], 2 * np.pi), (count, 3))
+    if len(network.data.sites):
+        poses[:, :2] = run.rng.choice(network.data.sites, count)
+    return poses
 
 
 def offer(network: DirectionalNetwork, poses: Floats, run: Run) -> None:

@@ -16,8 +16,7 @@ from wrsnopt.problems.directional_placement.algorithms.network import Directiona
 from wrsnopt.problems.directional_placement.kernels.critical import CriticalSweep, sweep_pairs
 from wrsnopt.problems.directional_placement.kernels.pool import CandidatePool, mark_dominated
 from wrsnopt.problems.directional_placement.kernels.sight import SLACK
-from wrsnopt.runtime.pacing import Pace, Task, complete
-from wrsnopt.runtime.run import Run
+from wrsnopt.runtime.pacing import Pace, Task
 
 MOST_WORK_PER_SENSOR = 2e6
 """Neighbours³ · rings, about. The paper's setting has 5e4."""
@@ -138,19 +137,6 @@ class Candidates:
             neighbours=both_ways[:, 1].copy(),
             needed=np.zeros(3, dtype=np.int64),
         )
-
-
-def candidates_of(
-    network: DirectionalNetwork, options: RingOptions, run: Run, prefers_power: bool = True
-) -> Candidates:
-    """Listed once for a run and its warm start."""
-    if "candidates" not in run.shared:
-        candidates = Candidates(network, options.epsilon, prefers_power)
-        with run.phase("candidates"):
-            complete(run, candidates.enumerating())
-        run.shared["candidates"] = candidates
-    run.details["candidates"] = len(run.shared["candidates"])
-    return run.shared["candidates"]
 
 
 def _new_pool(sensors: int) -> CandidatePool:

@@ -14,14 +14,15 @@ def greedy(
     network: DirectionalNetwork, shares: Any, run: Run, repeats: bool, bonus: float = 0.0
 ) -> Ints:
     """Columns of `shares`, each the best next step. `bonus` rewards progress towards min_share."""
-    weights, least = network.data.weights, network.instance.min_share
+    weights, least = network.data.weights, network.least(0.0)
     received, starts = np.zeros(len(network)), shares.indptr.tolist()
 
     def gains(sensors: Any, added: Any) -> Any:
         gain = weights[sensors] * np.clip(1 - received[sensors], 0, added)
-        return (
-            gain + bonus / least * np.clip(least - received[sensors], 0, added) if bonus else gain
-        )
+        if not bonus:
+            return gain
+        towards_least = np.clip(least[sensors] - received[sensors], 0, added)
+        return gain + bonus * towards_least / least[sensors]
 
     owners = np.repeat(np.arange(shares.shape[1]), np.diff(starts))
     first = np.bincount(owners, gains(shares.indices, shares.data), shares.shape[1])

@@ -24,12 +24,13 @@ _LEVELS = np.arange(1, 40) / 40
 _VIOLATION = 2e-3
 
 
-def row_coefficients(shares: Any, sensors: Ints, levels: Floats, min_share: float) -> Any:
+def row_coefficients(shares: Any, sensors: Ints, levels: Floats, least: Floats) -> Any:
     """[row, pose], for rows of these sensors and levels, from shares by sensor and pose."""
     rows = shares[sensors]
     level, share = np.repeat(levels, np.diff(rows.indptr)), rows.data
     plain = np.maximum(share - level, np.minimum(share, (1 - level) / 2))
-    rows.data = np.where(level == MINIMUM_ROW, np.minimum(1, share / (min_share or 1)), plain)
+    needed = np.repeat(least[sensors], np.diff(rows.indptr))
+    rows.data = np.where(level == MINIMUM_ROW, np.minimum(1, share / needed), plain)
     return rows
 
 
@@ -38,7 +39,7 @@ class MasterLp:
 
     def __init__(self, network: DirectionalNetwork) -> None:
         self._network, size = network, len(network)
-        self._least = network.instance.min_share - TOLERANCE
+        self._least = network.least(TOLERANCE)
         self._highs, self._pace = highspy.Highs(), Pace(first=50)
         self._highs.silent()
         self._highs.setOptionValue("presolve", "off")
@@ -51,8 +52,8 @@ class MasterLp:
         self.chargers: Floats = np.zeros(0)
         self._reduced_costs: Floats = np.zeros(0)
         self._add_rows(np.arange(size), np.zeros(size))
-        if self._least > 0:
-            self._add_rows(np.arange(size), np.full(size, MINIMUM_ROW))
+        if len(needy := np.flatnonzero(self._least > 0)):
+            self._add_rows(needy, np.full(len(needy), MINIMUM_ROW))
 
     def add_poses(self, poses: Floats) -> None:
         shares = self._network.shares(poses).tocsr()

@@ -26,30 +26,29 @@ _MOST_LISTED_SENSORS = 500
 
 class DirectionalPortfolio:
     def __init__(self, instance: DirectionalPlacement, run: Run) -> None:
-        self._network, self._run = open_network(instance, run), run
-        run.prove_bound(self._network.mean_share(self._network.most_received))
+        self.network, self._run = open_network(instance, run), run
+        run.prove_bound(self.network.mean_share(self.network.most_received))
         self._annealers: list[PoseAnnealer] = []
 
     def search(self, options: SearchOptions, *others: Task) -> None:
         """The other tasks get twice a search's time. Every thread has something to do."""
-        run, instance = self._run, self._network.instance
+        run, instance = self._run, self.network.instance
         count = max(1, run.threads - len(others))
         strips = min(count, instance.chargers // LEAST_CHARGERS)
-        if strips > 1 and not others and not instance.min_share:
-            shares = {StripSearch(self._network, run, strips).searching(options): 1.0}
+        if strips > 1 and not others and not (instance.min_share or instance.sites):
+            shares = {StripSearch(self.network, run, strips).searching(options): 1.0}
         else:
-            self._annealers = [PoseAnnealer(self._network, run) for _ in range(count)]
+            self._annealers = [PoseAnnealer(self.network, run) for _ in range(count)]
             shares = {annealer.searching(options): 1.0 for annealer in self._annealers}
         try:
-            with run.phase("solve"):
-                share_time(run, shares | dict.fromkeys(others, 2.0))
+            share_time(run, shares | dict.fromkeys(others, 2.0))
         finally:
             if run.plan is None and self._annealers:
                 run.explain(self._too_few(proven=False))
 
     def certifying(self, enough: float) -> Task:
         """Bound, settle min_share if need be, then recombine. Ends the run at a gap of `enough`."""
-        run, relaxation = self._run, PoseRelaxation(self._network, self._run)
+        run, relaxation = self._run, PoseRelaxation(self.network, self._run)
         for _ in relaxation.bounding():
             for annealer in self._annealers:
                 annealer.pool = relaxation.useful_poses
@@ -57,27 +56,36 @@ class DirectionalPortfolio:
         if relaxation.is_infeasible:
             run.prove_infeasible(self._too_few(proven=True))
             return
-        yield from self._deciding_min_share()
+        if self.network.has_complete_rings:
+            yield from self._deciding_min_share()
         if run.plan:
             yield from self._recombining(relaxation, enough)
 
     def _deciding_min_share(self) -> Task:
         for epsilon in _EPSILONS:
-            candidates = Candidates(self._network, epsilon)
+            candidates = Candidates(self.network, epsilon)
             if self._run.plan is None and not candidates.refusal:
                 yield from candidates.enumerating()
                 decide_min_share(candidates, self._run, seconds=self._run.remaining / 3)
                 yield None
 
     def _recombining(self, relaxation: PoseRelaxation, enough: float) -> Task:
-        network, run, fruitless = self._network, self._run, 0
+        network, run, fruitless = self.network, self._run, 0
         yield from PoseAnnealer(network, run).polishing(network.poses(run.plan))
         pool, candidates = relaxation.master.poses, Candidates(network, _EPSILONS[0])
-        if len(network) <= _MOST_LISTED_SENSORS and candidates.is_quick:
+        if (
+            network.has_complete_rings
+            and len(network) <= _MOST_LISTED_SENSORS
+            and candidates.is_quick
+        ):
             yield from candidates.enumerating()
             pool = np.vstack([pool, candidates.poses])
         for count in itertools.cycle(_FREED_CHARGERS):
-            if fruitless >= 2 and (relative_gap(run.objective, run.bound) or 0) <= enough:
+            if (
+                fruitless >= 2
+                and run.target is None
+                and (relative_gap(run.objective, run.bound) or 0) <= enough
+            ):
                 raise Stopped
             if fruitless > _FRUITLESS_ROUNDS * (1 + network.instance.chargers // 40):
                 return
@@ -92,4 +100,4 @@ class DirectionalPortfolio:
 
     def _too_few(self, proven: bool) -> str:
         best = min(self._annealers, key=lambda annealer: annealer.annealing.best_short)
-        return too_few(self._network, best.best_poses, proven)
+        return too_few(self.network, best.best_poses, proven)

@@ -51,10 +51,13 @@ def _program(network: DirectionalNetwork, shares: Any, received: Floats, charger
     parts.data = np.minimum(1.0, parts.data)
     rows, levels = np.tile(np.arange(size), len(_LEVELS)), np.repeat(_LEVELS, size)
     blocks = [
-        [-row_coefficients(parts, rows, levels, 1.0), sparse.eye_array(size, format="csr")[rows]],
+        [
+            -row_coefficients(parts, rows, levels, np.ones(size)),
+            sparse.eye_array(size, format="csr")[rows],
+        ],
         [np.ones((1, poses)), None],
     ]
-    least = np.maximum(0, network.instance.min_share - 4e-7 - received[sensors]) / lacking
+    least = np.maximum(0, network.least(4e-7)[sensors] - received[sensors]) / lacking
     return Program(
         cost=np.append(np.zeros(poses), network.data.weights[sensors] * lacking),
         maximize=True,

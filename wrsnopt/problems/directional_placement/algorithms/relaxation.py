@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.directional_placement.algorithms.master import MasterLp
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.kernels.boxes import PosePricing, search_cells
@@ -32,7 +33,9 @@ class PoseRelaxation:
             prices=np.zeros(0),
             cells=cells,
             found=np.zeros((len(cells), 5)),
+            least=network.least(TOLERANCE),
             stack=np.zeros((200, 5)),
+            spans=np.zeros((np.diff(network.data.first_wall).max(), 3)),
         )
         self.useful_poses = np.zeros((0, 3))
         """Those that the LP uses."""
@@ -79,7 +82,7 @@ class PoseRelaxation:
         bound = _lagrangian(network, sensors, levels, prices, earnings)
         self._bound, self.is_infeasible = min(self._bound, bound), bound < -1e-9
         if not self.is_infeasible:
-            self._run.prove_bound(max(0.0, bound))
+            self._run.prove_bound(network.given + max(0.0, bound))
 
 
 def _lagrangian(
@@ -92,7 +95,9 @@ def _lagrangian(
 
 
 def _cells(network: DirectionalNetwork) -> Floats:
-    """Squares of one radius around every sensor, cut to the region."""
+    """Squares of one radius around every sensor, cut to the region. Or else the sites."""
+    if len(network.data.sites):
+        return np.tile(np.unique(network.data.sites, axis=0), 2).copy()
     side, region = network.data.radius * 1.001 + 1e-5, network.data.region
     own = np.unique(np.floor(network.points / side), axis=0)
     steps = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])

@@ -44,12 +44,14 @@ def _with_tolerances(instance: DirectionalPlacement) -> DirectionalPlacement:
 
     A sensor just beside a sector comes into it when the charger backs away far enough.
     """
-    angle = instance.angle if instance.angle < 350 else 360
+    angle = instance.angle - 2 * instance.heading_error * (instance.angle < 360)
+    angle = angle if angle < 350 else 360
     edge = 2 * math.sin(math.radians(min(angle, 360 - angle)) / 4) ** 2  # 1 − |cos(angle / 2)|
     margin = 2 * TOLERANCE + (TOLERANCE / max(edge, 1e-15) if angle < 360 else 0.0)
     corners = np.array([value for _, value in instance.region]) + margin * np.array([-1, -1, 1, 1])
     wider = {
         "angle": angle,
+        "heading_error": 0.0,
         "radius": instance.radius + margin,
         "alpha": instance.alpha * (1 + margin / instance.beta) ** 2,
         "region": Region.model_construct(**dict(zip(Region.model_fields, corners, strict=True))),
@@ -60,12 +62,13 @@ def _with_tolerances(instance: DirectionalPlacement) -> DirectionalPlacement:
 def _solved(candidates: Candidates, run: Run) -> Session:
     network, instance = candidates.network, candidates.network.instance
     need = candidates.shares(rounded_up=True)
-    need.data = np.minimum(1.0, need.data / max(instance.min_share - 2 * TOLERANCE, 1e-9))
+    least = network.least(2 * TOLERANCE)
+    need.data = np.minimum(1.0, need.data / np.maximum(least[need.indices], 1e-9))
     count = len(candidates)
     program = Program(
         cost=np.ones(count),
         matrix=sparse.vstack([need, np.ones((1, count))], format="csr"),
-        row_lower=np.append(np.ones(len(network)), -np.inf),
+        row_lower=np.append(1.0 * (least > 0), -np.inf),
         row_upper=np.append(np.full(len(network), np.inf), instance.chargers),
         lower=np.zeros(count),
         upper=np.full(count, float(instance.chargers)),

@@ -98,4 +98,5 @@ class StripSearch:
             hopes=np.where(is_own, whole.hopes, -1.0),
             spots=whole.spots.copy(),
             trial=np.zeros(3),
+            before=np.zeros(3),
         )

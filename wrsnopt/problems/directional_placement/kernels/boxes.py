@@ -10,6 +10,9 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
+from wrsnopt.jit.walls import fraction_left
+from wrsnopt.problems.directional_placement.kernels.mounts import nearest_on_a_wall
+from wrsnopt.problems.directional_placement.kernels.shade import least_loss
 from wrsnopt.problems.directional_placement.kernels.sight import (
     TURN,
     DirectionalData,
@@ -18,6 +21,8 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     best_heading,
     gather,
     share_at,
+    share_from,
+    sure_half_angle,
 )
 
 MINIMUM_ROW = -1.0
@@ -41,7 +46,10 @@ class PosePricing(Struct):
     """Rows of x_min, y_min, x_max and y_max that cover every useful position."""
     found: Floats
     """For each cell: x, y, heading and earnings of its best pose, and a ceiling on all earnings."""
+    least: Floats
+    """The share that meets min_share, within the checker's whole tolerance."""
     stack: Floats
+    spans: Floats
 
 
 @routine
@@ -64,6 +72,8 @@ def _branch(pricing: PosePricing, cell: Floats, best: Floats) -> None:
     best[3] = best[4] = 0.0
     ceiling = _ceiling(pricing, cell[0], cell[1], cell[2], cell[3])
     stack, depth, work = pricing.stack, 0, 0
+    if cell[0] == cell[2] and cell[1] == cell[3]:  # a site, which is never split
+        _try_point(pricing, cell[0], cell[1], best)
     _put(stack[0], cell[0], cell[1], cell[2], cell[3], ceiling)
     while depth >= 0:
         box = stack[depth]
@@ -93,9 +103,8 @@ def _put(row: Floats, x0: float, y0: float, x1: float, y1: float, ceiling: float
 
 
 @routine
-def _earnings(pricing: PosePricing, sensor: int, distance: float) -> float:
-    share, total = min(1.0, share_at(pricing.data, sensor, distance)), 0.0
-    least = pricing.data.min_share - TOLERANCE
+def _earnings(pricing: PosePricing, sensor: int, share: float) -> float:
+    share, least, total = min(1.0, share), pricing.least[sensor], 0.0
     for row in range(pricing.first_row[sensor], pricing.first_row[sensor + 1]):
         total += pricing.prices[row] * row_coefficient(share, pricing.levels[row], least)
     return total
@@ -112,12 +121,20 @@ def _ceiling(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -
         sensor, distance = sight.sensors[entry], sight.distances[entry]
         dx, dy = data.xs[sensor] - x, data.ys[sensor] - y
         nearest = math.sqrt(max(0.0, abs(dx) - width) ** 2 + max(0.0, abs(dy) - height) ** 2)
-        is_in_range = nearest <= data.radius + TOLERANCE
-        sight.gains[entry] = _earnings(pricing, sensor, nearest) if is_in_range else 0.0
-        sight.spreads[entry] = TURN
+        sight.gains[entry], sight.spreads[entry] = 0.0, TURN
+        half = sure_half_angle(data, distance + corner)
+        if nearest > data.radius + TOLERANCE or half < 0:
+            continue
+        nearest = max(nearest, data.standoff * (1 - 1e-12))
+        share = share_at(data, sensor, nearest)
+        if len(data.near_walls) and pricing.first_row[sensor] < pricing.first_row[sensor + 1]:
+            share *= fraction_left(least_loss(data, sensor, x, y, width, height, pricing.spans))
+        sight.gains[entry] = _earnings(pricing, sensor, share)
         if sight.gains[entry] > 0 and distance > corner:
             sight.bearings[entry] = math.atan2(dy, dx)
-            own = math.acos(max(-1.0, edge - TOLERANCE / nearest))
+            own = math.acos(
+                max(-1.0, (math.cos(half) if data.slip else edge) - TOLERANCE / nearest)
+            )
             sight.spreads[entry] = own + math.asin(corner / distance)
     return best_heading(sight)
 
@@ -126,15 +143,28 @@ def _ceiling(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -
 def _try_pose(
     pricing: PosePricing, x0: float, y0: float, x1: float, y1: float, best: Floats
 ) -> None:
-    """The box's centre, or a sensor in it: a charger right there covers it at any heading."""
+    """The box's centre, or a sensor in it, which a charger there covers at any heading; and any wall in it."""
     data, sight, x, y = pricing.data, pricing.sight, (x0 + x1) / 2, (y0 + y1) / 2
     gather(data, sight, x, y, (x1 - x0 + y1 - y0) / 2)
-    if sight.count == 1:
+    if sight.count == 1 and data.slip == 0:
         x = min(max(data.xs[sight.sensors[0]], x0), x1)
         y = min(max(data.ys[sight.sensors[0]], y0), y1)
+    _try_point(pricing, x, y, best)
+    if len(data.near_walls) and sight.count:
+        x, y = nearest_on_a_wall(data, sight.sensors[0], x, y)
+        if x0 <= x <= x1 and y0 <= y <= y1:
+            _try_point(pricing, x, y, best)
+
+
+@routine
+def _try_point(pricing: PosePricing, x: float, y: float, best: Floats) -> None:
+    data, sight = pricing.data, pricing.sight
     gather(data, sight, x, y, data.radius)
     for entry in range(sight.count):
-        sight.gains[entry] = _earnings(pricing, sight.sensors[entry], sight.distances[entry])
+        sensor = sight.sensors[entry]
+        sight.gains[entry] = _earnings(
+            pricing, sensor, share_from(data, sensor, sight.distances[entry], x, y)
+        )
         if sight.gains[entry] > 0:
             aim(data, sight, entry, x, y)
     earnings = best_heading(sight)

@@ -7,6 +7,7 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.directional_placement.kernels.mounts import nearest_on_a_wall, nearest_site
 from wrsnopt.problems.directional_placement.kernels.sight import (
     SLACK,
     DirectionalData,
@@ -14,12 +15,14 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     aim,
     best_heading,
     gather,
-    share_at,
+    is_in_beam,
+    share_from,
 )
 
 _TRIES = 4
 _JUMP_RATE = 0.3
 _FIRST_TRIES = 8
+_WALL_RATE = 0.2
 
 
 class PoseAnnealing(Struct):
@@ -50,6 +53,10 @@ class PoseAnnealing(Struct):
     pool: Floats
     """Promising poses from elsewhere."""
     trial: Floats
+    guarded: DirectionalData
+    """The same sensors under other rules. If `guarded_shares` is not empty, no move may lower their value."""
+    guarded_shares: Floats
+    before: Floats
 
 
 @kernel
@@ -63,8 +70,13 @@ def anneal(annealing: PoseAnnealing, rng: np.random.Generator, moves: int) -> in
             jumps = int(rng.random() < _JUMP_RATE)
             charger = _pick(annealing.gains, -1.0, 1 + jumps * int(rng.random() * 4), rng)
             gain = -switch(annealing, annealing.poses[charger], -1.0)
+        pose, before = annealing.poses[charger], annealing.before
+        before[0], before[1], before[2] = pose[0], pose[1], pose[2]
         for _ in range(max(1, jumps)):
-            gain = _relocate(annealing, annealing.poses[charger], gain, rng, jumps > 0)
+            gain = _relocate(annealing, pose, gain, rng, jumps > 0)
+        if len(annealing.guarded_shares) and _move_guarded(annealing, before, pose) < -1e-14:
+            _move_guarded(annealing, pose, before)
+            pose[0], pose[1], pose[2] = before[0], before[1], before[2]
         annealing.gains[charger] = switch(annealing, annealing.poses[charger], 1.0)
         _keep_if_best(annealing)
     return moves
@@ -74,32 +86,58 @@ def anneal(annealing: PoseAnnealing, rng: np.random.Generator, moves: int) -> in
 def switch(annealing: PoseAnnealing, pose: Floats, sign: float) -> float:
     """Switch a charger on or off, and return the change in utility."""
     data, sight, change = annealing.data, annealing.sight, 0.0
-    gather(data, sight, pose[0], pose[1], data.radius + 2 * SLACK)
-    cos, sin, edge = math.cos(pose[2]), math.sin(pose[2]), math.cos(data.half_angle)
+    _find_shares(data, sight, pose)
     for entry in range(sight.count):
-        sensor, distance = sight.sensors[entry], sight.distances[entry]
-        ahead = (data.xs[sensor] - pose[0]) * cos + (data.ys[sensor] - pose[1]) * sin
-        if ahead >= distance * edge - 3 * SLACK:
+        if sight.gains[entry] > 0:
+            sensor = sight.sensors[entry]
             before = annealing.received[sensor]
-            after = annealing.received[sensor] = before + sign * min(
-                1.0, share_at(data, sensor, distance)
-            )
+            after = annealing.received[sensor] = before + sign * sight.gains[entry]
             change += _utility(annealing, sensor, after) - _utility(annealing, sensor, before)
             annealing.value += data.weights[sensor] * (min(1.0, after) - min(1.0, before))
-            annealing.short += int(_is_short(data, after)) - int(_is_short(data, before))
+            annealing.short += int(_is_short(data, sensor, after)) - int(
+                _is_short(data, sensor, before)
+            )
     return change
 
 
 @routine
-def _is_short(data: DirectionalData, received: float) -> bool:
-    return received < data.min_share - 5e-7
+def _find_shares(data: DirectionalData, sight: VisibleSensors, pose: Floats) -> None:
+    """Set the sight's gains to the shares that the pose gives."""
+    gather(data, sight, pose[0], pose[1], data.radius + 2 * SLACK)
+    cos, sin, edge = math.cos(pose[2]), math.sin(pose[2]), math.cos(data.half_angle)
+    for entry in range(sight.count):
+        sensor, distance, sight.gains[entry] = sight.sensors[entry], sight.distances[entry], 0.0
+        ahead = (data.xs[sensor] - pose[0]) * cos + (data.ys[sensor] - pose[1]) * sin
+        if is_in_beam(data, distance, ahead + 3 * SLACK, edge):
+            sight.gains[entry] = min(1.0, share_from(data, sensor, distance, pose[0], pose[1]))
+
+
+@routine
+def _move_guarded(annealing: PoseAnnealing, old: Floats, new: Floats) -> float:
+    """Move a charger under the guarded rules. Returns the gain, or minus 1 if min_share is broken."""
+    data, sight, shares = annealing.guarded, annealing.sight, annealing.guarded_shares
+    change, is_broken = 0.0, False
+    for sign in (1.0, -1.0):
+        _find_shares(data, sight, new if sign > 0 else old)
+        for entry in range(sight.count):
+            sensor = sight.sensors[entry]
+            change -= data.weights[sensor] * min(1.0, shares[sensor])
+            shares[sensor] += sign * sight.gains[entry]
+            change += data.weights[sensor] * min(1.0, shares[sensor])
+            is_broken |= sign < 0 and _is_short(data, sensor, shares[sensor])
+    return -1.0 if is_broken else change
+
+
+@routine
+def _is_short(data: DirectionalData, sensor: int, received: float) -> bool:
+    return received < data.least[sensor]
 
 
 @routine
 def _utility(annealing: PoseAnnealing, sensor: int, received: float) -> float:
     utility = annealing.data.weights[sensor] * min(1.0, received)
-    if _is_short(annealing.data, received):
-        utility -= annealing.bonus * (1 - 0.5 * received / annealing.data.min_share)
+    if _is_short(annealing.data, sensor, received):
+        utility -= annealing.bonus * (1 - 0.5 * received / annealing.data.least[sensor])
     return utility
 
 
@@ -113,8 +151,7 @@ def _relocate(
     x, y = _somewhere_new(annealing, sensor, rng) if jumps else _nearby(annealing, pose, rng)
     best = -1.0
     for _ in range(_TRIES):
-        x = min(max(x, annealing.data.region[0]), annealing.data.region[2])
-        y = min(max(y, annealing.data.region[1]), annealing.data.region[3])
+        x, y = _allowed(annealing, x, y, rng)
         value = _gain_at(annealing, x, y)
         if value > best:
             best, trial[0], trial[1], trial[2] = value, x, y, annealing.sight.heading
@@ -128,13 +165,30 @@ def _relocate(
 
 
 @routine
+def _allowed(
+    annealing: PoseAnnealing, x: float, y: float, rng: np.random.Generator
+) -> tuple[float, float]:
+    """A place near the point where a charger may stand. Now and then it is on a wall."""
+    data, sight = annealing.data, annealing.sight
+    if len(data.sites):
+        return nearest_site(data, x, y)
+    if len(data.near_walls) and rng.random() < _WALL_RATE:
+        gather(data, sight, x, y, data.radius)
+        if sight.count:
+            x, y = nearest_on_a_wall(data, sight.sensors[int(rng.random() * sight.count)], x, y)
+    return min(max(x, data.region[0]), data.region[2]), min(max(y, data.region[1]), data.region[3])
+
+
+@routine
 def _gain_at(annealing: PoseAnnealing, x: float, y: float) -> float:
     data, sight = annealing.data, annealing.sight
     gather(data, sight, x, y, data.radius + SLACK)
     for entry in range(sight.count):
         sensor, sight.gains[entry] = sight.sensors[entry], 0.0
         if annealing.received[sensor] < 1:
-            after = annealing.received[sensor] + share_at(data, sensor, sight.distances[entry])
+            after = annealing.received[sensor] + share_from(
+                data, sensor, sight.distances[entry], x, y
+            )
             sight.gains[entry] = _utility(annealing, sensor, after) - _utility(
                 annealing, sensor, annealing.received[sensor]
             )
@@ -178,7 +232,8 @@ def _somewhere_new(
         return pose[0], pose[1]
     if rng.random() < 0.5:
         return annealing.spots[sensor, 0], annealing.spots[sensor, 1]
-    away = annealing.data.radius * max(0.0, 1.4 * rng.random() - 0.4)
+    nearest = 1.001 * annealing.data.standoff
+    away = nearest + (annealing.data.radius - nearest) * max(0.0, 1.4 * rng.random() - 0.4)
     angle = 2 * math.pi * rng.random()
     return annealing.data.xs[sensor] + away * math.cos(angle), annealing.data.ys[
         sensor
@@ -190,7 +245,7 @@ def _nearby(
     annealing: PoseAnnealing, pose: Floats, rng: np.random.Generator
 ) -> tuple[float, float]:
     """A step of any size, or a turn with the charger drawn up as close as its sector allows."""
-    size = math.exp(-7 * rng.random() ** 2)
+    size = math.exp((-2 if len(annealing.data.sites) else -7) * rng.random() ** 2)
     if annealing.data.half_angle < 1.5 and rng.random() < 0.5:
         return _drawn_up(annealing, pose, size * (2 * rng.random() - 1))
     step, angle = 0.6 * size * annealing.data.radius, 2 * math.pi * rng.random()
@@ -214,7 +269,8 @@ def _drawn_up(annealing: PoseAnnealing, pose: Floats, turn: float) -> tuple[floa
             left, right = min(left, ahead * slope - aside), min(right, ahead * slope + aside)
     if left == math.inf:
         return pose[0], pose[1]
-    ahead, aside = (left + right) / (2 * slope), (right - left) / 2
+    # With a position error, the sure beam is the same sector with its tip further ahead.
+    ahead, aside = (left + right) / (2 * slope) - data.standoff * (1 + 1e-6), (right - left) / 2
     return pose[0] + ahead * cos - aside * sin, pose[1] + ahead * sin + aside * cos
 
 

@@ -5,21 +5,28 @@ import math
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.jit.kernels import kernel
+from wrsnopt.problems.directional_placement.kernels.mounts import nearest_site
 from wrsnopt.problems.directional_placement.kernels.sight import (
     DirectionalData,
     VisibleSensors,
     gather,
-    share_at,
+    is_in_beam,
+    share_from,
 )
 
 
 @kernel
 def score(
-    data: DirectionalData, sight: VisibleSensors, origin: Floats, poses: Floats, shares: Floats
+    data: DirectionalData,
+    sight: VisibleSensors,
+    origin: Floats,
+    unmet: Floats,
+    poses: Floats,
+    shares: Floats,
 ) -> tuple[float, float]:
-    """The mean share, and the sum of what sensors lack of min_share. NaN if a pose is not finite.
+    """The mean share that the poses add, and the sum of what sensors lack of min_share. NaN if a pose is not finite.
 
-    Poses are in the instance's metres, and degrees. Each is moved into the region.
+    Poses are in the instance's metres, and degrees. Each is moved to where a charger may stand.
     """
     edge, region = math.cos(data.half_angle), data.region
     for pose in poses:
@@ -27,16 +34,19 @@ def score(
             return math.nan, math.nan
         x = min(max(pose[0] - origin[0], region[0]), region[2])
         y = min(max(pose[1] - origin[1], region[1]), region[3])
+        if len(data.sites):
+            x, y = nearest_site(data, x, y)
+        pose[0], pose[1] = x + origin[0], y + origin[1]
         east, north = math.cos(math.radians(pose[2])), math.sin(math.radians(pose[2]))
         gather(data, sight, x, y, data.radius + TOLERANCE)
         for entry in range(sight.count):
             sensor, distance = sight.sensors[entry], sight.distances[entry]
             ahead = (data.xs[sensor] - x) * east + (data.ys[sensor] - y) * north
-            if ahead >= distance * edge - TOLERANCE:
-                shares[sensor] = min(1.0, shares[sensor] + share_at(data, sensor, distance))
+            if is_in_beam(data, distance, ahead + TOLERANCE, edge):
+                shares[sensor] = min(1.0, shares[sensor] + share_from(data, sensor, distance, x, y))
     total = lacking = 0.0
     for sensor in range(len(shares)):
         total += data.weights[sensor] * shares[sensor]
-        if shares[sensor] < data.min_share - TOLERANCE:
-            lacking += data.min_share - shares[sensor]
+        short = (data.least[sensor] - shares[sensor]) * unmet[sensor] + TOLERANCE / 2
+        lacking += short if short > TOLERANCE else 0.0
     return total / len(shares), lacking

@@ -3,8 +3,9 @@
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
+from wrsnopt.jit.walls import LOSS, blocks, fraction_left
 
 TURN = 2 * math.pi
 SLACK = 2e-7
@@ -12,13 +13,19 @@ SLACK = 2e-7
 
 
 class DirectionalData(Struct):
-    """The instance, with its sensors sorted into bands of one `radius` in y, and then by x."""
+    """The instance, with its sensors sorted into bands of one `radius` in y, and then by x.
+
+    A share is a part of what a sensor still lacks after the installed chargers. The radius, the
+    half angle and beta already allow for the mounting errors.
+    """
 
     xs: Floats
     ys: Floats
     strengths: Floats
-    """A sensor's share from one charger is its strength / (distance + beta)²."""
+    """In the open, a sensor's share from one charger is its strength / (distance + beta)²."""
     weights: Floats
+    least: Floats
+    """The share that meets min_share, within half of the checker's tolerance."""
     bands: Floats
     """The number of each band that holds a sensor."""
     first_in_band: Ints
@@ -26,7 +33,15 @@ class DirectionalData(Struct):
     radius: float
     half_angle: float
     beta: float
-    min_share: float
+    slip: float
+    """The position error, if it narrows the beam."""
+    standoff: float
+    sites: Floats
+    """Rows of x and y, sorted by x. It is empty if chargers may stand anywhere."""
+    segments: Floats
+    first_wall: Ints
+    """For each sensor, where the walls within its radius begin in `near_walls`."""
+    near_walls: Ints
 
 
 class VisibleSensors(Struct):
@@ -45,7 +60,7 @@ class VisibleSensors(Struct):
 
 
 @routine
-def _first_at_least(values: Floats, first: int, end: int, least: float) -> int:
+def first_at_least(values: Floats, first: int, end: int, least: float) -> int:
     while first < end:
         middle = (first + end) >> 1
         if values[middle] < least:
@@ -60,13 +75,11 @@ def gather(data: DirectionalData, sight: VisibleSensors, x: float, y: float, rea
     """List the sensors within reach, in the order of their numbers, with their distances."""
     count = 0
     lowest = math.floor((y - reach) / data.radius) * 1.0
-    for band in range(_first_at_least(data.bands, 0, len(data.bands), lowest), len(data.bands)):
+    for band in range(first_at_least(data.bands, 0, len(data.bands), lowest), len(data.bands)):
         if data.bands[band] > (y + reach) / data.radius:
             break
         end = data.first_in_band[band + 1]
-        for sensor in range(
-            _first_at_least(data.xs, data.first_in_band[band], end, x - reach), end
-        ):
+        for sensor in range(first_at_least(data.xs, data.first_in_band[band], end, x - reach), end):
             dx, dy = data.xs[sensor] - x, data.ys[sensor] - y
             if dx > reach:
                 break
@@ -77,16 +90,58 @@ def gather(data: DirectionalData, sight: VisibleSensors, x: float, y: float, rea
 
 
 @routine
+def sure_half_angle(data: DirectionalData, distance: float) -> float:
+    """Of the beam at that distance, however the charger is mounted. It is negative if there is none."""
+    if data.slip == 0:
+        return data.half_angle
+    return data.half_angle - math.asin(data.slip / distance) if distance >= data.slip else -1.0
+
+
+@routine
+def is_in_beam(data: DirectionalData, distance: float, ahead: float, edge: float) -> bool:
+    """`edge` is the cosine of the half angle. `ahead` includes any tolerance."""
+    if data.slip == 0:
+        return ahead >= distance * edge
+    half = sure_half_angle(data, distance)
+    return half >= 0 and ahead >= distance * math.cos(half)
+
+
+@routine
 def aim(data: DirectionalData, sight: VisibleSensors, entry: int, x: float, y: float) -> None:
     """Set the entry's bearing, and the spread of a charger exactly at the point."""
     sensor, distance = sight.sensors[entry], sight.distances[entry]
     sight.bearings[entry] = math.atan2(data.ys[sensor] - y, data.xs[sensor] - x)
-    sight.spreads[entry] = data.half_angle + SLACK / distance if distance > SLACK else TURN
+    half = sure_half_angle(data, distance)
+    sight.spreads[entry] = half + SLACK / distance if distance > SLACK else TURN
+    if half < 0:
+        sight.gains[entry], sight.spreads[entry] = 0.0, -1.0
 
 
 @routine
 def share_at(data: DirectionalData, sensor: int, distance: float) -> float:
+    """In the open."""
     return data.strengths[sensor] / (distance + data.beta) ** 2
+
+
+@routine
+def share_from(data: DirectionalData, sensor: int, distance: float, x: float, y: float) -> float:
+    share = share_at(data, sensor, distance)
+    return share * _past_walls(data, sensor, x, y) if len(data.near_walls) else share
+
+
+@routine
+def _past_walls(data: DirectionalData, sensor: int, x: float, y: float) -> float:
+    loss = 0.0
+    for place in range(data.first_wall[sensor], data.first_wall[sensor + 1]):
+        wall = data.segments[data.near_walls[place]]
+        loss += wall[LOSS] if blocks(wall, x, y, data.xs[sensor], data.ys[sensor]) else 0.0
+    return fraction_left(loss)
+
+
+@kernel
+def pass_walls(data: DirectionalData, sensors: Ints, points: Floats, shares: Floats) -> None:
+    for k in range(len(shares)):
+        shares[k] *= _past_walls(data, sensors[k], points[k, 0], points[k, 1])
 
 
 @routine

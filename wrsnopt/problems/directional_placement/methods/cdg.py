@@ -3,8 +3,9 @@
 from typing import Literal
 
 from wrsnopt.problems.directional_placement.algorithms.baseline import offer
-from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions, candidates_of
+from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
+from wrsnopt.problems.directional_placement.algorithms.listing import candidates_of
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
 from wrsnopt.runtime.run import Run
@@ -22,5 +23,5 @@ def solve(instance: DirectionalPlacement, options: CdgOptions, run: Run) -> None
     shares = candidates.shares()
     chosen = greedy(network, shares, run, repeats=True)
     offer(network, candidates.poses[chosen], run)
-    if run.plan is not None:
+    if run.plan is not None and network.has_complete_rings:
         run.offer_discrete(run.plan, network.mean_share(shares[:, chosen].sum(axis=1)))

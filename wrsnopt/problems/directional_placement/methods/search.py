@@ -1,5 +1,6 @@
 """Our own anytime heuristic."""
 
+from wrsnopt.problems.directional_placement.algorithms.loosening import loosened_afterwards
 from wrsnopt.problems.directional_placement.algorithms.portfolio import DirectionalPortfolio
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
 from wrsnopt.runtime.cooling import SearchOptions
@@ -8,4 +9,6 @@ from wrsnopt.runtime.run import Run
 
 def solve(instance: DirectionalPlacement, options: SearchOptions, run: Run) -> None:
     """Exchanges, moves and turns chargers under simulated annealing. It works at any size."""
-    DirectionalPortfolio(instance, run).search(options)
+    portfolio = DirectionalPortfolio(instance, run)
+    with loosened_afterwards(portfolio.network, run):
+        portfolio.search(options)

@@ -8,7 +8,6 @@ from wrsnopt.core.arrays import Floats, Ints
 _SAMPLE = 20_000
 _MOST_SPREAD = 2_000
 _LLOYD_ROUNDS = 15
-_NEAR_SOURCES = 24
 
 
 def spread_sites(sensors: Floats, site_tree: KDTree, count: int) -> Ints:
@@ -38,14 +37,12 @@ def spread_out(points: Floats, count: int) -> Ints:
     return np.array(picks)
 
 
-def local_powers(sensors: Floats, strengths: Floats, sources: Floats, beta: float) -> Floats:
-    """Powers that meet every demand, even if only a sensor's nearest sources counted."""
-    spans, near = nearest(KDTree(sources), sensors, _NEAR_SOURCES)
-    gains = strengths[:, None] / (spans + beta) ** 2
-    powers = np.zeros(len(sources))
+def local_powers(near: Ints, gains: Floats, sources: int) -> Floats:
+    """Powers that meet every demand, even if only a sensor's `near` sources counted, the best first."""
+    powers = np.zeros(sources)
     np.maximum.at(powers, near[:, 0], 1 / gains[:, 0])
     for _ in range(8):
-        factors = np.zeros(len(sources))
+        factors = np.zeros(sources)
         np.maximum.at(factors, near[:, 0], 1 / (gains * powers[near]).sum(axis=1))
         powers *= factors
     return powers / (gains * powers[near]).sum(axis=1).min()

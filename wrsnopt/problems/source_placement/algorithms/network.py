@@ -7,37 +7,79 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, distances, positions
-from wrsnopt.problems.source_placement.algorithms.layout import local_powers, spread_sites
+from wrsnopt.problems.source_placement.algorithms.layout import local_powers, nearest, spread_sites
+from wrsnopt.problems.source_placement.algorithms.physics import (
+    MOST_SHORTFALL,
+    needs,
+    segments,
+    through_walls,
+)
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
 
-MOST_SHORTFALL = 9e-7
-"""Of a demand. It is just inside the checker's tolerance."""
+_NEAR_SOURCES = 24
+_RESEATING_ROUNDS = 30
 
 
 class SourceNetwork:
     """Holds only the sensors that need power, of which there must be one."""
 
     def __init__(self, instance: SourcePlacement) -> None:
-        needy = [sensor for sensor in instance.sensors if sensor.demand > 0]
-        self.instance = instance
+        needy = [
+            s for s, need in zip(instance.sensors, needs(instance).tolist(), strict=True) if need
+        ]
+        self.instance, self.walls = instance, segments(instance)
         self.sensor_ids = [sensor.id for sensor in needy]
-        middle = positions(needy).mean(axis=0)
-        self.sensors = positions(needy) - middle
-        self.sites = positions(instance.sites) - middle
+        self.true_sensors, self.true_sites = positions(needy), positions(instance.sites)
+        """For the walls. All else is measured from the middle."""
+        middle = self.true_sensors.mean(axis=0)
+        self.sensors, self.sites = self.true_sensors - middle, self.true_sites - middle
         self.site_tree = KDTree(self.sites)
         self.beta = instance.beta
         self.sources = min(instance.sources, len(self.sites))
         if instance.max_power is None:
             self.sources = min(self.sources, len(needy))
-        strengths = instance.alpha / np.array([sensor.demand for sensor in needy])
+        strengths = instance.alpha / needs(instance)[needs(instance) > 0]
         self.first_sites = spread_sites(self.sensors, self.site_tree, self.sources)
-        watts = local_powers(self.sensors, strengths, self.sites[self.first_sites], self.beta)
+        self.strengths = strengths
+        watts = self._rough_powers()
         self.unit = float(watts.sum())
         """In watts: the total of a rough plan that ignores max_power."""
         self.first_powers = watts / self.unit
         self.strengths = strengths * self.unit
         """A sensor's gain from a site is its strength / (distance + beta)²."""
         self.cap = (instance.max_power or math.inf) / self.unit
+
+    def _rough_powers(self) -> Floats:
+        """For `first_sites`, in watts. Behind walls, it also changes those sites."""
+        if not len(self.walls):
+            return local_powers(*self._nearest_gains())
+        best = powers = local_powers(*(near := self._strongest_gains(self.first_sites)))
+        sites = self.first_sites.copy()
+        # A sensor in a room with no source can make the whole plan a million times too costly.
+        for _ in range(min(_RESEATING_ROUNDS, 10_000_000 // (len(sites) * len(self.sensors)))):
+            worst = near[1][:, 0].argmin()
+            if (site := self.gains_of(np.array([worst]))[0].argmax()) in sites:
+                break
+            sites[powers.argmin()] = site
+            powers = local_powers(*(near := self._strongest_gains(sites)))
+            if powers.sum() < best.sum():
+                best, self.first_sites = powers, sites.copy()
+        return best
+
+    def _nearest_gains(self) -> tuple[Ints, Floats, int]:
+        spans, near = nearest(KDTree(self.sites[self.first_sites]), self.sensors, _NEAR_SOURCES)
+        return near, self.strengths[:, None] / (spans + self.beta) ** 2, self.sources
+
+    def _strongest_gains(self, sites: Ints) -> tuple[Ints, Floats, int]:
+        """For each sensor, the places in `sites` that reach it best, and their gains."""
+        nears, gains = [], []
+        for some in np.array_split(
+            np.arange(len(self.sensors)), 1 + len(sites) * len(self.sensors) // 2_000_000
+        ):
+            every = self.gains_of(some, sites)
+            nears.append(np.argsort(-every, axis=1, kind="stable")[:, :_NEAR_SOURCES])
+            gains.append(np.take_along_axis(every, nears[-1], axis=1))
+        return np.vstack(nears), np.vstack(gains), len(sites)
 
     @property
     def most_total(self) -> float:
@@ -51,8 +93,16 @@ class SourceNetwork:
 
     def gains(self, sites: Ints) -> Floats:
         """[sensor, site]: the share of the demand that a unit of power meets."""
-        spans = distances(self.sensors, self.sites[sites]) + self.beta
-        return self.strengths[:, None] / spans**2
+        return self.gains_of(slice(None), sites)
+
+    def gains_of(self, sensors: Ints | slice, sites: Ints | slice = slice(None)) -> Floats:
+        spans = distances(self.sensors[sensors], self.sites[sites]) + self.beta
+        gains = self.strengths[sensors, None] / spans**2
+        if len(self.walls):
+            gains *= through_walls(
+                self.instance, self.true_sensors[sensors], self.true_sites[sites]
+            )
+        return gains
 
     def received(self, sites: Ints, powers: Floats) -> Floats:
         """The share of its demand that each sensor gets."""
@@ -78,14 +128,18 @@ class SourceNetwork:
         )
 
     def _topped_up(self, sites: Ints, powers: Floats, received: Floats) -> Floats:
-        """Each short sensor gets what it lacks from the nearest source with power to spare."""
+        """Each short sensor gets what it lacks from the best source with power to spare."""
         short, spare = np.flatnonzero(received < 1), np.flatnonzero(powers < self.cap)
         if not len(spare):
             return powers
-        spans, nearest = KDTree(self.sites[sites[spare]]).query(self.sensors[short])
-        lacking = (1 - received[short]) * (spans + self.beta) ** 2 / self.strengths[short]
+        if len(self.walls):
+            gains = self.gains_of(short, sites[spare])
+            helpers, gain = gains.argmax(axis=1), gains.max(axis=1)
+        else:
+            spans, helpers = KDTree(self.sites[sites[spare]]).query(self.sensors[short])
+            gain = self.strengths[short] / (spans + self.beta) ** 2
         extra = np.zeros(len(sites))
-        np.maximum.at(extra, spare[nearest], lacking)
+        np.maximum.at(extra, spare[helpers], (1 - received[short]) / gain)
         return np.minimum(powers + extra, self.cap)
 
     def sites_of(self, plan: SourcePlan) -> Ints:

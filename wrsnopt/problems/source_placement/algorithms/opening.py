@@ -1,6 +1,7 @@
 """The first steps of every method."""
 
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.physics import needs
 from wrsnopt.problems.source_placement.algorithms.shortage import lone_shortage
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 from wrsnopt.runtime.budget import Stopped
@@ -9,7 +10,7 @@ from wrsnopt.runtime.run import Run
 
 def open_network(instance: SourcePlacement, run: Run) -> SourceNetwork:
     """The instance as arrays. Ends the run if the answer is plain without any search."""
-    if not any(sensor.demand for sensor in instance.sensors):
+    if not needs(instance).any():
         run.offer(SourcePlan(sources=()))
         run.prove_bound(0.0)
         raise Stopped

@@ -7,7 +7,9 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.physics import new_shadows
 from wrsnopt.problems.source_placement.kernels.gains import Gains
+from wrsnopt.problems.source_placement.kernels.shadows import Shadows
 from wrsnopt.problems.source_placement.kernels.simplex import SOLVED, LpWorkspace, solve_for
 from wrsnopt.problems.source_placement.kernels.tableau import ABSENT, Tableau
 from wrsnopt.runtime.pacing import Task
@@ -23,18 +25,34 @@ _CACHE_BYTES = 64e6
 _WORK_IN_A_SLICE = 2e7
 
 
-def gain_lines(
-    own: Floats, own_factors: Floats, across: Floats, factors: Floats, beta: float, least: int = 1
+def site_lines(
+    network: SourceNetwork, sensors: Ints | slice = slice(None), least: int = 1
 ) -> Gains:
-    """Room for at least `least` lines of gains, each from one of `own` to all of `across`."""
-    slots = min(len(own), max(least, int(_CACHE_BYTES / (8 * len(across)))))
+    """Room for at least `least` lines of gains, each from one site to all these sensors."""
+    own = np.array([*network.sites.T, np.ones(len(network.sites))])
+    across = np.array([*network.sensors[sensors].T, network.strengths[sensors]])
+    shadows = new_shadows(network.walls, network.true_sites, network.true_sensors[sensors], True)
+    return _lines(own, across, shadows, network.beta, least)
+
+
+def _sensor_lines(network: SourceNetwork, by_site: Gains) -> Gains:
+    shadows = new_shadows(network.walls, network.true_sensors, network.true_sites, False)
+    return _lines(by_site.across, by_site.own, shadows, network.beta, 1)
+
+
+def _lines(own: Floats, across: Floats, shadows: Shadows, beta: float, least: int) -> Gains:
+    count, length = own.shape[1], across.shape[1]
+    # Behind walls, a line takes far longer to compute again.
+    room = _CACHE_BYTES * (4 if len(shadows.segments) else 1)
+    slots = min(count, max(least, int(room / (8 * length))))
     return Gains(
-        own=np.array([*own.T, own_factors]),
-        across=np.array([*across.T, factors]),
+        own=own,
+        across=across,
         beta=beta,
         most=math.inf,
-        lines=np.empty((slots, len(across))),
-        slot_of=np.full(len(own), -1),
+        shadows=shadows,
+        lines=np.empty((slots, length)),
+        slot_of=np.full(count, -1),
         owner=np.append(np.full(slots, -1), 0),
     )
 
@@ -55,10 +73,14 @@ class PowerLp:
                 "too many for this method's LP; use the method search"
             )
         self.network = network
-        sites, sensors, ones = network.sites, network.sensors, np.ones(len(network.sites))
+        sites, sensors, by_site = (
+            network.sites,
+            network.sensors,
+            site_lines(network, least=2 * columns),
+        )
         self.space = LpWorkspace(
-            by_site=gain_lines(sites, ones, sensors, network.strengths, network.beta, 2 * columns),
-            by_sensor=gain_lines(sensors, network.strengths, sites, ones, network.beta),
+            by_site=by_site,
+            by_sensor=_sensor_lines(network, by_site),
             received=np.zeros(len(sensors)),
             neediest=np.zeros(len(sites) + 1, dtype=np.int64),
             powers=np.zeros(columns + 1),

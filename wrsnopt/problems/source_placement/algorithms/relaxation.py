@@ -12,7 +12,7 @@ from scipy.special import expit
 from wrsnopt.core.arrays import Floats
 from wrsnopt.problems.source_placement.algorithms.layout import spread_out
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
-from wrsnopt.problems.source_placement.algorithms.power_lp import gain_lines
+from wrsnopt.problems.source_placement.algorithms.power_lp import site_lines
 from wrsnopt.problems.source_placement.kernels.profits import add_coverage, price_sites
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
@@ -28,13 +28,7 @@ def bounding(network: SourceNetwork, run: Run) -> Task:
     size = max(500, _SAMPLE_PER_SOURCE * network.sources)
     sample = spread_out(network.sensors[:50_000], size)
     sites, sources = len(network.sites), network.sources
-    by_site = gain_lines(
-        network.sites,
-        np.ones(sites),
-        network.sensors[sample],
-        network.strengths[sample],
-        network.beta,
-    )
+    by_site = site_lines(network, sample)
     cap = min(network.cap, network.most_total)
     prices = 1 / network.strengths[sample]
     prices[:] *= 0.7 / prices.sum()

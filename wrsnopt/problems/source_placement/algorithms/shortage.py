@@ -20,15 +20,19 @@ def lone_shortage(network: SourceNetwork) -> str | None:
     doubtful = np.flatnonzero(network.received(network.first_sites, at_full_power) < 1)
     hopeless: list[int] = []
     for some in np.array_split(doubtful, 1 + len(doubtful) * network.sources // _MOST_PAIRS):
-        if len(some):
+        if len(some) and len(network.walls) and len(doubtful) * len(network.sites) <= _MOST_PAIRS:
+            strongest = np.sort(network.gains_of(some), axis=1)[:, -network.sources :]
+            hopeless += some[network.cap * strongest.sum(axis=1) < 1 - 2 * TOLERANCE].tolist()
+        elif len(some):
             spans = nearest(network.site_tree, network.sensors[some], network.sources)[0]
             most = network.cap * network.strengths[some] * ((spans + network.beta) ** -2).sum(1)
             hopeless += some[most < 1 - 2 * TOLERANCE].tolist()
     if not hopeless:
         return None
+    which = "best" if len(network.walls) else "nearest"
     return (
         f"{_sensors(network, hopeless)} would fall short even with "
-        f"{counted(network.sources, 'source')} at max_power on the nearest sites. "
+        f"{counted(network.sources, 'source')} at max_power on the {which} sites. "
         + _remedy(network, network.first_sites)
     )
 

@@ -5,6 +5,7 @@ import math
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.source_placement.kernels.shadows import Shadows, darken
 
 
 class Gains(Struct):
@@ -17,6 +18,7 @@ class Gains(Struct):
     beta: float
     most: float
     """Larger gains are cut down to this."""
+    shadows: Shadows
     lines: Floats
     slot_of: Ints
     owner: Ints
@@ -41,10 +43,15 @@ def _compute_line(gains: Gains, index: int) -> None:
     gains.slot_of[index] = oldest
     x, y, factor = gains.own[0, index], gains.own[1, index], gains.own[2, index]
     xs, ys, factors, out = gains.across[0], gains.across[1], gains.across[2], gains.lines[oldest]
-    beta, most = gains.beta, gains.most
+    beta, has_walls = gains.beta, len(gains.shadows.segments) > 0
+    most = math.inf if has_walls else gains.most
     for k in range(len(out)):
         distance = math.sqrt((xs[k] - x) ** 2 + (ys[k] - y) ** 2)
         out[k] = min(most, factor * factors[k] / (distance + beta) ** 2)
+    if has_walls:
+        darken(gains.shadows, index, out)
+        for k in range(len(out)):
+            out[k] = min(out[k], gains.most)
 
 
 @routine

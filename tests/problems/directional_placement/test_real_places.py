@@ -1,0 +1,256 @@
+"""Mounting errors, sites, walls and installed chargers."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import wrsnopt
+from tests.helpers import EXPECTED, case
+from tests.problems.walls import passes, random_walls
+
+FIELDS = ("errors", "sites", "walls", "installed")
+MIXES = [mix for size in (1, 2, 3, 4) for mix in itertools.combinations(FIELDS, size)]
+METHODS = list(wrsnopt.methods("directional-placement"))
+
+
+def small_instance(seed, mix, chargers=2):
+    """Every third is on a lattice, so that places coincide and sensors lie on edges and walls."""
+    rng, on_lattice = np.random.default_rng(seed), seed % 3 == 0
+
+    def places(prefix, count):
+        points = rng.integers(0, 5, (count, 2)) * 3.0 if on_lattice else rng.random((count, 2)) * 12
+        return [{"id": f"{prefix}{k}", "x": x, "y": y} for k, (x, y) in enumerate(points.tolist())]
+
+    data = {
+        "problem": "directional-placement",
+        "region": [0, 0, 12, 12],
+        "chargers": chargers,
+        "angle": float(rng.choice([40, 90, 200, 360])),
+        "radius": 6,
+        "alpha": 10,
+        "beta": float(rng.choice([0.5, 2])),
+        "sensors": [
+            s | {"demand": rng.uniform(0.2, 1.5), "weight": rng.uniform(0.5, 2)}
+            for s in places("s", 7)
+        ],
+    }
+    if "errors" in mix:
+        data |= {
+            "position_error": float(rng.choice([0, 0.05, 0.5])),
+            "heading_error": rng.uniform(0, 8),
+        }
+    if "sites" in mix:
+        data["sites"] = places("c", 4)
+    if "walls" in mix:
+        data["walls"] = random_walls(rng, 12, on_lattice)
+    if "installed" in mix:
+        data["installed"] = [
+            {"x": p["x"], "y": p["y"], "heading": rng.uniform(0, 360)} for p in places("", 2)
+        ]
+    return wrsnopt.read(data)
+
+
+def sure_shares(instance, x, y, headings):
+    """[heading, sensor], from angles, where the package works with cosines."""
+    shares, slip = np.zeros((len(headings), len(instance.sensors))), instance.position_error
+    for k, s in enumerate(instance.sensors):
+        d = math.hypot(s.x - x, s.y - y)
+        off = abs(
+            (np.asarray(headings) - math.degrees(math.atan2(s.y - y, s.x - x)) + 180) % 360 - 180
+        )
+        is_lit = instance.angle == 360 or d == slip == 0
+        if not is_lit and d >= slip:
+            is_lit = (
+                off
+                <= instance.angle / 2
+                - instance.heading_error
+                - math.degrees(math.asin(slip / d))
+                + 1e-9
+            )
+        power = (
+            instance.alpha
+            / (d + slip + instance.beta) ** 2
+            * passes(instance.walls, (x, y), (s.x, s.y))
+        )
+        shares[:, k] = is_lit * (d + slip <= instance.radius) * power / s.demand
+    return shares
+
+
+def best_pair(instance, points, headings):
+    """The best value of two chargers, or None if no pair meets min_share."""
+    poses = np.unique(np.vstack([sure_shares(instance, x, y, headings) for x, y in points]), axis=0)
+    there = sum(sure_shares(instance, c.x, c.y, [c.heading])[0] for c in instance.installed)
+    met = np.minimum(1, there + poses[:, None] + poses)
+    values = np.average(met, axis=2, weights=[s.weight for s in instance.sensors])
+    return max(values[met.min(axis=2) >= instance.min_share], default=None)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_charger_mounted_within_the_errors_gives_what_was_promised(seed):
+    instance, rng = small_instance(seed, ("errors", "installed"), 3), np.random.default_rng(seed)
+    result = wrsnopt.solve(instance, "search", iterations=2000)
+    promised = np.array([row["received"] for row in wrsnopt.check(instance, result).sensors])
+    assert promised.any()
+    bare = instance.replace(position_error=0, heading_error=0, installed=[])
+    demands = np.array([sensor.demand for sensor in instance.sensors])
+    for _ in range(150):
+        received = 0
+        for c in (*result.plan.chargers, *instance.installed):
+            step = (
+                instance.position_error
+                * rng.choice([1, 1, rng.random()])
+                * np.exp(2j * np.pi * rng.random())
+            )
+            heading = c.heading + instance.heading_error * rng.choice([-1, 1, rng.uniform(-1, 1)])
+            nearly = heading + np.array([-1e-3, 1e-3])  # the checker's tolerance
+            wider = bare.replace(radius=bare.radius + 1e-6)
+            received += demands * sure_shares(wider, c.x + step.real, c.y + step.imag, nearly).max(
+                axis=0
+            )
+        assert (received >= promised * (1 - 1e-9)).all()
+
+
+@pytest.mark.parametrize(("seed", "mix"), list(enumerate(2 * [m for m in MIXES if "sites" in m])))
+def test_with_sites_the_proofs_agree_with_brute_force(seed, mix):
+    instance = small_instance(seed, mix).replace(min_share=0.05 * (seed % 5 == 4))
+    optimum = best_pair(instance, [(s.x, s.y) for s in instance.sites], np.arange(0, 360, 0.05))
+    for method, options in (("auto", {"time_limit": 2}), ("milp", {"warm_start": bool(seed % 2)})):
+        result = wrsnopt.solve(instance, method, **options)
+        assert result.status == ("infeasible" if optimum is None else "optimal")
+        if optimum is not None:
+            assert result.objective == pytest.approx(optimum, rel=2e-4)
+            assert result.bound >= optimum - 1e-6
+            assert all(charger.site for charger in result.plan.chargers)
+
+
+@pytest.mark.parametrize(
+    ("seed", "mix"), list(enumerate(2 * [m for m in MIXES if "sites" not in m]))
+)
+def test_no_sampled_plan_beats_the_bound(seed, mix):
+    instance = small_instance(seed, mix)
+    points = [
+        *itertools.product(np.arange(0, 12.1, 1.5), repeat=2),
+        *((s.x, s.y) for s in instance.sensors),
+    ]
+    sampled = best_pair(instance, points, np.arange(0, 360, 5))
+    result = wrsnopt.solve(instance, time_limit=0.7)
+    assert result.bound >= sampled - 1e-6
+    assert result.objective >= 0.97 * sampled
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("mix", [("errors", "walls", "installed"), FIELDS, ("installed",)])
+def test_every_method_honours_the_fields(method, mix):
+    instance = small_instance(1, mix)
+    result = wrsnopt.solve(instance, method, time_limit=0.5)
+    poses = (*result.plan.chargers, *instance.installed)
+    met = np.minimum(
+        1,
+        sum(
+            sure_shares(instance, c.x, c.y, [c.heading - 1e-3, c.heading + 1e-3]).max(axis=0)
+            for c in poses
+        ),
+    )
+    assert result.objective == pytest.approx(
+        np.average(met, weights=[s.weight for s in instance.sensors]), rel=1e-5
+    )
+    assert "dropped_plans" not in result.details
+    assert (result.discrete is not None) == (method in ("milp", "cdg") and len(mix) == 1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_installed_chargers_may_leave_nothing_to_do(method):
+    instance = small_instance(1, ())
+    installed = [{"x": s.x, "y": s.y, "heading": 0} for s in instance.sensors]
+    result = wrsnopt.solve(instance.replace(installed=installed), method)
+    assert (result.status, result.objective, result.plan.chargers) == ("optimal", 1, ())
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_the_known_optimum_on_mount_points(method, tmp_path):
+    instance = case("directional-mounts")
+    result = wrsnopt.solve(instance, method)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(EXPECTED["directional-mounts"]["optimum"], rel=1e-6)
+    wrsnopt.export_plan(instance, result, tmp_path / "plan.csv")
+    assert "site" in (tmp_path / "plan.csv").read_text("utf-8").splitlines()[0]
+    assert wrsnopt.check(instance, tmp_path / "plan.csv").value == result.objective
+
+
+def test_a_charger_off_its_site_fails_the_check():
+    instance = case("directional-mounts")
+    first, second = instance.sites[:2]
+    chargers = [
+        {"x": first.x + 0.01, "y": first.y, "heading": 0},
+        {"x": first.x, "y": first.y, "heading": 0, "site": second.id},
+        {"x": first.x, "y": first.y, "heading": 0, "site": "nowhere"},
+        {"x": first.x, "y": first.y, "heading": 0},
+    ]
+    faults = wrsnopt.check(instance, {"chargers": chargers}).violations
+    assert [fault.rule for fault in faults] == ["sites", "sites", "unknown_site"]
+
+
+def test_search_beats_the_best_plan_on_a_grid():
+    result = wrsnopt.solve(case("directional-office"), "search", iterations=60_000)
+    assert result.objective > EXPECTED["directional-office"]["best_known"]
+
+
+@pytest.mark.parametrize("mix", [("errors", "walls", "installed"), FIELDS])
+def test_the_evaluator_agrees_with_the_checker(mix):
+    instance, rng = small_instance(2, mix), np.random.default_rng(0)
+    evaluator = wrsnopt.DirectionalEvaluator(instance)
+    for _ in range(30):
+        trial = evaluator.evaluate(rng.random((2, 3)) * (12, 12, 360))
+        verdict = wrsnopt.check(instance, trial.plan)
+        assert (verdict.feasible, verdict.value) == (True, pytest.approx(trial.value))
+        assert trial.shares == pytest.approx([row["share"] for row in verdict.sensors])
+    poses, shares, _ = evaluator.candidates()
+    added = evaluator.evaluate(poses[:1]).shares - evaluator.evaluate([]).shares
+    assert shares.toarray()[:, 0] == pytest.approx(added)
+
+
+def test_a_plan_without_errors_says_what_it_keeps_and_has_room_to_spare():
+    instance = case("directional-office").replace(
+        position_error=0, heading_error=0, walls=[], installed=[], chargers=12
+    )
+    result = wrsnopt.solve(instance)
+    mounting = result.details["mounting"]
+    mounted = instance.replace(
+        position_error=mounting["position_error"], heading_error=mounting["heading_error"]
+    )
+    assert (result.status, result.objective) == ("optimal", 1)
+    assert mounting["value"] == wrsnopt.check(mounted, result.plan).value > 0.97
+    assert "position_error" in str(result)
+    assert "heading_error" in str(result)
+    assert "mounting" not in wrsnopt.solve(mounted, "rpro").details
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"heading_error": 45}, "heading_error: 45°"),
+        ({"position_error": 15}, "position_error"),
+        ({"position_error": -1}, "position_error"),
+        ({"walls": [{"points": [[1, 1]], "loss_db": 3}]}, "two different points"),
+        ({"walls": [{"points": [[1, 1], [1, 1]], "loss_db": 3}]}, "two different points"),
+        ({"walls": [{"points": [[1, 1], [2, 1]], "loss_db": -3}]}, "loss_db"),
+        ({"sites": [{"id": "roof", "x": -5, "y": 1}]}, "site roof: outside the region"),
+        ({"sites": []}, "sites"),
+        ({"installed": [{"x": 1, "y": 1}]}, "heading"),
+    ],
+)
+def test_impossible_fields_are_named(fields, words):
+    with pytest.raises(wrsnopt.InputError, match=words):
+        case("directional-100-10").replace(**fields)
+
+
+def test_unused_fields_leave_no_trace():
+    plain = case("directional-100-10")
+    spelled = plain.replace(position_error=0, heading_error=0.0, sites=None, walls=[], installed=[])
+    assert (spelled.to_dict(), spelled.sha256) == (plain.to_dict(), plain.sha256)
+    assert not {"position_error", "heading_error", "sites", "walls", "installed"} & set(
+        plain.to_dict()
+    )
+    assert "site" not in wrsnopt.solve(plain, "rpro").to_dict()["plan"]["chargers"][0]

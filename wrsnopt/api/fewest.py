@@ -1,0 +1,223 @@
+"""The least number of sources or chargers whose plan reaches a target."""
+
+import math
+from typing import Any
+
+from wrsnopt import problems
+from wrsnopt.api.instances import read
+from wrsnopt.api.plans import plan_of
+from wrsnopt.api.solving import Request, checked_start, options_for, solver_for
+from wrsnopt.api.types import AnyPlan, InstanceLike, PlanLike
+from wrsnopt.core.count_limit import CountLimit
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.method import Method, Options
+from wrsnopt.core.record import NonNegative, Record
+from wrsnopt.core.result import Result
+from wrsnopt.core.text import listing
+from wrsnopt.problems.package import ProblemPackage
+from wrsnopt.runtime.bracket import Bracket
+from wrsnopt.runtime.budget import Budget
+from wrsnopt.runtime.execute import execute
+
+_FIRST_SHARE, _MOST_FIRST_SECONDS, _GROWTH = 1 / 40, 2.0, 3
+"""A try at one count gets this share of the time at first, and more in each round."""
+_LAST_SHARE = 0.1
+"""This is kept for the best plan at the count that was found."""
+
+
+class _Target(Record):
+    target: NonNegative | None
+
+
+def fewest(
+    instance: InstanceLike,
+    method: str = "auto",
+    *,
+    target: float | None = None,
+    solver: str | None = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    start: PlanLike = None,
+    **options: Any,
+) -> "Result[AnyPlan]":
+    """The plan with the fewest sources or chargers that reaches `target`, a value of the objective.
+
+    Without a target, that is any plan of sources, or a mean share of 1. `details["count"]` is the
+    number used, and `details["too_few"]` the largest number that is proven not to be enough. Status
+    and bound are for the instance with that count. The other arguments are those of `solve`, and
+    the time limit is for the whole question.
+    """
+    parsed = read(instance)
+    problem = problems.find(parsed.problem)
+    if (limit := problem.count_limit) is None:
+        able = (name for name in problems.NAMES if problems.find(name).count_limit)
+        raise InputError(f"{problem.name} has no count to lower; fewest is for {listing(able)}")
+    chosen = problem.method(method)
+    typed = options_for(chosen, options)
+    request = Request.of(time_limit, seed, threads, solver_for(chosen, solver))
+    target = _Target.parse(
+        {"target": limit.default_target(parsed) if target is None else target}
+    ).target
+    if (
+        (best := problem.best_value) is not None
+        and target is not None
+        and not problem.reaches(best, target)
+    ):
+        raise InputError(
+            f"target: the {problem.objective} is at most {best:g}, so {target:g} is out of reach; lower it"
+        )
+    question = _Question(problem, limit, parsed, chosen, typed, request, target)
+    if start is not None:
+        roomy = limit.with_limit(
+            parsed, limit.used(plan) if (plan := plan_of(parsed, start)) else 1
+        )
+        question.consider(checked_start(problem, roomy, start))
+    return question.answer()
+
+
+class _Question:
+    def __init__(
+        self,
+        problem: ProblemPackage,
+        limit: CountLimit,
+        instance: Instance,
+        method: Method,
+        options: Options,
+        request: Request,
+        target: float | None,
+    ) -> None:
+        self._problem, self._limit, self._instance, self._request = (
+            problem,
+            limit,
+            instance,
+            request,
+        )
+        self._method, self._options, self._target = method, options, target
+        self._budget = Budget(math.inf if request.time_limit is None else request.time_limit)
+        self._bracket = Bracket(getattr(instance, limit.field), limit.most(instance))
+        self._plans: dict[int, Any] = {}
+        """For each count, the newest plan that uses it. A later try starts from there."""
+        self._best: Any = None
+        self._tries: list[Result] = []
+
+    def consider(self, plan: Any) -> None:
+        used, bracket = self._limit.used(plan), self._bracket
+        verdict = self._problem.check(self._limit.with_limit(self._instance, used), plan)
+        if not verdict.feasible:
+            return
+        self._plans[used] = plan
+        if self._reaches(verdict.value) and (bracket.enough is None or used <= bracket.enough):
+            self._best, bracket.enough, bracket.too_few = plan, used, min(bracket.too_few, used - 1)
+
+    def answer(self) -> Result:
+        budget, bracket = self._budget, self._bracket
+        self.consider(self._problem.plan_type.parse({self._limit.field: []}))
+        bracket.too_few = max(bracket.too_few, -1 if bracket.enough == 0 else 0)
+        try:
+            with budget.phase("count", (1 - _LAST_SHARE) * budget.remaining):
+                self._narrow()
+        except KeyboardInterrupt:
+            budget.interrupt()
+        return self._described(self._last_result())
+
+    def _reaches(self, value: float) -> bool:
+        return self._target is None or self._problem.reaches(value, self._target)
+
+    def _narrow(self) -> None:
+        budget, bracket = self._budget, self._bracket
+        seconds, wants_time = min(_MOST_FIRST_SECONDS, _FIRST_SHARE * budget.remaining), True
+        while wants_time and not bracket.is_closed:
+            bracket.undecided.clear()
+            wants_time = False
+            while count := bracket.next_count():
+                if budget.expired:
+                    budget.timed_out = True
+                    return
+                wants_time |= self._try(count, seconds)
+            seconds *= _GROWTH
+
+    def _try(self, count: int, seconds: float) -> bool:
+        """Returns whether more time might settle this count."""
+        any_value = math.inf if self._problem.sense == "minimize" else -math.inf
+        start = self._plans.get(count)
+        result = self._solve(
+            count, seconds, start, any_value if self._target is None else self._target
+        )
+        if result.status == "infeasible" or not (
+            result.bound is None or self._reaches(result.bound)
+        ):
+            self._bracket.too_few = count
+            return False
+        self._bracket.undecided.add(count)
+        return result.stopped_by == "time_limit"
+
+    def _solve(self, count: int, seconds: float, start: Any, target: float | None = None) -> Result:
+        instance = self._limit.with_limit(self._instance, count)
+        seconds = min(seconds, self._budget.remaining)
+        run = self._request.model_copy(update={"time_limit": seconds}).start(
+            self._problem, instance
+        )
+        run.target = target
+
+        def work() -> Any:
+            if start is not None:
+                run.offer(start)
+            is_wanted = count and seconds and not self._budget.interrupted
+            return self._method.function(instance, self._options, run) if is_wanted else None
+
+        self._tries.append(result := execute(run, work, self._method.name, self._options.to_dict()))
+        if result.stopped_by == "interrupt":
+            self._budget.interrupt()
+        if result.plan is not None:
+            self.consider(result.plan)
+        return result
+
+    def _last_result(self) -> Result:
+        bracket, budget = self._bracket, self._budget
+        if bracket.enough is None:
+            return self._without_plan()
+        seconds, count = max(budget.seconds, min(_LAST_SHARE * budget.time_limit, 60.0)), None
+        while count != bracket.enough:  # a better plan may also use fewer
+            count = bracket.enough
+            result = self._solve(count, seconds, self._best)
+        return result
+
+    def _without_plan(self) -> Result:
+        bracket, what = self._bracket, self._limit.field
+        run = self._request.start(self._problem, self._instance)
+        goal = "gives a plan" if self._target is None else f"reaches {self._target:g}"
+        last = self._tries[-1] if self._tries else None
+        if bracket.is_closed and last:
+            why = last.message or f"the {self._problem.objective} cannot pass {last.bound:.7g}"
+            run.prove_infeasible(f"no number of {what} {goal}. With {bracket.most:,}: {why}")
+        else:
+            known = f"{bracket}. " if str(bracket) else ""
+            run.explain(
+                f"no number of {what} was found that {goal}. {known}Raise the time limit, or use the method auto"
+            )
+        return execute(run, lambda: None, self._method.name, self._options.to_dict())
+
+    def _described(self, result: Result) -> Result:
+        bracket, budget = self._bracket, self._budget
+        too_few = None if bracket.too_few < 0 else bracket.too_few
+        known = {
+            "count": bracket.enough,
+            "too_few": too_few,
+            "target": self._target,
+            "tries": len(self._tries),
+        }
+        stopped_by = "time_limit" if budget.timed_out else result.stopped_by
+        earlier = budget.seconds - result.seconds
+        return result.model_copy(
+            update={
+                "time_limit": self._request.time_limit,
+                "seconds": budget.seconds,
+                "timings": budget.timings | result.timings,
+                "trace": tuple((earlier + seconds, *values) for seconds, *values in result.trace),
+                "stopped_by": "interrupt" if budget.interrupted else stopped_by,
+                "details": result.details | known,
+                "message": result.message or f"{self._limit.field}: {bracket}",
+            }
+        )

@@ -1,0 +1,104 @@
+"""The poses that `cdg` and `milp` choose from, whichever fields the instance has."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates, RingOptions
+from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.problems.directional_placement.algorithms.walls import points_along
+from wrsnopt.runtime.pacing import Task, complete
+from wrsnopt.runtime.run import Run
+
+
+class PointCandidates:
+    """Every useful heading at certain points, with the true shares.
+
+    The points are the sites, and then the list is complete. Without sites it is only a good choice:
+    the places of the paper's candidates, and places on the walls and just before each sensor.
+    """
+
+    def __init__(self, network: DirectionalNetwork, epsilon: float) -> None:
+        self.network, self._epsilon = network, epsilon
+        self.poses = np.zeros((0, 3))
+        self._shares: Any = None
+
+    def __len__(self) -> int:
+        return len(self.poses)
+
+    def __deepcopy__(self, _: object) -> "PointCandidates":
+        """They never change, so the clones of a model share them."""
+        return self
+
+    def enumerating(self) -> Task:
+        network, points = self.network, self.network.data.sites
+        if not len(points):
+            in_the_open = Candidates(network.in_the_open(), self._epsilon)
+            yield from in_the_open.enumerating()
+            points = self._likely_points(in_the_open.poses)
+        poses = network.poses_at(np.unique(points, axis=0))
+        yield None
+        shares = network.shares(poses)
+        is_useful = network.unmet @ shares > 0
+        self.poses, self._shares = poses[is_useful], shares[:, is_useful]
+
+    def shares(self) -> Any:
+        """[sensor, candidate]"""
+        return self._shares.copy()
+
+    def dominating(self, poses: Floats) -> Ints:
+        """For each pose that covers a sensor, the candidate that gives most of what it gives."""
+        by_sensor, chosen = sparse.csr_array(self._shares), []
+        for given in self.network.shares(poses).T.tocsr():
+            if given.nnz and len(self):
+                theirs = by_sensor[given.indices].tocoo()
+                common = np.minimum(theirs.data, given.data[theirs.row])
+                chosen.append(np.bincount(theirs.col, common, minlength=1).argmax())
+        return np.array(chosen, dtype=np.int64)
+
+    def _likely_points(self, poses: Floats) -> Floats:
+        data, turns = self.network.data, np.arange(4) * np.pi / 2
+        back = data.standoff * (1 + 1e-6)
+        drawn_back = poses[:, :2] - back * np.column_stack(
+            [np.cos(poses[:, 2]), np.sin(poses[:, 2])]
+        )
+        around = self.network.points[:, None] + back * np.column_stack(
+            [np.cos(turns), np.sin(turns)]
+        )
+        on_walls = points_along(data.segments[np.unique(data.near_walls)], data.radius / 8)
+        points = np.vstack([drawn_back, around.reshape(-1, 2), on_walls])
+        return np.clip(points, data.region[:2], data.region[2:])
+
+
+def new_candidates(
+    network: DirectionalNetwork, epsilon: float, prefers_power: bool = True
+) -> Candidates | PointCandidates:
+    if network.has_complete_rings:
+        return Candidates(network, epsilon, prefers_power)
+    return PointCandidates(network, epsilon)
+
+
+def candidates_of(
+    network: DirectionalNetwork, options: RingOptions, run: Run, prefers_power: bool = True
+) -> Candidates | PointCandidates:
+    """Listed once for a run and its warm start."""
+    if "candidates" not in run.shared:
+        candidates = new_candidates(network, options.epsilon, prefers_power)
+        with run.phase("candidates"):
+            complete(run, candidates.enumerating())
+        run.shared["candidates"] = candidates
+    run.details["candidates"] = len(run.shared["candidates"])
+    return run.shared["candidates"]
+
+
+def site_coefficients(network: DirectionalNetwork) -> float:
+    """About how many sensors the candidates at all the sites cover in all."""
+    seen = network.tree.query_ball_point(
+        network.data.sites, network.data.radius, return_length=True
+    )
+    is_round = network.instance.angle == 360
+    return float(
+        (seen if is_round else seen + seen**2.0 * network.data.half_angle / (2 * np.pi)).sum()
+    )

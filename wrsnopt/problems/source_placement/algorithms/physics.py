@@ -1,0 +1,60 @@
+"""The power that reaches sensors, with the walls and the installed sources."""
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, distances, positions
+from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.walls import segments_of
+from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.problems.source_placement.kernels.shadows import Shadows, darken_rows
+
+MOST_SHORTFALL = 9e-7
+"""Of a demand. It is just inside the checker's tolerance."""
+
+_MOST_PAIRS = 1_000_000
+
+
+@once_per_instance
+def segments(instance: SourcePlacement) -> Floats:
+    return segments_of(instance.walls)
+
+
+def new_shadows(walls: Floats, own: Floats, across: Floats, own_transmits: bool) -> Shadows:
+    sectors = int(np.clip(min(len(across) / 8, 4_000_000 / (1 + len(walls))), 1, 1024))
+    return Shadows(
+        segments=walls,
+        own=np.ascontiguousarray(own),
+        across=np.ascontiguousarray(across),
+        own_transmits=own_transmits,
+        first_in_sector=np.zeros(sectors + 1, dtype=np.int64),
+        by_sector=np.empty(sectors * len(walls), dtype=np.int64),
+        spans=np.zeros((len(walls), 2), dtype=np.int64),
+    )
+
+
+def through_walls(instance: SourcePlacement, sensors: Floats, senders: Floats) -> Floats | float:
+    """[sensor, sender]: the fraction of the power that passes. Positions are the instance's own."""
+    if not len(walls := segments(instance)):
+        return 1.0
+    fractions = np.ones((len(senders), len(sensors)))
+    darken_rows(new_shadows(walls, senders, sensors, own_transmits=True), fractions)
+    return fractions.T
+
+
+def harvest_per_watt(instance: SourcePlacement, sensors: Floats, senders: Floats) -> Floats:
+    """[sensor, sender]"""
+    spans = distances(sensors, senders) + instance.beta
+    return instance.alpha / spans**2 * through_walls(instance, sensors, senders)
+
+
+@once_per_instance
+def needs(instance: SourcePlacement) -> Floats:
+    """The watts of each demand that the installed sources leave."""
+    demands = np.array([sensor.demand for sensor in instance.sensors])
+    if not instance.installed:
+        return demands
+    sensors, left = positions(instance.sensors), demands.copy()
+    rows = np.array([(source.x, source.y, source.power) for source in instance.installed])
+    for some in np.array_split(rows, min(len(rows), 1 + len(rows) * len(sensors) // _MOST_PAIRS)):
+        left -= harvest_per_watt(instance, sensors, some[:, :2]) @ some[:, 2]
+    return np.where(left > MOST_SHORTFALL * demands, left, 0.0)
