@@ -36,7 +36,7 @@ def test_examples_run(page, cli):
             exec(compile(text, name_of(page), "exec"), {})
             examples += 1
         elif language == "sh":
-            for line in re.findall(r"^wrsnopt (.*)", text, re.MULTILINE):
+            for line in re.findall(r"^wrsnopt (.*)", text.replace("\\\n", ""), re.MULTILINE):
                 outcome = cli(*shlex.split(line, comments=True))
                 assert outcome.status == 0, outcome.err
                 examples += 1

@@ -25,6 +25,8 @@ def write(header, *columns, separator=","):
         ("distance_cm,received_power_uW", (METRES * 100, WATTS * 1e6), ()),
         ("P [µW],d", (WATTS * 1e6, METRES), ()),
         ("trial,dist,rssi_dbm", (range(7), METRES, 10 * np.log10(WATTS * 1e3)), ()),
+        ("distance,power (mW)\n0.1,n/a", (METRES, WATTS * 1e3), ()),
+        ("Bench 4\ndistance,power\ncm,mW", (METRES * 100, WATTS * 1e3), ()),
         ("m,mW", (METRES, WATTS * 1e3), ()),
         ("距离（米）,功率（毫瓦）", (METRES, WATTS * 1e3), ()),
         ("", (METRES, 10 * np.log10(WATTS * 1e3)), ("--unit", "dBm")),

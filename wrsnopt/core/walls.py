@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, field_validator
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.record import Coordinate, NonNegative, Record
@@ -20,7 +20,7 @@ class Wall(Record):
     """Each of its segments that the straight way crosses takes `loss_db` off the power."""
 
     points: tuple[tuple[Coordinate, Coordinate], ...]
-    loss_db: Annotated[NonNegative, Field(le=1000)]
+    loss_db: NonNegative
 
     @field_validator("points")
     @classmethod

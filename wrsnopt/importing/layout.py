@@ -61,7 +61,11 @@ def _named_header(top: list[Row], reading: ReadingOptions) -> int | None:
     for number, row in enumerate(top):
         roles = {role_of(cell) for cell in row if not is_number(cell)}
         names_position = roles >= {"x", "y"} or roles >= {"lat", "lon"}
-        if names_position or (wanted and wanted <= {cell.casefold() for cell in row}):
+        if (
+            names_position
+            or reading.is_header(row)
+            or (wanted and wanted <= {cell.casefold() for cell in row})
+        ):
             found = number
         elif holds_position(row) and (found is not None or len(row) == _usual_width(top, len)):
             break

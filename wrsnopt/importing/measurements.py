@@ -12,7 +12,7 @@ from wrsnopt.core.record import FARTHEST, LARGEST
 from wrsnopt.core.text import listing, named, quoted, suggestion
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.numbers import decimal_mark, numbers
-from wrsnopt.importing.table import NoRowsError, ReadingOptions, Table
+from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table
 from wrsnopt.importing.vocabulary import in_watts, name_and_unit, unit_factor
 
 _NAMES = {
@@ -30,7 +30,7 @@ def read_measurements(
 ) -> tuple[Floats, Floats]:
     """Metres and watts. Rows with no power are skipped aloud."""
     try:
-        table = read_table(source, reading)
+        table = read_table(source, reading.replace(is_header=_is_header))
     except NoRowsError:
         raise InputError(
             "no row holds two numbers; each needs a distance and a power, with the units in the header"
@@ -67,6 +67,11 @@ def read_measurements(
             named("column", others),
         )
     return metres[is_usable], watts[is_usable]
+
+
+def _is_header(row: Row) -> bool:
+    names = [name_and_unit(cell)[0] for cell in row]
+    return sum(any(p.fullmatch(name) for p in _NAMES.values()) for name in names) >= 2
 
 
 def _unit(table: Table, column: int) -> str:

@@ -1,6 +1,6 @@
 """The one shape that every kind of file is brought into."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -27,6 +27,8 @@ class ReadingOptions(Record):
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
+    is_header: Callable[[Row], bool] = lambda row: False
+    """Recognises the header of a table that does not name a position."""
 
 
 @dataclass

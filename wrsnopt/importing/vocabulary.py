@@ -247,7 +247,7 @@ _UNITS |= {"energy": _ENERGY, "time": _TIME, "request_time": _TIME, "charge_time
 _ANGLE = dict.fromkeys(DEGREES, 1.0) | {"rad": 180 / math.pi, "radian": 180 / math.pi}
 _UNITS |= {"power": _POWER, "heading": _ANGLE, "azimuth": _ANGLE}
 _DECIBELS = {"dbm": 1e-3, "dbw": 1.0}
-_UNCONVERTIBLE = ("dbm", "dbw", "ma", "ua", "μa", "mah", "%")
+_UNCONVERTIBLE = ("dbm", "dbw", "ma", "ua", "μa", "mah", "%", "db")
 _ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *_ANGLE, *_UNCONVERTIBLE}
 _ROLE_OF = {name: role for role, names in NAMES.items() for name in names}
 
@@ -326,5 +326,7 @@ def _plain(name: str) -> str:
 
 
 def _unit(text: str) -> str:
-    unit = unicodedata.normalize("NFKC", text).casefold().strip().removeprefix("in ")
+    unit = (
+        unicodedata.normalize("NFKC", text).casefold().strip().removeprefix("in ").replace(" ", "")
+    )
     return unit.removesuffix("s") if len(unit) > 3 else unit

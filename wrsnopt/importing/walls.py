@@ -16,7 +16,7 @@ from wrsnopt.core.text import counted, listing, named, quoted
 from wrsnopt.core.walls import Wall
 from wrsnopt.importing.formats import geojson, read_geojson, read_table
 from wrsnopt.importing.numbers import decimal_mark, numbers
-from wrsnopt.importing.table import NoRowsError, ReadingOptions, Table, as_text
+from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table, as_text
 from wrsnopt.importing.vocabulary import name_and_unit, role_of, unit_factor
 
 _LOSS = re.compile(r"(wall)?(loss|attenuation|att|衰减|损耗)(in)?(db)?|db")
@@ -58,7 +58,9 @@ def read_walls(
         )
     else:
         try:
-            lines, in_degrees = _from_table(read_table(source, reading), reading)
+            lines, in_degrees = _from_table(
+                read_table(source, reading.replace(is_header=_is_header)), reading
+            )
         except NoRowsError:
             raise InputError(f"there are no walls; {_FORM}") from None
     if in_degrees != bool(projection):
@@ -174,6 +176,17 @@ def _from_table(table: Table, reading: ReadingOptions) -> tuple[list[_Line], boo
     ] == "lon"
 
 
+def _role(title: str) -> str | None:
+    """Such as x1 for 'Start X (m)'."""
+    name = name_and_unit(title)[0]
+    end, axis = _END.search(name), role_of(_END.sub("", name, count=1))
+    return "loss_db" if _is_loss(title) else f"{axis}{end.lastindex}" if end and axis else None
+
+
+def _is_header(row: Row) -> bool:
+    return sum(bool(_role(cell)) for cell in row) >= 4
+
+
 def _columns(table: Table) -> dict[str, int]:
     if not table.header and table.width in (4, 5):
         names = ["x1", "y1", "x2", "y2", "loss_db"][: table.width]
@@ -181,10 +194,7 @@ def _columns(table: Table) -> dict[str, int]:
         return {name: column for column, name in enumerate(names)}
     columns: dict[str, int] = {}
     for column, title in enumerate(table.header or ()):
-        name = name_and_unit(title)[0]
-        end, axis = _END.search(name), role_of(_END.sub("", name, count=1))
-        role = "loss_db" if _is_loss(title) else end and axis and f"{axis}{end.lastindex}"
-        if role and columns.setdefault(role, column) != column:
+        if (role := _role(title)) and columns.setdefault(role, column) != column:
             raise InputError(
                 f"two columns could be {role}: {table.title(columns[role])} and {table.title(column)}; remove one"
             )

@@ -27,7 +27,8 @@ def blocks(wall: Floats, x: float, y: float, to_x: float, to_y: float) -> bool:
 
 @routine
 def fraction_left(loss_db: float) -> float:
-    return 10.0 ** (-loss_db / 10) if loss_db > 0 else 1.0
+    """Never quite 0, so that it can divide. To overrate it keeps every bound valid."""
+    return 10.0 ** (-min(loss_db, 1000.0) / 10) if loss_db > 0 else 1.0
 
 
 @routine

@@ -72,3 +72,14 @@ def test_the_evaluator_knows_the_fields():
     assert wrsnopt.SourceEvaluator(instance).evaluate(numbers).value == pytest.approx(
         best.objective
     )
+
+
+@pytest.mark.filterwarnings("ignore::wrsnopt.WrsnoptWarning")
+@pytest.mark.parametrize("seed", [103, 110, 118, 159])
+def test_walls_that_let_nothing_through_cause_no_false_claim(seed):
+    instance = instance_with_walls(seed, losses=(3, 300, 1000))
+    results = [wrsnopt.solve(instance, method, time_limit=1) for method in ("exact", "milp")]
+    best = min((r.objective for r in results if r.plan is not None), default=math.inf)
+    for result in results:
+        assert (result.bound or 0) <= best * (1 + 1e-6)
+        assert result.plan is not None or result.message

@@ -27,7 +27,19 @@ def draw(figure: Figure, instance: DirectionalPlacement, plan: DirectionalPlan |
     axes.add_patch(Rectangle((region.x_min, region.y_min), *sides, **outline))
     figures.draw_walls(axes, instance.walls)
     if instance.sites:
-        figures.draw_sites(axes, instance.sites)
+        mount: dict[str, Any] = {
+            "marker": "s",
+            "ec": figures.INK,
+            "lw": 0.7,
+            "label": "site",
+            "zorder": 2.5,
+        }
+        axes.scatter(
+            *positions(instance.sites).T,
+            figures.marker_size(4 * len(instance.sites), 24),
+            "white",
+            **mount,
+        )
     if instance.installed:
         _draw_chargers(axes, instance, instance.installed, figures.PURPLE, "installed")
     sensors = positions(instance.sensors)

@@ -48,7 +48,9 @@ def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> M
     else:
         _add_demands(model)
     if network:
-        _declare_unit(model, network.unit)
+        typical = min(network.unit, total or math.inf) if instance.walls else network.unit
+        _declare_unit(model, typical)
+        model.has_doubtful_unit = bool(instance.walls) and typical * gains.max(axis=1).min() > 1e4
         if total:
             _add_covers(model, covers(network, total))
     return model
@@ -173,6 +175,11 @@ def why_infeasible(instance: SourcePlacement) -> str:
 
 def doubt(model: Model) -> str | None:
     """A binary within a solver's tolerance of 0 must not let through a whole demand's power."""
+    if getattr(model, "has_doubtful_unit", False):
+        return (
+            "behind these walls, the powers that may be needed span too many powers of ten. "
+            "Solvers misjudge such models, so nothing is proven; use the method exact"
+        )
     near, ceilings = set(getattr(model, "near", ())), model.ceiling.extract_values()
     for sensor, gains in model.gain.items():
         for site, gain in gains.items():

@@ -44,6 +44,8 @@ class SourceNetwork:
         watts = self._rough_powers()
         self.unit = float(watts.sum())
         """In watts: the total of a rough plan that ignores max_power."""
+        if len(self.walls):  # behind them, that plan can be absurdly far above the cap
+            self.unit = min(self.unit, self.sources * (instance.max_power or math.inf))
         self.first_powers = watts / self.unit
         self.strengths = strengths * self.unit
         """A sensor's gain from a site is its strength / (distance + beta)²."""

@@ -1,5 +1,6 @@
 """Our own algorithms side by side. The methods differ in how they share the time."""
 
+import math
 from typing import Self
 
 from wrsnopt.problems.source_placement.algorithms.annealing import SiteAnnealer
@@ -85,7 +86,11 @@ class SourcePortfolio:
         if run.plan is not None or run.status == "infeasible":
             return
         sites = self._annealer.best_sites if self._annealer else network.first_sites
-        if (run.bound or 0) > 1.0001 * network.sources * network.cap * network.unit:
+        if network.cap == math.inf:
+            run.explain(
+                "the walls let next to nothing reach some sensors; add sources, or sites on their side"
+            )
+        elif (run.bound or 0) > 1.0001 * network.sources * network.cap * network.unit:
             run.prove_infeasible(joint_shortage(network, sites, proven=True))
         else:
             run.explain(joint_shortage(network, sites, proven=False))

@@ -67,6 +67,8 @@ def _sources_that_suffice(network: SourceNetwork, sites: Ints, received: Floats)
     is_free[sites] = False
     for added in range(1, min(_MOST_ADDED, int(is_free.sum())) + 1):
         spans = np.hypot(*(network.sites - network.sensors[received.argmin()]).T)
+        if len(network.walls):
+            spans = -network.gains_of(np.array([received.argmin()]))[0]
         site = np.where(is_free, spans, np.inf).argmin()
         is_free[site] = False
         received = received + network.cap * network.gains(np.array([site]))[:, 0]

@@ -1,0 +1,115 @@
+"""Placement with mounting errors, mount points and walls."""
+
+from pathlib import Path
+
+import numpy as np
+from common import in_fresh_process, main, table, target
+
+import wrsnopt
+
+CASES = Path(__file__).parents[1] / "tests" / "cases"
+DIRECTIONAL = "directional-placement"
+ERRORS = {"position_error": 0.1, "heading_error": 2}
+
+
+def offices():
+    """auto for 30 s, against the best plan on a fine grid."""
+
+    def row(name, known):
+        result = wrsnopt.solve(CASES / f"{name}.json", time_limit=30)
+        return name, known, result.objective, result.bound, 100 * result.gap, result.seconds
+
+    known = {"directional-office": 0.882469, "directional-errors": 0.724919}
+    rows = table(
+        ["instance", "grid", "auto", "bound", "gap (%)", "seconds"],
+        (row(*each) for each in known.items()),
+    )
+    target("auto / the grid, at its least", min(row[2] / row[1] for row in rows), at_least=1)
+    target("the largest gap in percent", max(row[4] for row in rows), at_most=5)
+
+
+def guarantee():
+    """What a guarantee for 10 cm and 2° costs at the paper's setting, with 10 s for each plan."""
+
+    def row(chargers, seed):
+        exact = wrsnopt.generate(DIRECTIONAL, seed, chargers=chargers)
+        free, sure = (
+            wrsnopt.solve(each, time_limit=10) for each in (exact, exact.replace(**ERRORS))
+        )
+        cost = 100 * (1 - sure.objective / free.objective)
+        return (
+            chargers,
+            seed,
+            free.objective,
+            free.details["mounting"]["value"],
+            sure.objective,
+            sure.bound,
+            cost,
+        )
+
+    header = [
+        "chargers",
+        "seed",
+        "no errors",
+        "it is sure to keep",
+        "guaranteed",
+        "its bound",
+        "cost (%)",
+    ]
+    table(header, (row(chargers, seed) for chargers in (20, 40) for seed in range(3)))
+
+
+def mounts():
+    """Proofs on mount points, with 10 cm and 2°, within 60 s."""
+
+    def row(sensors, sites, chargers):
+        instance = wrsnopt.generate(
+            DIRECTIONAL,
+            sensors=sensors,
+            side=15 * sensors**0.5,
+            sites=sites,
+            chargers=chargers,
+            **ERRORS,
+        )
+        result = wrsnopt.solve(instance)
+        return sensors, sites, chargers, result.status, 100 * result.gap, result.seconds
+
+    sizes = [(100, 100, 25), (100, 400, 25), (1000, 1000, 200)]
+    table(
+        ["sensors", "sites", "chargers", "status", "gap (%)", "seconds"],
+        (row(*size) for size in sizes),
+    )
+
+
+def _solved_among_walls(problem, side, **fields):
+    rng = np.random.default_rng(0)
+    starts, turns = rng.random((1000, 2)) * side, rng.integers(0, 2, 1000) * np.pi / 2
+    ends = starts + side / 20 * np.column_stack([np.cos(turns), np.sin(turns)])
+    walls = [{"points": pair, "loss_db": 3} for pair in np.stack([starts, ends], axis=1).tolist()]
+    return wrsnopt.solve(
+        wrsnopt.generate(problem, sensors=10_000, side=side, walls=walls, **fields), time_limit=50
+    )
+
+
+def scale():
+    """10,000 sensors and 1,000 wall segments of 3 dB, with a limit of 50 s."""
+
+    def row(problem, side, fields):
+        result, memory = in_fresh_process(_solved_among_walls, problem, side, **fields)
+        first = next(seconds for seconds, objective, _ in result.trace if objective)
+        return problem, result.objective, result.bound, first, result.seconds, memory
+
+    runs = [
+        ("source-placement", 300, {"sites": 10_000, "sources": 100}),
+        (DIRECTIONAL, 1500, {"chargers": 1000, **ERRORS}),
+    ]
+    rows = table(
+        ["problem", "value", "bound", "first plan (s)", "seconds", "GB"],
+        (row(*run) for run in runs),
+    )
+    target("seconds", max(row[4] for row in rows), at_most=60)
+    target("memory in GB", max(row[5] for row in rows), at_most=2)
+
+
+if __name__ == "__main__":
+    main(offices, guarantee, mounts, scale)
