@@ -58,6 +58,7 @@ def test_a_target_that_no_count_reaches(cli):
     result = json.loads(outcome.out)
     assert (outcome.status, result["status"], result["details"]["count"]) == (1, "infeasible", None)
     assert "no number of chargers reaches 1" in result["message"]
+    assert "cannot be better than 0." in result["message"]
 
 
 def test_none_may_be_enough():

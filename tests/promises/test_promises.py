@@ -1,4 +1,4 @@
-"""Released programs keep working, and released files keep opening. Never rewrite format-1/."""
+"""Released programs keep working, and released files keep opening. Never rewrite the stored files."""
 
 import json
 import shutil
@@ -34,3 +34,13 @@ def test_a_stored_study_resumes_with_nothing_to_do(tmp_path):
     outcome = wrsnopt.run_study(folder / "study.toml", folder)
     assert len(outcome.runs) == len(stored) == 4
     assert {file.name: file.read_bytes() for file in folder.glob("results/*")} == stored
+
+
+@pytest.mark.parametrize("name", ["source", "directional"])
+def test_stored_files_with_the_fields_of_real_places_open_whole(name):
+    files = [STORED.with_name("real-places") / f"{name}{end}.json" for end in ("", "-result")]
+    instance, result = wrsnopt.read(files[0]), wrsnopt.read_result(files[1])
+    for file, opened in zip(files, (instance, result), strict=True):
+        assert json.loads(file.read_bytes()).items() <= opened.to_dict().items()
+    verdict = wrsnopt.check(instance, result)
+    assert (verdict.feasible, verdict.value) == (True, pytest.approx(result.objective))

@@ -190,7 +190,11 @@ class _Question:
         goal = "gives a plan" if self._target is None else f"reaches {self._target:g}"
         last = self._tries[-1] if self._tries else None
         if bracket.is_closed and last:
-            why = last.message or f"the {self._problem.objective} cannot pass {last.bound:.7g}"
+            why = (
+                last.message
+                if last.bound is None
+                else f"the {self._problem.objective} cannot be better than {last.bound:.7g}"
+            )
             run.prove_infeasible(f"no number of {what} {goal}. With {bracket.most:,}: {why}")
         else:
             known = f"{bracket}. " if str(bracket) else ""

@@ -1,5 +1,7 @@
 """Walls, for the kernels of both placement problems. A segment is a row of `segments_of`."""
 
+import math
+
 from wrsnopt.core.arrays import Floats
 from wrsnopt.jit.kernels import routine
 
@@ -27,8 +29,7 @@ def blocks(wall: Floats, x: float, y: float, to_x: float, to_y: float) -> bool:
 
 @routine
 def fraction_left(loss_db: float) -> float:
-    """Never quite 0, so that it can divide. To overrate it keeps every bound valid."""
-    return 10.0 ** (-min(loss_db, 1000.0) / 10) if loss_db > 0 else 1.0
+    return math.exp(-math.log(10) / 10 * loss_db) if loss_db > 0 else 1.0
 
 
 @routine

@@ -83,3 +83,19 @@ def test_walls_that_let_nothing_through_cause_no_false_claim(seed):
     for result in results:
         assert (result.bound or 0) <= best * (1 + 1e-6)
         assert result.plan is not None or result.message
+
+
+def test_the_checker_finds_every_short_sensor_among_many():
+    walls = random_walls(np.random.default_rng(0), 30, on_lattice=False)
+    instance = wrsnopt.generate("source-placement", sensors=250, sites=6, sources=6, walls=walls)
+    verdict = wrsnopt.check(
+        instance, {"sources": [{"site": s.id, "power": 0.3} for s in instance.sites]}
+    )
+    truth = {
+        s.id: 0.3 * sum(harvest(instance, site, s) for site in instance.sites)
+        for s in instance.sensors
+    }
+    short = {name: 0.05 - watts for name, watts in truth.items() if watts < 0.05}
+    assert 0 < len(short) < 250
+    assert {fault.subject: fault.amount for fault in verdict.violations} == pytest.approx(short)
+    assert [row["received"] for row in verdict.sensors] == pytest.approx(list(truth.values()))

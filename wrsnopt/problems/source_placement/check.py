@@ -1,5 +1,6 @@
 """Replays a plan against its instance. Shares no code with the methods."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 
@@ -11,9 +12,12 @@ from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.core.walls import passing, segments_of
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 
+_FEW_SENSORS = 200
+
 
 def check(instance: SourcePlacement, plan: SourcePlan) -> Verdict:
     violations = [*_misplaced(instance, plan), *_out_of_range(instance, plan)]
+    received = harvested(instance, plan, up_to_demand=not violations)
     violations += [
         Violation(
             f"sensor {sensor.id} harvests {power:.7g} W of its demand of {sensor.demand:.7g} W",
@@ -21,14 +25,14 @@ def check(instance: SourcePlacement, plan: SourcePlan) -> Verdict:
             sensor.id,
             sensor.demand - power,
         )
-        for sensor, power in zip(instance.sensors, harvested(instance, plan).tolist(), strict=True)
+        for sensor, power in zip(instance.sensors, received.tolist(), strict=True)
         if not power >= sensor.demand * (1 - TOLERANCE)
     ]
     return Verdict(float(sum(source.power for source in plan.sources)), tuple(violations))
 
 
-def harvested(instance: SourcePlacement, plan: SourcePlan) -> Floats:
-    """The watts that reach each sensor."""
+def harvested(instance: SourcePlacement, plan: SourcePlan, up_to_demand: bool = False) -> Floats:
+    """The watts that reach each sensor. With `up_to_demand`, a surplus may be left out."""
     sites = {site.id: site for site in instance.sites}
     x = np.array([sensor.x for sensor in instance.sensors])
     y = np.array([sensor.y for sensor in instance.sensors])
@@ -36,14 +40,22 @@ def harvested(instance: SourcePlacement, plan: SourcePlan) -> Floats:
     senders += [(source.x, source.y, source.power) for source in instance.installed]
     total, segments = np.zeros(len(x)), _segments(instance)
     with np.errstate(over="ignore", invalid="ignore"):
-        for from_x, from_y, power in senders:
-            distance = np.sqrt((x - from_x) ** 2 + (y - from_y) ** 2)
-            in_the_open = instance.alpha * power / (distance + instance.beta) ** 2
-            total += (
-                in_the_open * passing(segments, from_x, from_y, x, y)
-                if len(segments)
-                else in_the_open
-            )
+        if not len(segments):
+            for from_x, from_y, power in senders:
+                distance = np.sqrt((x - from_x) ** 2 + (y - from_y) ** 2)
+                total += instance.alpha * power / (distance + instance.beta) ** 2
+            return total
+        # Long ways cross many walls and bring little, so the short ones are added first.
+        enough = np.array([s.demand if up_to_demand else np.inf for s in instance.sensors])
+        span = np.hypot(np.ptp(x), np.ptp(y)) if len(x) > _FEW_SENSORS else 0.0
+        for near, far in itertools.pairwise(np.unique([0, span / 16, span / 8, span / 4, np.inf])):
+            wanting = np.flatnonzero(~(total >= enough))
+            for from_x, from_y, power in senders:
+                distance = np.hypot(x[wanting] - from_x, y[wanting] - from_y)
+                is_in_ring = (near <= distance) & (distance < far)
+                some, spans = wanting[is_in_ring], distance[is_in_ring] + instance.beta
+                left = passing(segments, from_x, from_y, x[some], y[some])
+                total[some] += instance.alpha * power / spans**2 * left
     return total
 
 

@@ -6,11 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.errors import InputError
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates, RingOptions
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.algorithms.walls import points_along
 from wrsnopt.runtime.pacing import Task, complete
 from wrsnopt.runtime.run import Run
+
+_MOST_ENTRIES = 20_000_000
 
 
 class PointCandidates:
@@ -38,11 +41,18 @@ class PointCandidates:
             in_the_open = Candidates(network.in_the_open(), self._epsilon)
             yield from in_the_open.enumerating()
             points = self._likely_points(in_the_open.poses)
-        poses = network.poses_at(np.unique(points, axis=0))
-        yield None
-        shares = network.shares(poses)
-        is_useful = network.unmet @ shares > 0
-        self.poses, self._shares = poses[is_useful], shares[:, is_useful]
+        poses, shares, entries = [self.poses], [network.shares(self.poses)], 0
+        for some in network.poses_at(np.unique(points, axis=0)):
+            given = network.shares(some)
+            is_useful = network.unmet @ given > 0
+            poses.append(some[is_useful])
+            shares.append(given[:, is_useful])
+            if (entries := entries + shares[-1].nnz) > _MOST_ENTRIES:
+                raise InputError(
+                    f"the candidate poses have over {_MOST_ENTRIES:,} entries; use the method auto or search"
+                )
+            yield None
+        self.poses, self._shares = np.vstack(poses), sparse.hstack(shares, format="csc")
 
     def shares(self) -> Any:
         """[sensor, candidate]"""

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,6 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, positions
-from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import counted, named
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.core.walls import segments_of
@@ -31,8 +30,6 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
 )
 from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.run import Run
-
-MOST_POSES = 2_000_000
 
 
 class DirectionalNetwork:
@@ -168,18 +165,14 @@ class DirectionalNetwork:
         """The objective, with what the installed chargers give."""
         return self.given + float((self.data.weights * np.minimum(1.0, received)).mean())
 
-    def poses_at(self, points: Floats) -> Floats:
-        """For each point, a pose for each largest set of sensors that one heading covers."""
-        found, sight, points = [np.zeros((0, 3))], self.new_sight(), np.ascontiguousarray(points)
+    def poses_at(self, points: Floats) -> Iterator[Floats]:
+        """In batches: for each point, a pose for each largest set of sensors that one heading covers."""
+        sight, points = self.new_sight(), np.ascontiguousarray(points)
         while len(points):
-            room = np.empty((len(self) + 10_000, 3))
+            room = np.empty((len(self) + 2_000, 3))
             done, count = list_headings(self.data, sight, points, room)
-            found, points = [*found, room[:count].copy()], points[done:]
-            if sum(map(len, found)) > MOST_POSES:
-                raise InputError(
-                    f"there are over {MOST_POSES:,} candidate poses; use the method auto or search"
-                )
-        return np.vstack(found)
+            points = points[done:]
+            yield room[:count]
 
     @cached_property
     def most_received(self) -> Floats:

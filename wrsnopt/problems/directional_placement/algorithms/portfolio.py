@@ -43,7 +43,7 @@ class DirectionalPortfolio:
         try:
             share_time(run, shares | dict.fromkeys(others, 2.0))
         finally:
-            if run.plan is None and self._annealers:
+            if run.plan is None and self._annealers and instance.min_share:
                 run.explain(self._too_few(proven=False))
 
     def certifying(self, enough: float) -> Task:

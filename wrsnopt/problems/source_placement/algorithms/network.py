@@ -55,15 +55,20 @@ class SourceNetwork:
         """For `first_sites`, in watts. Behind walls, it also changes those sites."""
         if not len(self.walls):
             return local_powers(*self._nearest_gains())
-        best = powers = local_powers(*(near := self._strongest_gains(self.first_sites)))
-        sites = self.first_sites.copy()
+        sites, sensors = self.first_sites.copy(), np.arange(len(self.sensors))
+        near, gains = self._strongest_gains(sites)
+        best = powers = local_powers(near, gains, len(sites))
         # A sensor in a room with no source can make the whole plan a million times too costly.
-        for _ in range(min(_RESEATING_ROUNDS, 10_000_000 // (len(sites) * len(self.sensors)))):
-            worst = near[1][:, 0].argmin()
+        for _ in range(min(_RESEATING_ROUNDS, 300_000 // len(sensors))):
+            worst = gains[:, 0].argmin()
             if (site := self.gains_of(np.array([worst]))[0].argmax()) in sites:
                 break
-            sites[powers.argmin()] = site
-            powers = local_powers(*(near := self._strongest_gains(sites)))
+            sites[seat := powers.argmin()] = site
+            columns = np.where((near == seat).any(axis=1), (near == seat).argmax(axis=1), -1)
+            near[sensors, columns], gains[sensors, columns] = seat, self.gains(sites[[seat]])[:, 0]
+            order = np.argsort(-gains, axis=1, kind="stable")
+            near, gains = (np.take_along_axis(each, order, axis=1) for each in (near, gains))
+            powers = local_powers(near, gains, len(sites))
             if powers.sum() < best.sum():
                 best, self.first_sites = powers, sites.copy()
         return best
@@ -72,7 +77,7 @@ class SourceNetwork:
         spans, near = nearest(KDTree(self.sites[self.first_sites]), self.sensors, _NEAR_SOURCES)
         return near, self.strengths[:, None] / (spans + self.beta) ** 2, self.sources
 
-    def _strongest_gains(self, sites: Ints) -> tuple[Ints, Floats, int]:
+    def _strongest_gains(self, sites: Ints) -> tuple[Ints, Floats]:
         """For each sensor, the places in `sites` that reach it best, and their gains."""
         nears, gains = [], []
         for some in np.array_split(
@@ -81,7 +86,7 @@ class SourceNetwork:
             every = self.gains_of(some, sites)
             nears.append(np.argsort(-every, axis=1, kind="stable")[:, :_NEAR_SOURCES])
             gains.append(np.take_along_axis(every, nears[-1], axis=1))
-        return np.vstack(nears), np.vstack(gains), len(sites)
+        return np.vstack(nears), np.vstack(gains)
 
     @property
     def most_total(self) -> float:

@@ -36,6 +36,10 @@ def through_walls(instance: SourcePlacement, sensors: Floats, senders: Floats) -
     """[sensor, sender]: the fraction of the power that passes. Positions are the instance's own."""
     if not len(walls := segments(instance)):
         return 1.0
+    if len(sensors) < len(senders):  # each line sorts the walls once, so few lines are quicker
+        fractions = np.ones((len(sensors), len(senders)))
+        darken_rows(new_shadows(walls, sensors, senders, own_transmits=False), fractions)
+        return fractions
     fractions = np.ones((len(senders), len(sensors)))
     darken_rows(new_shadows(walls, senders, sensors, own_transmits=True), fractions)
     return fractions.T
