@@ -12,7 +12,7 @@ demo: .venv/.package
 	$(BIN)/wrsnopt study instances/studies/demo.toml -o build/demo
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

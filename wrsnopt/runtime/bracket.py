@@ -21,7 +21,7 @@ class Bracket:
         failed = sorted(count for count in self.undecided if self.too_few < count < end)
         highest = max([self.too_few, *failed])
         if self.enough is None and highest < self.most:
-            return min(self.first, self.most) if highest < self.first else self.most
+            return min(self.most, self.first if highest < self.first else 4 * highest)
         return _between(highest, end) or _between(self.too_few, min([end, *failed]))
 
     @property
@@ -41,7 +41,7 @@ class Bracket:
 
 
 def _between(low: int, high: int) -> int | None:
-    """Halfway by ratio, since the first upper end is often far too high."""
+    """Halfway by ratio, since small counts are quick to try."""
     if high - max(low, 0) < 2:
         return None
     return min(max(round(math.sqrt(max(low, 1) * high)), low + 1), high - 1)

@@ -67,7 +67,7 @@ class SourceNetwork:
             columns = np.where((near == seat).any(axis=1), (near == seat).argmax(axis=1), -1)
             near[sensors, columns], gains[sensors, columns] = seat, self.gains(sites[[seat]])[:, 0]
             order = np.argsort(-gains, axis=1, kind="stable")
-            near, gains = (np.take_along_axis(each, order, axis=1) for each in (near, gains))
+            near, gains = np.take_along_axis(near, order, 1), np.take_along_axis(gains, order, 1)
             powers = local_powers(near, gains, len(sites))
             if powers.sum() < best.sum():
                 best, self.first_sites = powers, sites.copy()
