@@ -44,7 +44,7 @@ def optimum(solver, path):
         return problem.attributes.objval
     if solver == "cbc":
         need_program("cbc")
-        command, pattern = ["cbc", path, "solve"], r"Objective value: *(\S+)"
+        command, pattern = ["cbc", path, "-solve"], r"Objective value: *(\S+)"
     else:
         kind = "--lp" if ".lp" in path.suffixes else "--freemps"
         command, pattern = ["glpsol", kind, path, "-o", "/dev/stdout"], r"Objective: .* = (\S+)"

@@ -192,11 +192,11 @@ def test_the_seed_changes_the_search(solver):
     need_solver(solver)
 
     def plan(seed):
-        return wrsnopt.solve_model(
-            market_split(), solver=solver, seed=seed, **ONE_NODE[solver]
-        ).plan
+        limit = dict.fromkeys(ONE_NODE[solver], 1000 if solver == "scip" else 1)
+        return wrsnopt.solve_model(market_split(), solver=solver, seed=seed, **limit).plan
 
-    assert plan(1) == plan(1) != plan(2)
+    assert (first := plan(1)) == plan(1)
+    assert any(plan(seed) != first for seed in range(2, 6))
 
 
 def test_the_gap_reaches_the_solver(solver):

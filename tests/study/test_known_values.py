@@ -71,6 +71,17 @@ def test_pulps_comment_gives_the_sense(tmp_path):
     assert row["objective"] == pytest.approx(MIXED_OPTIMUM - 104)  # PuLP drops the constant
 
 
+@pytest.mark.parametrize(("sign", "power"), [("", "e+00"), ("-", "e0")], ids=["PuLP 3", "PuLP 4"])
+def test_both_forms_of_pulps_maximisation_are_read(sign, power, tmp_path):
+    two, four = (f"{number}.000000000000{power}" for number in (2, 4))
+    rows = f"ROWS\n N  OBJ\n L  C\nCOLUMNS\n    x  C  {two}\n    x  OBJ  {sign}{two}\nRHS\n    RHS  C  {four}"
+    (tmp_path / "p.mps").write_text(f"*SENSE:Maximize\nNAME p\n{rows}\nENDATA\n")
+    (row,) = wrsnopt.run_study(
+        {"instances": [tmp_path / "p.mps"], "run": RUN}, tmp_path / "out"
+    ).runs
+    assert row["objective"] == pytest.approx(4)
+
+
 def test_an_exported_model_of_microwatts_gets_its_true_optimum(tmp_path):
     wrsnopt.export(case("source-microwatts"), tmp_path / "tiny.mps")
     (row,) = wrsnopt.run_study(

@@ -35,7 +35,7 @@ def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
     columns = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
     is_marked = _is_marked_maximize(text, suffix)
     program = Program(
-        cost=np.array(lp.col_cost_),
+        cost=np.array(lp.col_cost_) * (-1 if is_marked and _is_from_pulp_4(text) else 1),
         offset=lp.offset_,
         maximize=lp.sense_ == highspy.ObjSense.kMaximize or is_marked,
         matrix=sparse.csc_array(columns, shape=(lp.num_row_, lp.num_col_), dtype=float).tocsr(),
@@ -57,6 +57,11 @@ def _is_marked_maximize(text: bytes, suffix: str) -> bool:
     head = re.split(rb"(?im)^ROWS\b", text, maxsplit=1)[0]
     has_section = re.search(rb"(?im)^OBJSENSE?\b", head)
     return not has_section and bool(re.search(rb"(?im)^\*\s*SENSE\s*:\s*MAX", head))
+
+
+def _is_from_pulp_4(text: bytes) -> bool:
+    """Under the same comment, it also negates the objective. Only its numbers tell: 1e0, not 1e+00."""
+    return bool(re.search(rb"\d\.\d{12}e(\d|-\d\b)", text))
 
 
 def _whole_text(content: bytes, suffix: str) -> bytes:

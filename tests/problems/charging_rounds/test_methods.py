@@ -76,7 +76,7 @@ def test_against_brute_force(seed, rule):
     front, exact, search = (
         brute_force(instance),
         solve(instance, "exact"),
-        solve(instance, "search"),
+        wrsnopt.solve(instance, "search", iterations=100_000),
     )
     if front:
         assert same(exact, front)
