@@ -60,7 +60,7 @@ def sure_shares(instance, x, y, headings):
         off = abs(
             (np.asarray(headings) - math.degrees(math.atan2(s.y - y, s.x - x)) + 180) % 360 - 180
         )
-        is_lit = instance.angle == 360 or d == slip == 0
+        is_lit = instance.angle == 360 or (d < 1e-6 and not slip)
         if not is_lit and d >= slip:
             is_lit = (
                 off
@@ -74,7 +74,7 @@ def sure_shares(instance, x, y, headings):
             / (d + slip + instance.beta) ** 2
             * passes(instance.walls, (x, y), (s.x, s.y))
         )
-        shares[:, k] = is_lit * (d + slip <= instance.radius) * power / s.demand
+        shares[:, k] = is_lit * (d + slip <= instance.radius + 1e-6) * power / s.demand
     return shares
 
 
@@ -105,8 +105,7 @@ def test_a_charger_mounted_within_the_errors_gives_what_was_promised(seed):
             )
             heading = c.heading + instance.heading_error * rng.choice([-1, 1, rng.uniform(-1, 1)])
             nearly = heading + np.array([-1e-3, 1e-3])  # the checker's tolerance
-            wider = bare.replace(radius=bare.radius + 1e-6)
-            received += demands * sure_shares(wider, c.x + step.real, c.y + step.imag, nearly).max(
+            received += demands * sure_shares(bare, c.x + step.real, c.y + step.imag, nearly).max(
                 axis=0
             )
         assert (received >= promised * (1 - 1e-9)).all()
