@@ -11,7 +11,7 @@ from wrsnopt.runtime.run import Run
 
 _TIME_SHARE, _MOST_SECONDS = 0.02, 0.5
 _MOVES, _MOVES_IF_ALL_ARE_MET, _MOST_MOVES = 100, 3000, 30_000
-"""The first two are for each charger. While demands are unmet, few moves cost nothing."""
+"""The first two are for each charger. While demands are unmet, most moves would lose value."""
 
 
 @contextmanager
@@ -22,14 +22,18 @@ def loosened_afterwards(network: DirectionalNetwork, run: Run) -> Iterator[None]
     with run.phase("solve", run.remaining - reserve):
         yield
     run.timed_out |= run.remaining <= reserve
-    if mounted and run.plan and (count := len(run.plan.chargers)) and not run.expired:
+    if mounted and (moves := _moves(run)) and not run.expired:
         with run.phase("loosen"):
-            errors = DirectionalNetwork(mounted.model_copy(update={"chargers": count}))
-            annealer = PoseAnnealer(errors, run)
-            moves = min(
-                _MOST_MOVES, count * (_MOVES_IF_ALL_ARE_MET if run.objective == 1 else _MOVES)
-            )
+            used = mounted.model_copy(update={"chargers": len(run.plan.chargers)})
+            annealer = PoseAnnealer(DirectionalNetwork(used), run)
             try:
                 complete(run, annealer.loosening(network, network.poses(run.plan), moves))
             finally:
                 run.prefer(network.plan(annealer.best_poses))
+
+
+def _moves(run: Run) -> int:
+    count = len(run.plan.chargers) if run.plan else 0
+    if run.objective == 1:
+        return min(_MOST_MOVES, count * _MOVES_IF_ALL_ARE_MET)
+    return count * _MOVES if count * _MOVES <= _MOST_MOVES else 0

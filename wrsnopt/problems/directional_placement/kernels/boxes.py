@@ -18,10 +18,11 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     DirectionalData,
     VisibleSensors,
     aim,
+    allow_for_slip,
     best_heading,
     gather,
+    past_walls,
     share_at,
-    share_from,
     sure_half_angle,
 )
 
@@ -122,7 +123,7 @@ def _ceiling(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -
         dx, dy = data.xs[sensor] - x, data.ys[sensor] - y
         nearest = math.sqrt(max(0.0, abs(dx) - width) ** 2 + max(0.0, abs(dy) - height) ** 2)
         sight.gains[entry], sight.spreads[entry] = 0.0, TURN
-        half = sure_half_angle(data, distance + corner)
+        half = sure_half_angle(data, distance + corner) if data.slip else data.half_angle
         if nearest > data.radius + TOLERANCE or half < 0:
             continue
         nearest = max(nearest, data.standoff * (1 - 1e-12))
@@ -162,11 +163,12 @@ def _try_point(pricing: PosePricing, x: float, y: float, best: Floats) -> None:
     gather(data, sight, x, y, data.radius)
     for entry in range(sight.count):
         sensor = sight.sensors[entry]
-        sight.gains[entry] = _earnings(
-            pricing, sensor, share_from(data, sensor, sight.distances[entry], x, y)
-        )
+        share = share_at(data, sensor, sight.distances[entry])
+        left = past_walls(data, sensor, x, y) if len(data.near_walls) else 1.0
+        sight.gains[entry] = _earnings(pricing, sensor, left * share)
         if sight.gains[entry] > 0:
             aim(data, sight, entry, x, y)
+    allow_for_slip(data, sight)
     earnings = best_heading(sight)
     if earnings > best[3]:
         best[0], best[1], best[2], best[3] = x, y, sight.heading, earnings

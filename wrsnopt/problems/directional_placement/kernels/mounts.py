@@ -10,6 +10,7 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     DirectionalData,
     VisibleSensors,
     aim,
+    allow_for_slip,
     gather,
     heading_after,
     sort_events,
@@ -69,6 +70,7 @@ def list_headings(
         for entry in range(sight.count):
             sight.gains[entry] = 1.0
             aim(data, sight, entry, x, y)
+        allow_for_slip(data, sight)
         all_round = sort_events(sight)
         for event in range(max(sight.events, int(all_round > 0))):
             if (

@@ -13,10 +13,12 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     DirectionalData,
     VisibleSensors,
     aim,
+    allow_for_slip,
     best_heading,
     gather,
-    is_in_beam,
-    share_from,
+    is_in_sure_beam,
+    past_walls,
+    share_at,
 )
 
 _TRIES = 4
@@ -105,11 +107,13 @@ def _find_shares(data: DirectionalData, sight: VisibleSensors, pose: Floats) -> 
     """Set the sight's gains to the shares that the pose gives."""
     gather(data, sight, pose[0], pose[1], data.radius + 2 * SLACK)
     cos, sin, edge = math.cos(pose[2]), math.sin(pose[2]), math.cos(data.half_angle)
+    slips, has_walls = data.slip > 0, len(data.near_walls) > 0
     for entry in range(sight.count):
         sensor, distance, sight.gains[entry] = sight.sensors[entry], sight.distances[entry], 0.0
-        ahead = (data.xs[sensor] - pose[0]) * cos + (data.ys[sensor] - pose[1]) * sin
-        if is_in_beam(data, distance, ahead + 3 * SLACK, edge):
-            sight.gains[entry] = min(1.0, share_from(data, sensor, distance, pose[0], pose[1]))
+        ahead = (data.xs[sensor] - pose[0]) * cos + (data.ys[sensor] - pose[1]) * sin + 3 * SLACK
+        if ahead >= distance * edge and (not slips or is_in_sure_beam(data, distance, ahead)):
+            left = past_walls(data, sensor, pose[0], pose[1]) if has_walls else 1.0
+            sight.gains[entry] = min(1.0, left * share_at(data, sensor, distance))
 
 
 @routine
@@ -149,9 +153,12 @@ def _relocate(
     trial, least = annealing.trial, gain + annealing.temperature * math.log(1 - rng.random())
     sensor = _pick(annealing.hopes, 1.0, 1 + int(rng.random() ** 2 * 12), rng) if jumps else -1
     x, y = _somewhere_new(annealing, sensor, rng) if jumps else _nearby(annealing, pose, rng)
-    best = -1.0
+    best, region = -1.0, annealing.data.region
+    is_special = len(annealing.data.sites) + len(annealing.data.near_walls) > 0
     for _ in range(_TRIES):
-        x, y = _allowed(annealing, x, y, rng)
+        if is_special:
+            x, y = _on_a_site_or_wall(annealing, x, y, rng)
+        x, y = min(max(x, region[0]), region[2]), min(max(y, region[1]), region[3])
         value = _gain_at(annealing, x, y)
         if value > best:
             best, trial[0], trial[1], trial[2] = value, x, y, annealing.sight.heading
@@ -165,34 +172,35 @@ def _relocate(
 
 
 @routine
-def _allowed(
+def _on_a_site_or_wall(
     annealing: PoseAnnealing, x: float, y: float, rng: np.random.Generator
 ) -> tuple[float, float]:
-    """A place near the point where a charger may stand. Now and then it is on a wall."""
+    """The nearest site. Without sites, now and then a place on a wall."""
     data, sight = annealing.data, annealing.sight
     if len(data.sites):
         return nearest_site(data, x, y)
-    if len(data.near_walls) and rng.random() < _WALL_RATE:
+    if rng.random() < _WALL_RATE:
         gather(data, sight, x, y, data.radius)
         if sight.count:
             x, y = nearest_on_a_wall(data, sight.sensors[int(rng.random() * sight.count)], x, y)
-    return min(max(x, data.region[0]), data.region[2]), min(max(y, data.region[1]), data.region[3])
+    return x, y
 
 
 @routine
 def _gain_at(annealing: PoseAnnealing, x: float, y: float) -> float:
-    data, sight = annealing.data, annealing.sight
+    data, sight, has_walls = annealing.data, annealing.sight, len(annealing.data.near_walls) > 0
     gather(data, sight, x, y, data.radius + SLACK)
     for entry in range(sight.count):
         sensor, sight.gains[entry] = sight.sensors[entry], 0.0
-        if annealing.received[sensor] < 1:
-            after = annealing.received[sensor] + share_from(
-                data, sensor, sight.distances[entry], x, y
-            )
+        before = annealing.received[sensor]
+        if before < 1:
+            left = past_walls(data, sensor, x, y) if has_walls else 1.0
+            after = before + left * share_at(data, sensor, sight.distances[entry])
             sight.gains[entry] = _utility(annealing, sensor, after) - _utility(
-                annealing, sensor, annealing.received[sensor]
+                annealing, sensor, before
             )
             aim(data, sight, entry, x, y)
+    allow_for_slip(data, sight)
     return best_heading(sight)
 
 

@@ -10,8 +10,9 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     DirectionalData,
     VisibleSensors,
     gather,
-    is_in_beam,
-    share_from,
+    is_in_sure_beam,
+    past_walls,
+    share_at,
 )
 
 
@@ -29,6 +30,7 @@ def score(
     Poses are in the instance's metres, and degrees. Each is moved to where a charger may stand.
     """
     edge, region = math.cos(data.half_angle), data.region
+    slips, has_walls = data.slip > 0, len(data.near_walls) > 0
     for pose in poses:
         if not math.isfinite(pose[0] + pose[1] + pose[2]):
             return math.nan, math.nan
@@ -42,8 +44,10 @@ def score(
         for entry in range(sight.count):
             sensor, distance = sight.sensors[entry], sight.distances[entry]
             ahead = (data.xs[sensor] - x) * east + (data.ys[sensor] - y) * north
-            if is_in_beam(data, distance, ahead + TOLERANCE, edge):
-                shares[sensor] = min(1.0, shares[sensor] + share_from(data, sensor, distance, x, y))
+            ahead += TOLERANCE
+            if ahead >= distance * edge and (not slips or is_in_sure_beam(data, distance, ahead)):
+                left = past_walls(data, sensor, x, y) if has_walls else 1.0
+                shares[sensor] = min(1.0, shares[sensor] + left * share_at(data, sensor, distance))
     total = lacking = 0.0
     for sensor in range(len(shares)):
         total += data.weights[sensor] * shares[sensor]

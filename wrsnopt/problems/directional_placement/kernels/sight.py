@@ -98,10 +98,8 @@ def sure_half_angle(data: DirectionalData, distance: float) -> float:
 
 
 @routine
-def is_in_beam(data: DirectionalData, distance: float, ahead: float, edge: float) -> bool:
-    """`edge` is the cosine of the half angle. `ahead` includes any tolerance."""
-    if data.slip == 0:
-        return ahead >= distance * edge
+def is_in_sure_beam(data: DirectionalData, distance: float, ahead: float) -> bool:
+    """`ahead` is the distance along the heading, with any tolerance."""
     half = sure_half_angle(data, distance)
     return half >= 0 and ahead >= distance * math.cos(half)
 
@@ -111,10 +109,19 @@ def aim(data: DirectionalData, sight: VisibleSensors, entry: int, x: float, y: f
     """Set the entry's bearing, and the spread of a charger exactly at the point."""
     sensor, distance = sight.sensors[entry], sight.distances[entry]
     sight.bearings[entry] = math.atan2(data.ys[sensor] - y, data.xs[sensor] - x)
-    half = sure_half_angle(data, distance)
-    sight.spreads[entry] = half + SLACK / distance if distance > SLACK else TURN
-    if half < 0:
-        sight.gains[entry], sight.spreads[entry] = 0.0, -1.0
+    sight.spreads[entry] = data.half_angle + SLACK / distance if distance > SLACK else TURN
+
+
+@routine
+def allow_for_slip(data: DirectionalData, sight: VisibleSensors) -> None:
+    """Narrow the spreads that `aim` has set. It is apart so that the usual loops stay quick."""
+    for entry in range(sight.count if data.slip else 0):
+        if sight.gains[entry] > 0:
+            half = sure_half_angle(data, sight.distances[entry])
+            if half < 0:
+                sight.gains[entry] = 0.0
+            else:
+                sight.spreads[entry] = half + SLACK / sight.distances[entry]
 
 
 @routine
@@ -124,13 +131,8 @@ def share_at(data: DirectionalData, sensor: int, distance: float) -> float:
 
 
 @routine
-def share_from(data: DirectionalData, sensor: int, distance: float, x: float, y: float) -> float:
-    share = share_at(data, sensor, distance)
-    return share * _past_walls(data, sensor, x, y) if len(data.near_walls) else share
-
-
-@routine
-def _past_walls(data: DirectionalData, sensor: int, x: float, y: float) -> float:
+def past_walls(data: DirectionalData, sensor: int, x: float, y: float) -> float:
+    """The fraction of the power from the point that reaches the sensor. It needs some wall near."""
     loss = 0.0
     for place in range(data.first_wall[sensor], data.first_wall[sensor + 1]):
         wall = data.segments[data.near_walls[place]]
@@ -141,7 +143,7 @@ def _past_walls(data: DirectionalData, sensor: int, x: float, y: float) -> float
 @kernel
 def pass_walls(data: DirectionalData, sensors: Ints, points: Floats, shares: Floats) -> None:
     for k in range(len(shares)):
-        shares[k] *= _past_walls(data, sensors[k], points[k, 0], points[k, 1])
+        shares[k] *= past_walls(data, sensors[k], points[k, 0], points[k, 1])
 
 
 @routine
