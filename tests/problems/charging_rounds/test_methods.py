@@ -214,9 +214,7 @@ def test_a_solver_error_is_overcome():
 @pytest.mark.parametrize(("trail", "arcs"), [("driven", 2), ("chosen", 1)])
 def test_where_pheromone_is_laid_at_a_rounds_end(trail, arcs, monkeypatch):
     laid = []
-    monkeypatch.setattr(
-        es_moac, "_deposit", lambda _, *cycles: laid.append(es_moac._legs(*cycles[:2]))
-    )
+    monkeypatch.setattr(es_moac, "_deposit", lambda _, legs, amounts: laid.append(legs))
     instance = case("rounds-2-solver-error").replace(charge_energy=700)
     wrsnopt.solve(instance, "es-moac", iterations=1, trail=trail)
     ((_, _, is_laid),) = laid

@@ -18,6 +18,8 @@ from wrsnopt.runtime.run import Run
 MOST_SENSORS = 5_000
 """The pheromone is a dense matrix."""
 
+_Legs = tuple[Ints, Ints, Bools]
+
 
 class EsMoacOptions(Options):
     ants: Count = 20
@@ -65,16 +67,20 @@ def solve(instance: ChargingRounds, options: EsMoacOptions, run: Run) -> None:
             trail += np.log1p(-options.rho)
             if collector.archive.size:
                 orders, breaks = collector.front()
-                amounts = _amounts(collector, orders, breaks)
+                driven = _legs(orders, breaks)
+                amounts = _amounts(collector, driven, breaks)
                 xi = xi or 1 / amounts.mean()
-                _deposit(trail, orders, breaks & (options.trail == "driven"), xi * amounts)
+                marked = (
+                    driven if options.trail == "driven" else _legs(orders, np.zeros_like(breaks))
+                )
+                _deposit(trail, marked, xi * amounts)
             elif options.infeasible == "ranked":
                 orders, breaks = collector.archive.orders[-1:], collector.archive.breaks[-1:]
-                _deposit(trail, orders, breaks & (options.trail == "driven"), np.ones(1))
+                _deposit(trail, _legs(orders, breaks & (options.trail == "driven")), np.ones(1))
             collector.report()
 
 
-def _legs(orders: Ints, breaks: Bools) -> tuple[Ints, Ints, Bools]:
+def _legs(orders: Ints, breaks: Bools) -> _Legs:
     """For each cycle: where a leg could begin and end, and whether it does. The station is last."""
     station = orders.shape[1]
     before = np.column_stack([np.full(len(orders), station), orders[:, :-1]])
@@ -87,18 +93,18 @@ def _legs(orders: Ints, breaks: Bools) -> tuple[Ints, Ints, Bools]:
     )
 
 
-def _amounts(collector: FrontCollector, orders: Ints, breaks: Bools) -> Floats:
+def _amounts(collector: FrontCollector, legs: _Legs, breaks: Bools) -> Floats:
     """Eq. 21 without ξ, for each cycle of the front."""
     archive, network = collector.archive, collector.network
-    tails, heads, is_driven = _legs(orders, breaks)
+    tails, heads, is_driven = legs
     points = network.instance.speed * np.vstack([network.points, (0, 0)])
     metres = (np.linalg.norm(points[tails] - points[heads], axis=2) * is_driven).sum(axis=1)
     effort = archive.delays[: archive.size] * (1 + breaks[:, 1:].sum(axis=1)) * metres
     return np.maximum(archive.energies[: archive.size], 1e-100) / np.maximum(effort, 1e-100)
 
 
-def _deposit(trail: Floats, orders: Ints, breaks: Bools, amounts: Floats) -> None:
+def _deposit(trail: Floats, legs: _Legs, amounts: Floats) -> None:
     """Eq. 20."""
-    tails, heads, is_driven = _legs(orders, breaks)
+    tails, heads, is_driven = legs
     logarithms = np.broadcast_to(np.log(amounts)[:, None], tails.shape)
     np.logaddexp.at(trail, (tails[is_driven], heads[is_driven]), logarithms[is_driven])
