@@ -6,13 +6,16 @@ READY := .venv/.installed
 # Without cached bytecode, each process that a test starts would compile Pyomo and scipy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint format
+.PHONY: demo test kernels lint format
 
 demo: .venv/.package
 	$(BIN)/wrsnopt study instances/studies/demo.toml -o build/demo
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+kernels: $(READY)
+	for name in source-10 directional-8 path-10 rounds-5; do $(BIN)/wrsnopt solve $$name --time-limit 1 >/dev/null || exit; done
 
 lint: $(READY)
 	$(BIN)/ruff check .
