@@ -3,7 +3,6 @@
 import json
 import math
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -34,8 +33,8 @@ from wrsnopt.cli.flags import (
     TimeLimit,
     option,
 )
+from wrsnopt.cli.paths import read_named, read_whole, require_outputs
 from wrsnopt.core.errors import InputError, warn
-from wrsnopt.core.output import require_writable
 
 NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -82,8 +81,8 @@ def solve(
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
 
     options = parsing.settings(values, reserved=RUN_ARGUMENTS)
-    _require_outputs(outputs or [], inputs=[instance], picture=plot)
-    parsed = _read_named(instance)
+    require_outputs(outputs or [], inputs=[instance], picture=plot)
+    parsed = read_named(instance)
     options |= {
         "solver": solver,
         "time_limit": time_limit,
@@ -122,8 +121,8 @@ def fewest(
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
 
     options = parsing.settings(values, reserved=(*RUN_ARGUMENTS, "target"))
-    _require_outputs(outputs or [], inputs=[instance], picture=plot)
-    parsed = _read_named(instance)
+    require_outputs(outputs or [], inputs=[instance], picture=plot)
+    parsed = read_named(instance)
     options |= {
         "solver": solver,
         "time_limit": time_limit,
@@ -178,7 +177,7 @@ def check(
     from wrsnopt.api.plans import as_solved
     from wrsnopt.files.writing import write_csv
 
-    _require_outputs([output], inputs=[instance, result])
+    require_outputs([output], inputs=[instance, result])
     if output and output.suffix.lower() not in (".csv", ""):
         raise InputError(f"{output}: the table of sensors is CSV; end its name in .csv")
     parsed = as_solved(wrsnopt.read(instance), result)
@@ -188,7 +187,7 @@ def check(
         printing.table(verdict.sensors)
     if output and verdict.value is not None:
         write_csv(output, verdict.sensors, columns=["sensor"])
-    if isinstance(stored := _read_whole(result), wrsnopt.Result) and stored.plan is not None:
+    if isinstance(stored := read_whole(result), wrsnopt.Result) and stored.plan is not None:
         if stored.instance.sha256 != parsed.sha256:
             warn(f"{result} was computed for other data, so its status and bound do not apply")
         elif stored.objective is not None and not math.isclose(stored.objective, verdict.value):
@@ -211,7 +210,7 @@ def export(
     RESULT, its plan is written as .csv or .geojson.
     """
     options = parsing.settings(values, reserved=("instance", "model", "path"))
-    _require_outputs([output], inputs=[instance, result])
+    require_outputs([output], inputs=[instance, result])
     if result is None:
         wrsnopt.export(instance, output, **options)
     elif options:
@@ -227,7 +226,7 @@ def generate(
 ) -> None:
     """Make a random instance. The defaults are the paper's."""
     fields = parsing.settings(values, reserved=("seed",))
-    _require_outputs([output], inputs=[])
+    require_outputs([output], inputs=[])
     instance = wrsnopt.generate(problem, seed, **fields)
     instance.write(output)
     print(f"Wrote {output}: {instance}")
@@ -287,7 +286,7 @@ def import_(
         "date_order": date_order,
     }
     fields = parsing.settings(values, reserved=("problem", "sensors", "sites", *reading))
-    _require_outputs([output], inputs=[file, sites, walls, installed])
+    require_outputs([output], inputs=[file, sites, walls, installed])
     with printing.report_when_done():
         instance = wrsnopt.import_instance(problem, file, sites, **reading, **fields)
     instance.write(output)
@@ -314,7 +313,7 @@ def fit(
     plot: Picture = None,
 ) -> None:
     """Find alpha and beta from measurements, or from a datasheet's table."""
-    _require_outputs([], inputs=[file], picture=plot)
+    require_outputs([], inputs=[file], picture=plot)
     roles = parsing.columns("--columns", columns)
     fitted = wrsnopt.fit(
         file, unit=unit, sent=sent, columns=roles, encoding=encoding, sheet=sheet, decimal=decimal
@@ -329,8 +328,8 @@ def plot(
     instance: InstanceFile, output: Output, result: ResultFile = None, point: Point = None
 ) -> None:
     """Draw an instance, and its plan, as .png, .svg or .pdf."""
-    _require_outputs([output], inputs=[instance, result])
-    wrsnopt.plot(_read_named(instance), result and _read_whole(result), output, point=point)
+    require_outputs([output], inputs=[instance, result])
+    wrsnopt.plot(read_named(instance), result and read_whole(result), output, point=point)
     print(f"Wrote {output}")
 
 
@@ -419,32 +418,3 @@ def schema(problem: ProblemName) -> None:
 def solvers() -> None:
     """List the installed MILP solvers, and how to get the others."""
     printing.solvers(wrsnopt.solvers())
-
-
-def _read_named(path: Path) -> Any:
-    instance = wrsnopt.read(path)
-    stem = path.stem.encode(sys.getfilesystemencoding(), "replace").decode(errors="replace")
-    return instance if instance.name else instance.model_copy(update={"name": stem})
-
-
-def _read_whole(path: Path) -> Any:
-    """The stored result, or just the path if it is another program's, with only a plan."""
-    try:
-        return wrsnopt.read_result(path)
-    except InputError:
-        return path
-
-
-def _require_outputs(
-    outputs: Sequence[Path | None], inputs: list[Path | None], picture: Path | None = None
-) -> None:
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, [*outputs, picture]):
-        require_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"cannot write {path}: this command needs it too; choose another path")
-        taken.add(path.resolve())
-    if picture:
-        from wrsnopt.files.figures import image_format
-
-        image_format(picture)

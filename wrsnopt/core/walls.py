@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, field_validator
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.record import Coordinate, NonNegative, Record
 from wrsnopt.core.verdict import TOLERANCE
 
@@ -52,6 +53,12 @@ def segments_of(walls: Sequence[Wall]) -> Floats:
         if p != q and wall.loss_db
     ]
     return np.array(rows, dtype=float).reshape(-1, 6)
+
+
+@once_per_instance
+def wall_segments(instance: Any) -> Floats:
+    """`segments_of` its walls. The array is shared, so it must not be changed."""
+    return segments_of(instance.walls)
 
 
 def passing(segments: Floats, x: float, y: float, xs: Floats, ys: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
-from wrsnopt.core.walls import passing, segments_of
+from wrsnopt.core.walls import passing, wall_segments
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
 
 _ORDINARY_METRES, _ORDINARY_DEGREES = 0.1, 2.0
@@ -84,7 +84,7 @@ def shares(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
 def harvested(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
     """The watts that each sensor is sure to get."""
     (xs, ys, _, _), by_x, sorted_xs = _sensors(instance)
-    received, slip, segments = np.zeros(len(xs)), instance.position_error, _segments(instance)
+    received, slip, segments = np.zeros(len(xs)), instance.position_error, wall_segments(instance)
     reach = instance.radius + TOLERANCE
     poses = [(c.x, c.y, c.heading) for c in plan.chargers]
     for x, y, degrees in poses + [(c.x, c.y, c.heading) for c in instance.installed]:
@@ -113,11 +113,6 @@ def _is_in_beam(instance: DirectionalPlacement, distance: Floats, ahead: Floats)
     return (
         (distance >= slip) & (sure_half >= 0) & (ahead >= distance * np.cos(sure_half) - TOLERANCE)
     )
-
-
-@once_per_instance
-def _segments(instance: DirectionalPlacement) -> Floats:
-    return segments_of(instance.walls)
 
 
 @once_per_instance

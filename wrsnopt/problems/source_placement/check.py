@@ -7,9 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
-from wrsnopt.core.walls import passing, segments_of
+from wrsnopt.core.walls import passing, wall_segments
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 
 _FEW_SENSORS = 200
@@ -38,7 +37,7 @@ def harvested(instance: SourcePlacement, plan: SourcePlan, up_to_demand: bool = 
     y = np.array([sensor.y for sensor in instance.sensors])
     senders = [(sites[s.site].x, sites[s.site].y, s.power) for s in plan.sources if s.site in sites]
     senders += [(source.x, source.y, source.power) for source in instance.installed]
-    total, segments = np.zeros(len(x)), _segments(instance)
+    total, segments = np.zeros(len(x)), wall_segments(instance)
     with np.errstate(over="ignore", invalid="ignore"):
         if not len(segments):
             for from_x, from_y, power in senders:
@@ -57,11 +56,6 @@ def harvested(instance: SourcePlacement, plan: SourcePlan, up_to_demand: bool = 
                 left = passing(segments, from_x, from_y, x[some], y[some])
                 total[some] += instance.alpha * power / spans**2 * left
     return total
-
-
-@once_per_instance
-def _segments(instance: SourcePlacement) -> Floats:
-    return segments_of(instance.walls)
 
 
 def sensor_rows(instance: SourcePlacement, plan: SourcePlan) -> list[SensorRow]:

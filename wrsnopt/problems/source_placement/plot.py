@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter
 
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.core.walls import passing, segments_of
+from wrsnopt.core.walls import passing, wall_segments
 from wrsnopt.files import figures
 from wrsnopt.problems.source_placement.check import harvested
 from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
@@ -82,7 +82,7 @@ def _draw_field(axes: Any, instance: SourcePlacement, sources: Floats, powers: F
     low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
     pixels = _PIXELS if len(corners) * len(sources) < 20_000 else _PIXELS // 3
     x, y = np.meshgrid(*np.linspace(low, high, pixels).T)
-    field, walls = np.zeros_like(x), segments_of(instance.walls)
+    field, walls = np.zeros_like(x), wall_segments(instance)
     installed = [((source.x, source.y), source.power) for source in instance.installed]
     for (source_x, source_y), power in [*zip(sources, powers, strict=True), *installed]:
         spans = np.hypot(x - source_x, y - source_y) + max(instance.beta, 1e-9)

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from wrsnopt.core.arrays import Floats, Ints, positions
 from wrsnopt.core.text import counted, named
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.core.walls import segments_of
+from wrsnopt.core.walls import wall_segments
 from wrsnopt.problems.directional_placement.algorithms.walls import walls_near
 from wrsnopt.problems.directional_placement.instance import (
     Charger,
@@ -49,7 +49,7 @@ class DirectionalNetwork:
         self.points = points[self.order]
         demands, weights = np.array([(s.demand, s.weight) for s in instance.sensors])[self.order].T
         numbers, firsts = np.unique(bands[self.order], return_index=True)
-        sites, segments = positions(instance.sites or ()), segments_of(instance.walls)
+        sites, segments = positions(instance.sites or ()), wall_segments(instance)
         first_wall, near_walls = walls_near(self.points, segments, radius + 10 * TOLERANCE)
         self.data = DirectionalData(
             xs=self.points[:, 0].copy(),

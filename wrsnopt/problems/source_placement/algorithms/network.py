@@ -7,11 +7,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, distances, positions
+from wrsnopt.core.walls import wall_segments
 from wrsnopt.problems.source_placement.algorithms.layout import local_powers, nearest, spread_sites
 from wrsnopt.problems.source_placement.algorithms.physics import (
     MOST_SHORTFALL,
     needs,
-    segments,
     through_walls,
 )
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
@@ -27,7 +27,7 @@ class SourceNetwork:
         needy = [
             s for s, need in zip(instance.sensors, needs(instance).tolist(), strict=True) if need
         ]
-        self.instance, self.walls = instance, segments(instance)
+        self.instance, self.walls = instance, wall_segments(instance)
         self.sensor_ids = [sensor.id for sensor in needy]
         self.true_sensors, self.true_sites = positions(needy), positions(instance.sites)
         """For the walls. All else is measured from the middle."""

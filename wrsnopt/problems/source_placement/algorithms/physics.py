@@ -4,7 +4,7 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, distances, positions
 from wrsnopt.core.instance import once_per_instance
-from wrsnopt.core.walls import segments_of
+from wrsnopt.core.walls import wall_segments
 from wrsnopt.problems.source_placement.instance import SourcePlacement
 from wrsnopt.problems.source_placement.kernels.shadows import Shadows, darken_rows
 
@@ -12,11 +12,6 @@ MOST_SHORTFALL = 9e-7
 """Of a demand. It is just inside the checker's tolerance."""
 
 _MOST_PAIRS = 1_000_000
-
-
-@once_per_instance
-def segments(instance: SourcePlacement) -> Floats:
-    return segments_of(instance.walls)
 
 
 def new_shadows(walls: Floats, own: Floats, across: Floats, own_transmits: bool) -> Shadows:
@@ -34,7 +29,7 @@ def new_shadows(walls: Floats, own: Floats, across: Floats, own_transmits: bool)
 
 def through_walls(instance: SourcePlacement, sensors: Floats, senders: Floats) -> Floats | float:
     """[sensor, sender]: the fraction of the power that passes. Positions are the instance's own."""
-    if not len(walls := segments(instance)):
+    if not len(walls := wall_segments(instance)):
         return 1.0
     if len(sensors) < len(senders):  # each line sorts the walls once, so few lines are quicker
         fractions = np.ones((len(sensors), len(senders)))
