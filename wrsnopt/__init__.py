@@ -18,6 +18,7 @@ _MODULES = {
     "api.models": "build_model export solve_model to_pulp",
     "api.pictures": "plot",
     "api.plans": "check export_plan read_result",
+    "api.policies": "register_policy",
     "api.solving": "solve",
     "core.errors": "InputError SolverError WrsnoptError WrsnoptWarning",
     "core.fronts": "FrontPoint",
@@ -31,6 +32,8 @@ _MODULES = {
     "problems.charging_path.instance": "ChargingPath MovingSensor PathPlan PathSite Stop",
     "problems.charging_rounds.evaluator": "RoundsEvaluator",
     "problems.charging_rounds.instance": "ChargingRounds Cycle RoundsPlan RoundsSensor",
+    "problems.charging_schedule.evaluator": "Simulator VehicleView",
+    "problems.charging_schedule.instance": "ChargingSchedule Round SchedulePlan ScheduleSensor Visit",
     "problems.directional_placement.evaluator": "DirectionalEvaluator",
     "problems.directional_placement.instance": (
         "Charger DirectionalPlacement DirectionalPlan DirectionalSensor InstalledCharger Region"
@@ -52,6 +55,7 @@ if TYPE_CHECKING:
     from wrsnopt.api.models import build_model, export, solve_model, to_pulp
     from wrsnopt.api.pictures import plot
     from wrsnopt.api.plans import check, export_plan, read_result
+    from wrsnopt.api.policies import register_policy
     from wrsnopt.api.solving import solve
     from wrsnopt.core.errors import InputError, SolverError, WrsnoptError, WrsnoptWarning
     from wrsnopt.core.fronts import FrontPoint
@@ -75,6 +79,14 @@ if TYPE_CHECKING:
         Cycle,
         RoundsPlan,
         RoundsSensor,
+    )
+    from wrsnopt.problems.charging_schedule.evaluator import Simulator, VehicleView
+    from wrsnopt.problems.charging_schedule.instance import (
+        ChargingSchedule,
+        Round,
+        SchedulePlan,
+        ScheduleSensor,
+        Visit,
     )
     from wrsnopt.problems.directional_placement.evaluator import DirectionalEvaluator
     from wrsnopt.problems.directional_placement.instance import (
@@ -107,6 +119,7 @@ __all__ = [
     "Charger",
     "ChargingPath",
     "ChargingRounds",
+    "ChargingSchedule",
     "Cycle",
     "DirectionalEvaluator",
     "DirectionalPlacement",
@@ -127,10 +140,14 @@ __all__ = [
     "PowerFit",
     "Region",
     "Result",
+    "Round",
     "RoundsEvaluator",
     "RoundsPlan",
     "RoundsSensor",
     "Run",
+    "SchedulePlan",
+    "ScheduleSensor",
+    "Simulator",
     "SolverError",
     "Source",
     "SourceEvaluator",
@@ -139,8 +156,10 @@ __all__ = [
     "SourceSensor",
     "Stop",
     "Trial",
+    "VehicleView",
     "Verdict",
     "Violation",
+    "Visit",
     "Wall",
     "WrsnoptError",
     "WrsnoptWarning",
@@ -161,6 +180,7 @@ __all__ = [
     "read",
     "read_result",
     "register_method",
+    "register_policy",
     "run_study",
     "schema",
     "slot_graph",

@@ -1,4 +1,4 @@
-"""The least number of sources or chargers whose plan reaches a target."""
+"""The least number of sources, chargers or vehicles whose plan reaches a target."""
 
 import math
 from typing import Any
@@ -42,9 +42,9 @@ def fewest(
     start: PlanLike = None,
     **options: Any,
 ) -> "Result[AnyPlan]":
-    """The plan with the fewest sources or chargers that reaches `target`, a value of the objective.
+    """The plan with the fewest sources, chargers or vehicles that reaches `target`, a value of the objective.
 
-    Without a target, that is any plan of sources, or a mean share of 1. `details["count"]` is the
+    Without a target, that is any plan of sources or vehicles, or a mean share of 1. `details["count"]` is the
     number used, and `details["too_few"]` the largest number that is proven not to be enough. Status
     and bound are for the instance with that count. The other arguments are those of `solve`, and
     the time limit is for the whole question.
@@ -113,7 +113,9 @@ class _Question:
 
     def answer(self) -> Result:
         budget, bracket = self._budget, self._bracket
-        self.consider(self._problem.plan_type.parse({self._limit.field: []}))
+        self.consider(
+            self._problem.plan_type.parse(self._limit.empty_plan or {self._limit.field: []})
+        )
         bracket.too_few = max(bracket.too_few, -1 if bracket.enough == 0 else 0)
         try:
             with budget.phase("count", (1 - _LAST_SHARE) * budget.remaining):

@@ -22,6 +22,7 @@ from wrsnopt.importing.settings import FieldSettings
 from wrsnopt.importing.table import ReadingOptions
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
 from wrsnopt.problems.source_placement.instance import SourcePlacement
 
@@ -42,6 +43,8 @@ def read(
 def read(source: InstanceLike, problem: Literal["charging-path"]) -> ChargingPath: ...
 @overload
 def read(source: InstanceLike, problem: Literal["charging-rounds"]) -> ChargingRounds: ...
+@overload
+def read(source: InstanceLike, problem: Literal["charging-schedule"]) -> ChargingSchedule: ...
 @overload
 def read(source: InstanceT, problem: None = None) -> InstanceT: ...
 @overload
@@ -107,6 +110,10 @@ def generate(
     problem: Literal["charging-rounds"], /, seed: int = 0, **fields: Any
 ) -> ChargingRounds: ...
 @overload
+def generate(
+    problem: Literal["charging-schedule"], /, seed: int = 0, **fields: Any
+) -> ChargingSchedule: ...
+@overload
 def generate(problem: str, /, seed: int = 0, **fields: Any) -> AnyInstance: ...
 def generate(problem: str, /, seed: int = 0, **fields: Any) -> Instance:
     """A random instance: the paper's setting but for `fields`. Sensors and sites are counts."""
@@ -133,6 +140,10 @@ def import_instance(
 def import_instance(
     problem: Literal["charging-rounds"], sensors: Any, sites: Any = None, **options: Any
 ) -> ChargingRounds: ...
+@overload
+def import_instance(
+    problem: Literal["charging-schedule"], sensors: Any, sites: Any = None, **options: Any
+) -> ChargingSchedule: ...
 @overload
 def import_instance(
     problem: str, sensors: Any, sites: Any = None, **options: Any

@@ -114,7 +114,7 @@ def fewest(
     as_json: AsJson = False,
     plot: Picture = None,
 ) -> None:
-    """Find how few sources or chargers are enough, and say what is proven.
+    """Find how few sources, chargers or vehicles are enough, and say what is proven.
 
     The time limit is for the whole question.
     """

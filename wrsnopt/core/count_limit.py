@@ -17,6 +17,8 @@ class CountLimit:
     """For an instance, a limit beyond which nothing is gained, or the largest that is allowed."""
     default_target: Callable[[Any], float | None] = lambda instance: None
     """None means any plan."""
+    empty_plan: dict[str, Any] | None = None
+    """The plan that uses none. By default it has an empty list under the name of the field."""
 
     def with_limit(self, instance: Instance, count: int) -> Instance:
         return instance.model_copy(update={self.field: max(1, count)})

@@ -49,3 +49,12 @@ def rounded_up(value: float, digits: int = 3) -> float:
     """For a remedy: a short number that is still enough."""
     step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
     return math.ceil(value / step) * step
+
+
+def duration(seconds: float, is_exact: bool = False) -> str:
+    """In the unit that a person would choose. An exact one gives the seconds too."""
+    for unit, size in (("days", 86_400), ("hours", 3600)):
+        if seconds >= 2 * size:
+            rough = f"{seconds / size:,.4g} {unit}"
+            return f"{seconds:,.0f} s ({rough})" if is_exact else rough
+    return f"{seconds:.6g} s"

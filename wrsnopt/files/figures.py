@@ -92,6 +92,12 @@ def draw_sites(axes: Any, sites: Sequence[Any]) -> None:
     axes.scatter(*positions(sites).T, size, GREY, marker="+", lw=0.6, label="site", zorder=2)
 
 
+def draw_station(axes: Any, station: Any) -> None:
+    axes.scatter(
+        station.x, station.y, 110, "white", marker="s", ec=INK, lw=1.5, zorder=5, label="station"
+    )
+
+
 def draw_walls(axes: Any, walls: Sequence[Wall]) -> None:
     """A wall that takes more is thicker."""
     if walls:

@@ -168,6 +168,12 @@ class ImportContext:
     def middle(self) -> Floats:
         return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
 
+    def station(self) -> dict[str, float]:
+        lone, self.lead_point = self.lead_point, None
+        if lone is None:
+            return self.point("station", self.middle(), "the middle of the area")
+        return self.point("station", lone, "the first line")
+
     def point(self, name: str, default: Floats, meaning: str) -> dict[str, float]:
         """A place from `--set`, in the coordinates of the file, or else the default."""
         given = self.settings.numbers(name, [(2,)], "two numbers, such as 500,500")

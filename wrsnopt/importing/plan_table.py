@@ -1,6 +1,8 @@
 """Reads back the table of a plan that `solve` wrote, also after a spreadsheet has saved it again."""
 
+import copy
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +40,16 @@ class PlanTable:
 
     def has(self, name: str) -> bool:
         return name in self._names
+
+    def rows_where(self, wanted: list[bool]) -> "PlanTable":
+        part, rows = copy.copy(self), [row for row, is_wanted in enumerate(wanted) if is_wanted]
+        part._table = replace(self._table) if self._table and rows else None
+        if part._table:
+            part._table.keep(rows)
+        return part
+
+    def place(self, row: int, name: str) -> str:
+        return self._table.place(row, self._column(name)) if self._table else ""
 
     def ids(self, name: str) -> list[str]:
         if not (table := self._table):

@@ -13,7 +13,7 @@ from wrsnopt.importing.numbers import MISSING, is_number, split_pair
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.vocabulary import (
     DEGREES,
-    TRANSMITTER_ROLES,
+    SPECIAL_ROLES,
     is_called_id,
     rank,
     role_of,
@@ -33,7 +33,7 @@ class RoleFinder:
     def __init__(self, table: Table, fields: Sequence[str], flag: str) -> None:
         self._table, self._fields, self._flag = table, list(fields), flag
         self._is_timed = False
-        foreign = set(TRANSMITTER_ROLES) - set(fields)
+        foreign = set(SPECIAL_ROLES) - set(fields)
         found = map(role_of, table.header or [""] * table.width)
         self._header_roles = [None if role in foreign else role for role in found]
         self.roles: Roles = {}

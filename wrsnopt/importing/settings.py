@@ -17,6 +17,8 @@ _log = logging.getLogger("wrsnopt")
 class FieldSettings:
     def __init__(self, given: Mapping[str, Any]) -> None:
         self._given = dict(given)
+        self.origin = "the paper"
+        """Of the defaults."""
         self._known: list[str] = []
         self._assumed: dict[str, Any] = {}
 
@@ -67,8 +69,10 @@ class FieldSettings:
                 raise InputError(f"{quoted(name)} cannot be set here; {remedy}")
         if self._assumed:
             values = ", ".join(f"{name}={_shown(value)}" for name, value in self._assumed.items())
-            _log.warning("Taken from the paper; check them, and --set your own: %s.", values)
+            _log.warning("Taken from %s; check them, and --set your own: %s.", self.origin, values)
 
 
 def _shown(value: Any) -> str:
-    return "null" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "null" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -216,14 +216,23 @@ NAMES: dict[str, list[str]] = {
         "电量",
         "剩余能量",
     ],
+    "rate": [
+        "rate",
+        "datarate",
+        "bitrate",
+        "datagenerationrate",
+        "数据率",
+        "数据速率",
+        "数据产生率",
+    ],
     "request_time": ["requesttime", "请求时间"],
     "charge_time": ["chargetime", "servicetime", "充电时间"],
     "power": ["power", "txpower", "transmitpower", "outputpower", "eirp", "功率", "发射功率"],
     "heading": ["heading", "direction", "orientation", "朝向", "方向"],
     "azimuth": ["azimuth", "bearing", "compass", "方位角"],
 }
-TRANSMITTER_ROLES = ("power", "heading", "azimuth")
-"""They mean nothing in a table of sensors or sites."""
+SPECIAL_ROLES = ("power", "heading", "azimuth", "rate")
+"""A column has one of these roles only where it is asked for."""
 
 _LENGTH = {"m": 1.0, "metre": 1.0, "meter": 1.0, "米": 1.0, "km": 1e3, "千米": 1e3, "公里": 1e3}
 _LENGTH |= {"cm": 1e-2, "厘米": 1e-2, "mm": 1e-3, "毫米": 1e-3, "ft": 0.3048, "feet": 0.3048}
@@ -240,21 +249,37 @@ _TIME |= {
     "hour": 3600.0,
     "小时": 3600.0,
 }
+_RATE = {
+    f"{prefix}{bits}/s": size * factor
+    for prefix, size in (("", 1.0), ("k", 1e3), ("m", 1e6))
+    for bits, factor in (("bit", 1), ("byte", 8))
+}
 DEGREES = ("°", "deg", "degree", "度")
 
 _UNITS = {"x": _LENGTH, "y": _LENGTH, "z": _LENGTH, "demand": _POWER, "drain": _POWER}
 _UNITS |= {"energy": _ENERGY, "time": _TIME, "request_time": _TIME, "charge_time": _TIME}
 _ANGLE = dict.fromkeys(DEGREES, 1.0) | {"rad": 180 / math.pi, "radian": 180 / math.pi}
-_UNITS |= {"power": _POWER, "heading": _ANGLE, "azimuth": _ANGLE}
+_UNITS |= {"rate": _RATE, "power": _POWER, "heading": _ANGLE, "azimuth": _ANGLE}
 _DECIBELS = {"dbm": 1e-3, "dbw": 1.0}
 _UNCONVERTIBLE = ("dbm", "dbw", "ma", "ua", "μa", "mah", "%", "db")
 _ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *_ANGLE, *_UNCONVERTIBLE}
+_DATA_RATE = re.compile(
+    r"(.+?)(?: in |[ _/,(\[-]+)([km]?)(b|bits?|bytes?)(ps|[/_]s(?:ec)?|[ _]per[ _]s(?:ec(?:ond)?)?)[)\]]?",
+    re.IGNORECASE,
+)
 _ROLE_OF = {name: role for role, names in NAMES.items() for name in names}
 
 
 def split_header(cell: str) -> tuple[str, str]:
     """'X (km)' and 'x_km' both become ('x', 'km')."""
-    text = unicodedata.normalize("NFKC", cell).casefold().strip()
+    text = unicodedata.normalize("NFKC", cell).strip()
+    # The case of the b tells bits from bytes, so a data rate is read before case is lost.
+    if rate := _DATA_RATE.fullmatch(text[:200]):
+        is_bytes = rate[3].casefold().startswith("byte") or (
+            rate[3] == "B" and not rate[4].isupper()
+        )
+        return _plain(rate[1].casefold()), f"{rate[2].lower()}{'byte' if is_bytes else 'bit'}/s"
+    text = text.casefold()
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", text[:200]):
         return _plain(bracketed[1]), _unit(bracketed[2])
     suffixed = re.fullmatch(r"(.+?)(?: in |[ _/,-]+)([^ _/,-]+)", text[:200])

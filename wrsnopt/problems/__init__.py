@@ -6,7 +6,13 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import quoted, suggestion
 from wrsnopt.problems.package import ProblemPackage
 
-NAMES = ("source-placement", "directional-placement", "charging-path", "charging-rounds")
+NAMES = (
+    "source-placement",
+    "directional-placement",
+    "charging-path",
+    "charging-rounds",
+    "charging-schedule",
+)
 
 
 def find(name: object) -> ProblemPackage:

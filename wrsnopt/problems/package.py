@@ -70,6 +70,8 @@ class ProblemPackage(Problem):
     discretisation: str | None = None
     """The option that sets the slots or rings. Only like values of it give comparable optima."""
     count_limit: CountLimit | None = None
+    measures: dict[str, str] = field(default_factory=dict)
+    """The `details` that studies tabulate, each with its column's title."""
     user_methods: dict[str, Method] = field(default_factory=dict)
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from wrsnopt import problems
 from wrsnopt.core import fronts
 from wrsnopt.study.folder import RunRecord
 from wrsnopt.study.instances import StudyInstance
@@ -23,6 +24,11 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
+
+
+def measures_of(problem: str) -> dict[str, str]:
+    """A model that was read from a file has none."""
+    return problems.find(problem).measures if problem in problems.NAMES else {}
 
 
 def front_of(row: RunRecord) -> list[fronts.Pair]:

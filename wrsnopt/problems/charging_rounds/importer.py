@@ -15,10 +15,6 @@ def build(context: ImportContext) -> dict[str, Any]:
         return float(f"{mean * min(1, PAPER_SENSORS / sensors):.3g}")
 
     sensors = context.sensors({"drain": usual_drain, "energy": None, "request_time": None})
-    lone, context.lead_point = context.lead_point, None
-    default = (
-        (context.middle(), "the middle of the area") if lone is None else (lone, "the first line")
-    )
-    station = context.point("station", *default)
+    station = context.station()
     fields = context.settings.paper(paper.model_dump(include=PHYSICS))
     return fields | {"station": station, "sensors": sensors}

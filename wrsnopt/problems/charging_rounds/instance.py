@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from wrsnopt.core import fronts
+from wrsnopt.core.batteries import require_sound_batteries
 from wrsnopt.core.instance import Instance, Place, Point, SomeNamed
 from wrsnopt.core.record import Id, NonNegative, Number, Positive, Record
-from wrsnopt.core.text import counted, named
+from wrsnopt.core.text import counted
 
 Charging = Literal["full", "balance", "balance-guarded"]
 EnergyObjective = Literal["utilization", "efficiency"]
@@ -42,18 +43,7 @@ class ChargingRounds(Instance):
 
     @model_validator(mode="after")
     def _batteries_make_sense(self) -> Self:
-        if self.battery_min >= self.battery_max:
-            raise ValueError("battery_min: must be below battery_max")
-        if hungry := [s.id for s in self.sensors if s.drain >= self.charge_power]:
-            raise ValueError(
-                f"{named('sensor', hungry)}: drain must be below charge_power "
-                f"({self.charge_power:g} W), or charging never gains; lower it, or raise charge_power"
-            )
-        if overfull := [s.id for s in self.sensors if (s.energy or 0) > self.battery_max]:
-            raise ValueError(
-                f"{named('sensor', overfull)}: energy is above battery_max "
-                f"({self.battery_max:g} J); lower it, or raise battery_max"
-            )
+        require_sound_batteries(self)
         return self
 
     def energy_of(self, sensor: RoundsSensor) -> float:

@@ -86,8 +86,5 @@ def _draw_map(axes: Any, instance: ChargingRounds, rounds: list[list[str]]) -> N
         *points.T, figures.marker_size(len(points), 24), figures.INK, lw=0, zorder=4, label="sensor"
     )
     figures.label(axes, points, list(sensors))
-    station = positions([instance.station])
-    axes.scatter(
-        *station.T, 110, "white", marker="s", ec=figures.INK, lw=1.5, zorder=5, label="station"
-    )
+    figures.draw_station(axes, instance.station)
     figures.legend_below(axes)

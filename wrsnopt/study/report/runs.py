@@ -5,7 +5,7 @@ from typing import Any
 
 from wrsnopt.files.writing import write_csv
 from wrsnopt.study.folder import ResultFolder, RunRecord
-from wrsnopt.study.scores import INDICATORS, score
+from wrsnopt.study.scores import INDICATORS, measures_of, score
 
 _FROM_RESULT = ("stopped_by", "objective", "bound", "gap", "seconds")
 _PHASES = ("warm_start", "build", "solve")
@@ -60,6 +60,7 @@ def _records(rows: list[RunRecord], store: ResultFolder) -> list[dict[str, Any]]
                 "result_file": row.file.relative_to(store.folder).as_posix(),
                 "instance_file": instance_file
                 and instance_file.relative_to(store.folder).as_posix(),
+                **{name: details.get(name) for name in measures_of(instance.problem)},
                 **{
                     f"set.{k}": v
                     for swept in (*instance.sweeps.values(), setup.swept)

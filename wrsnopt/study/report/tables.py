@@ -10,7 +10,7 @@ from wrsnopt.core.text import counted
 from wrsnopt.study import statistics
 from wrsnopt.study.report import matrices
 from wrsnopt.study.report.table import NOTHING, ReportTable, estimate, fails, fails_of, number
-from wrsnopt.study.scores import INDICATORS, Score, front_of, grouped
+from wrsnopt.study.scores import INDICATORS, Score, front_of, grouped, measures_of
 from wrsnopt.study.sweeps import Sweep, per_instance
 
 _MOST_FOR_ALL_PAIRS = 8
@@ -46,6 +46,7 @@ def all_tables(problem: str, scores: list[Score], sweeps: list[Sweep]) -> list[R
         matrices.values(problem, scores),
         matrices.proof_times(problem, scores),
         _indicators(problem, scores) if is_front else None,
+        _plan_measures(problem, scores),
         _solvers(problem, scores),
         _tests(problem, grouped(scores, lambda score: score.label)),
         *(_sweep(problem, k, sweep, is_front) for k, sweep in enumerate(sweeps, 1)),
@@ -136,6 +137,24 @@ def _indicators(problem: str, scores: list[Score]) -> ReportTable:
     header += ["points", "SP", "M3*"]
     return ReportTable(
         problem, "fronts", "the fronts, as means", header, rows, notes, text_columns=2
+    )
+
+
+def _plan_measures(problem: str, scores: list[Score]) -> ReportTable | None:
+    if not (measures := measures_of(problem)):
+        return None
+    rows = []
+    for names, own in _by_kind_and_label(scores).items():
+        found = [s.row.result.details for s in own if s.row.result and s.value is not None]
+        if (failed := fails_of(own)) or not found:
+            rows.append([*names, failed or NOTHING, *[NOTHING] * (len(measures) - 1)])
+        else:
+            rows.append(
+                [*names, *(number(np.mean([d[name] for d in found]), 4) for name in measures)]
+            )
+    header = ["instances", "run", *measures.values()]
+    return ReportTable(
+        problem, "measures", "the plans' measures, as means", header, rows, (_ALIKE,), 2
     )
 
 

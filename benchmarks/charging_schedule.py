@@ -1,0 +1,225 @@
+"""Charging schedules: search against the baselines, routing peers, the model, and scale.
+
+DEPLOYMENTS names a folder with TSPLIB's berlin52.tsp, and with shi2011_50_nodes.csv: the table of
+Shi, Xie, Hou and Sherali, with the columns node, x, y and rate_kbps. `routing` needs the extra `bench`.
+"""
+
+import logging
+import math
+import os
+import sys
+from pathlib import Path
+from statistics import geometric_mean, mean
+
+import numpy as np
+from common import in_fresh_process, main, table, target
+
+import wrsnopt
+
+ROOT = Path(__file__).parents[1]
+sys.path.append(str(ROOT))
+
+from tests.helpers import EXPECTED, case  # noqa: E402
+from tests.problems.charging_schedule.truth import one_visit_each  # noqa: E402
+
+DAY = 86_400
+THRESHOLDS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7)
+
+
+def network(seed, **fields):
+    return wrsnopt.generate("charging-schedule", seed, **fields)
+
+
+def best_baseline(instance, thresholds=THRESHOLDS):
+    """Its cost and its name. Each policy is tried at every threshold."""
+    runs = [
+        ("tour", {}),
+        *((m, {"threshold": t}) for m in ("fcfs", "edf", "njnp") for t in thresholds),
+    ]
+    results = [wrsnopt.solve(instance, method, **options) for method, options in runs]
+    best = min((result for result in results if result.plan), key=lambda result: result.objective)
+    return best.objective, f"{best.method} {best.options.get('threshold', '')}".strip()
+
+
+def cases():
+    """The test cases: search in 30 s, against a planner that looks ahead, and the bound of auto in 30 s."""
+
+    def row(name):
+        instance, known = case(name), EXPECTED[name]["best_known"]
+        cost = wrsnopt.solve(instance, "search", time_limit=30).objective
+        bound = wrsnopt.solve(instance, time_limit=30).bound
+        return name, round(cost), known, cost / known, round(bound), 100 * (1 - bound / cost)
+
+    names = [f"schedule-{name}" for name in ("50", "100", "200-fleet", "overloaded")]
+    rows = table(["case", "search", "known", "ratio", "bound", "gap (%)"], map(row, names))
+    target("search / known", geometric_mean(row[3] for row in rows[:3]), at_most=0.9)
+
+
+def baselines():
+    """Ten networks at the usual setting: search in 10 s, against the best baseline at its best threshold."""
+
+    def row(seed):
+        instance = network(seed)
+        cost, (rival, name) = (
+            wrsnopt.solve(instance, "search", time_limit=10).objective,
+            best_baseline(instance),
+        )
+        return seed, round(cost), round(rival), name, cost / rival
+
+    rows = table(["seed", "search", "baseline", "which", "ratio"], map(row, range(100, 110)))
+    target("search / baseline", mean(row[4] for row in rows), at_most=0.5)
+
+
+def tours():
+    """Published shortest tours, and ten days that repeat."""
+    if "DEPLOYMENTS" not in os.environ:
+        sys.exit("Set DEPLOYMENTS to the folder with berlin52.tsp and shi2011_50_nodes.csv.")
+    folder = Path(os.environ["DEPLOYMENTS"])
+    logging.getLogger("wrsnopt").setLevel(logging.ERROR)
+    berlin = wrsnopt.import_instance("charging-schedule", folder / "berlin52.tsp", drain=0.01)
+    shi = wrsnopt.import_instance(
+        "charging-schedule",
+        folder / "shi2011_50_nodes.csv",
+        station=(0, 0),
+        sink=(500, 500),
+        repeats=True,
+        horizon=10 * DAY,
+    )
+
+    def row(name, places, published):
+        result = wrsnopt.solve(
+            one_visit_each([(place.x, place.y) for place in places]), time_limit=10
+        )
+        return name, published, f"{result.objective:.2f}", result.status, result.seconds
+
+    known = [
+        ("berlin52", berlin.sensors, "7544.37"),
+        ("Shi et al.", [shi.station, *shi.sensors], "5817.84"),
+    ]
+    rows = table(
+        ["places", "published", "auto", "status", "seconds"], (row(*tour) for tour in known)
+    )
+    target("tours found", sum(row[1] == row[2] for row in rows), at_least=2)
+    results = (wrsnopt.solve(shi, method, time_limit=30) for method in ("tour", "search", "auto"))
+    table(
+        ["ten days that repeat", "metres", "bound (m)"],
+        (
+            (r.method, round(r.details["distance"]), r.bound and round(r.bound * shi.speed))
+            for r in results
+        ),
+    )
+
+
+def by_pyvrp(points, demands, capacity, seconds, seed):
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    model = pyvrp.Model()
+    places = [model.add_location(x, y) for x, y in points]
+    model.add_depot(places[0])
+    model.add_vehicle_type(len(demands), capacity=capacity)
+    for place, demand in zip(places[1:], demands, strict=True):
+        model.add_client(place, delivery=demand)
+    for origin, a in zip(places, points, strict=True):
+        for goal, b in zip(places, points, strict=True):
+            model.add_edge(origin, goal, distance=round(100 * math.dist(a, b)))
+    return (
+        model.solve(MaxRuntime(seconds), seed=seed, display=False, collect_stats=False).cost() / 100
+    )
+
+
+def routing():
+    """Capacitated routing, 5 s each. PyVRP may not split a delivery, and search may."""
+
+    def row(seed, sensors, per_round):
+        rng = np.random.default_rng(seed)
+        points, demands = (
+            rng.uniform(0, 1000, (sensors + 1, 2)).tolist(),
+            rng.integers(1, 20, sensors).tolist(),
+        )
+        ours = wrsnopt.solve(
+            one_visit_each(points, demands, 10 * per_round), "search", time_limit=5
+        ).objective
+        theirs = by_pyvrp(points, demands, 10 * per_round, 5, seed)
+        return sensors, per_round, round(ours), round(theirs), 100 * (ours / theirs - 1)
+
+    sizes = [(50, 8), (100, 5), (100, 12), (100, 25), (200, 10), (200, 25)]
+    header = ["sensors", "stops a round", "search", "PyVRP", "above (%)"]
+    rows = table(header, (row(seed, *size) for seed, size in enumerate(sizes)))
+    target("the most above PyVRP, in percent", max(row[4] for row in rows), at_most=1)
+
+
+def model():
+    """Seconds for milp to prove 10 sensors, 2 vehicles and 4 periods."""
+    small = {
+        "sensors": 10,
+        "vehicles": 2,
+        "horizon": 5e5,
+        "drains": "uniform",
+        "min_drain": 0.02,
+        "max_drain": 0.04,
+    }
+    kinds = [
+        {},
+        {"total_energy": 28_000},
+        {"repeats": True},
+        {"outage_cost": 0.002, "max_drain": 0.06, "total_energy": 30_000},
+    ]
+
+    def row(seed, fields):
+        result = wrsnopt.solve(network(seed, **small | fields), "milp", periods=4)
+        return seed, ", ".join(fields), result.status, result.seconds
+
+    rows = table(
+        ["seed", "with", "status", "seconds"], (row(*pair) for pair in enumerate(2 * kinds, 100))
+    )
+    target(
+        "models that are proven",
+        sum(row[2] == "discrete_optimal" for row in rows),
+        at_least=len(rows),
+    )
+
+
+def _solve_large(days, method, options):
+    result = wrsnopt.solve(
+        network(0, sensors=1000, vehicles=10, horizon=days * DAY), method, **options
+    )
+    return (
+        result.objective,
+        result.bound,
+        result.seconds,
+        sum(len(trip.stops) for trip in result.plan.rounds),
+    )
+
+
+def scale():
+    """1,000 sensors and 10 vehicles: 90 days in 58 s, and then a fixed number of moves for each day."""
+    (cost, bound, seconds, stops), memory = in_fresh_process(
+        _solve_large, 90, "auto", {"time_limit": 58}
+    )
+    rival, name = best_baseline(
+        network(0, sensors=1000, vehicles=10, horizon=90 * DAY), (0.02, 0.05, 0.1, 0.3)
+    )
+    table(
+        ["auto", "bound", "stops", "seconds", "GB", name],
+        [(round(cost), round(bound), stops, seconds, memory, round(rival))],
+    )
+    target("auto / baseline", cost / rival, at_most=1)
+    target("memory in GB", memory, at_most=2)
+
+    def row(days):
+        (cost, _, seconds, stops), memory = in_fresh_process(
+            _solve_large, days, "search", {"iterations": 300 * days}
+        )
+        return days, stops, round(cost), seconds, memory
+
+    rows = table(["days", "stops", "cost", "seconds", "GB"], map(row, (90, 180, 360, 720)))
+    target(
+        "seconds for each stop, 720 days / 90 days",
+        rows[-1][3] / rows[-1][1] / (rows[0][3] / rows[0][1]),
+        at_most=2,
+    )
+
+
+if __name__ == "__main__":
+    main(cases, baselines, model, scale, routing, tours)

@@ -1,0 +1,95 @@
+"""Random small instances with every field in play, and answers that share no code with the package."""
+
+import itertools
+import math
+
+import numpy as np
+
+import wrsnopt
+
+
+def awkward(seed, most_sensors=7, **fields):
+    rng = np.random.default_rng(seed)
+
+    def maybe(chance, value, otherwise=None):
+        return value if rng.random() < chance else otherwise
+
+    count, repeats = rng.integers(1, most_sensors + 1), bool(rng.random() < 0.3)
+    places = rng.uniform(0, 100, (count, 2)).round(maybe(0.2, -2, 1))
+    sensors = [
+        {
+            "id": k,
+            "x": x,
+            "y": y,
+            "drain": 10 ** rng.uniform(-2.3, -0.4),
+            "weight": maybe(0.3, 3.0, 1.0),
+        }
+        | maybe(0.4, {"energy": rng.uniform(30, 110)}, {})
+        for k, (x, y) in enumerate(places.tolist())
+    ]
+    data = {
+        "problem": "charging-schedule",
+        "station": maybe(0.8, [50, 50], [0, 0]),
+        "vehicles": int(rng.integers(1, 4)),
+        "speed": maybe(0.5, 1, 4),
+        "travel_power": maybe(0.95, rng.uniform(0.1, 1), 0),
+        "charge_power": maybe(0.5, 1, 5),
+        "travel_energy": maybe(0.3, rng.uniform(60, 300)),
+        "charge_energy": maybe(0.4, rng.uniform(30, 400)),
+        "total_energy": maybe(0.4, rng.uniform(100, 600)),
+        "refill_time": maybe(0.5, rng.uniform(0, 100), 0),
+        "battery_min": 10,
+        "battery_max": 110,
+        "horizon": rng.uniform(600, 4000),
+        "outage_cost": None if repeats else maybe(0.4, 10 ** rng.uniform(-2, 1)),
+        "repeats": repeats,
+        "sensors": sensors,
+    }
+    return wrsnopt.read(data | fields)
+
+
+def seconds_off(instance, plan, runs=1):
+    """For each sensor, over that many runs of the plan."""
+    top, found = instance.battery_max - instance.battery_min, []
+    for sensor in instance.sensors:
+        stays = sorted(
+            (stop.start + run * instance.horizon, stop.stay)
+            for run in range(runs)
+            for trip in plan.rounds
+            for stop in trip.stops
+            if stop.sensor == sensor.id
+        )
+        runs_out, off = (instance.energy_of(sensor) - instance.battery_min) / sensor.drain, 0.0
+        for start, stay in [*stays, (runs * instance.horizon, 0.0)]:
+            off += max(0.0, start - runs_out)
+            gained = instance.charge_power * stay / sensor.drain
+            runs_out = min(max(runs_out, start) + gained, start + stay + top / sensor.drain)
+        found.append(off)
+    return np.array(found)
+
+
+def shortest_tour(points):
+    """Through all the points, by trying every order."""
+    first, *others = points
+    tours = ([first, *order, first] for order in itertools.permutations(others))
+    return min(sum(map(math.dist, tour, tour[1:])) for tour in tours)
+
+
+def one_visit_each(points, demands=None, capacity=None):
+    """Batteries last almost to the horizon, so it is plain routing. The cost is in metres."""
+    horizon, demands = 1e8, demands or [1] * (len(points) - 1)
+    energy = 100 * max(demands)
+    sensors = [
+        {"id": k, "x": x, "y": y, "drain": (energy + demand) / horizon, "energy": energy}
+        for k, ((x, y), demand) in enumerate(zip(points[1:], demands, strict=True))
+    ]
+    physics = {
+        "speed": 1,
+        "travel_power": 1,
+        "charge_power": 1,
+        "battery_min": 0,
+        "battery_max": 2 * energy,
+    }
+    return wrsnopt.ChargingSchedule(
+        station=points[0], horizon=horizon, charge_energy=capacity, sensors=sensors, **physics
+    )

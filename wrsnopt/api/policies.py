@@ -1,0 +1,26 @@
+"""Adding an on-demand charging policy of one's own as a method."""
+
+import functools
+
+from wrsnopt.api.catalogue import register_method
+from wrsnopt.core.errors import InputError
+from wrsnopt.problems.charging_schedule.algorithms.dispatch import dispatch
+from wrsnopt.problems.charging_schedule.evaluator import Policy, PolicyOptions
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.runtime.run import Run
+
+
+def register_policy(name: str, policy: Policy, *, may_turn: bool = False) -> None:
+    """Add `policy(view)` as a method of charging-schedule, with the option `threshold`.
+
+    It runs in the `Simulator`, as `fcfs`, `edf` and `njnp` do.
+    """
+    if not callable(policy):
+        raise InputError("a policy is a function from a VehicleView to a sensor's number, or None")
+
+    # Under the policy's name, so that a study sends and fingerprints the user's own code.
+    @functools.wraps(policy, updated=())
+    def method(instance: ChargingSchedule, options: PolicyOptions, run: Run) -> None:
+        dispatch(instance, policy, options.threshold, run, may_turn)
+
+    register_method("charging-schedule", name, method, PolicyOptions)

@@ -1,0 +1,37 @@
+"""A schedule that keeps a network alive for weeks, with a fleet of vehicles."""
+
+from typing import TYPE_CHECKING
+
+from wrsnopt.core.count_limit import CountLimit
+from wrsnopt.problems.charging_schedule.check import MEASURES, check, describe, sensor_rows
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.package import Parts, ProblemPackage
+
+if TYPE_CHECKING:
+    from wrsnopt.problems.charging_schedule import features, generate, importer, model, plot
+
+    _PARTS: Parts = model, generate, importer, features, plot
+
+_MOST_VEHICLES = 200_000
+"""One for each stop of the largest plan that the methods make."""
+
+PROBLEM = ProblemPackage(
+    name="charging-schedule",
+    package=__name__,
+    sense="minimize",
+    objective="cost (J)",
+    instance_type=ChargingSchedule,
+    plan_type=SchedulePlan,
+    check=check,
+    sensor_rows=sensor_rows,
+    describe=describe,
+    measures=MEASURES,
+    discretisation="periods",
+    count_limit=CountLimit(
+        "vehicles",
+        lambda plan: max(plan.vehicles, default=0),
+        lambda _: _MOST_VEHICLES,
+        empty_plan={"rounds": []},
+    ),
+    own_methods=("auto", "milp", "search", "fcfs", "edf", "njnp", "tour"),
+)

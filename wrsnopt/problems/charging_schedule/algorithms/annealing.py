@@ -1,0 +1,152 @@
+"""Drives the annealing kernel through its cycles, and offers what it finds."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from wrsnopt.problems.charging_schedule.algorithms.loading import loaded
+from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.instance import SchedulePlan
+from wrsnopt.problems.charging_schedule.kernels.covering import LABEL, GapCover
+from wrsnopt.problems.charging_schedule.kernels.moves import ScheduleAnnealing, anneal
+from wrsnopt.problems.charging_schedule.kernels.ruin import OpenGaps
+from wrsnopt.problems.charging_schedule.kernels.timetable import Timetable
+from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
+
+TUNE = dict(
+    hist=0.3,
+    cross=0.15,
+    longest=10,
+    strings=2,
+    spread=0.3,
+    skip=0.9,
+    reach=3,
+    cluster=5,
+    far=0.25,
+    hungry=0.3,
+    modest=0.6,
+    a=0.3,
+    b=0.01,
+    c=0.05,
+    d=0,
+    e=0,
+    hot=2,
+    cold=0.15,
+    growth=6,
+    order=0,
+)
+_PATIENCE = 20_000
+"""Moves for each stop."""
+
+
+class ScheduleSearch:
+    def __init__(self, timetables: Timetables, run: Run, options: SearchOptions) -> None:
+        self._timetables, self._run, self._options = timetables, run, options
+        self._rng = run.rng.spawn(1)[0]
+        self._annealing = _annealing(timetables.empty())
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan, in seconds of driving. It is infinite while there is none."""
+        return math.inf if self._annealing.best_short else self._annealing.best_cost
+
+    def plan_maker(self) -> Callable[[], SchedulePlan]:
+        """It makes the best plan of this moment, whenever and on whichever thread it is called."""
+        nodes = self._annealing.best[: self._annealing.table.highest + 1]
+        return partial(self._timetables.plan, nodes.copy())
+
+    def start_from(self, plan: SchedulePlan) -> None:
+        if len(plan.vehicles) <= self._timetables.data.vehicles:
+            self._annealing = _annealing(loaded(self._timetables, plan))
+            self._annealing.waiting_count = 0
+
+    def building(self) -> Task:
+        """Plans one sensor after another."""
+        annealing = self._annealing
+        yield from Pace().slices(partial(anneal, annealing, self._rng), annealing.waiting_count)
+        self._run.details["first"] = (
+            annealing.table.driving,
+            annealing.table.short,
+            self._run.seconds,
+        )
+
+    def improving(self, between_cycles: Callable[[], Task] = lambda: iter(())) -> Task:
+        schedule = CoolingSchedule(
+            self._run, self._options, 5 * self._stops, _PATIENCE * self._stops
+        )
+        for moves in schedule.cycles(TUNE["growth"]):
+            annealing, before = self._annealing, self._annealing.best_cost
+            table = annealing.table
+            hot = min(TUNE["hot"], max(TUNE["a"], TUNE["b"] * moves / self._stops))
+            leg = (
+                table.driving or float(np.hypot(table.data.x, table.data.y).mean())
+            ) / self._stops
+            annealing.temperature, quench = hot * leg, int(TUNE["c"] * moves)
+            yield from self._cooling(
+                schedule.pace, moves - quench, TUNE["cold"] * leg, 1 - TUNE["c"]
+            )
+            yield from self._cooling(schedule.pace, quench, 0.01 * TUNE["cold"] * leg, 1.0)
+            if annealing.best_cost < before * (1 - 1e-9):
+                schedule.note_improvement()
+            yield from between_cycles()
+
+    def _cooling(self, pace: Pace, moves: int, cold: float, time_share: float) -> Task:
+        """Down to `cold` in so many moves, or sooner if that share of the time that is left runs out."""
+        annealing, run = self._annealing, self._run
+        hot, began = annealing.temperature, run.seconds
+        seconds = math.inf if self._options.iterations else time_share * run.remaining
+        if not (moves and hot and seconds):
+            return
+        annealing.cooling = (cold / hot) ** (1 / moves)
+        for _ in pace.slices(partial(anneal, annealing, self._rng), moves):
+            run.details["moves"] = annealing.table.move
+            yield None
+            if (passed := (run.seconds - began) / seconds) > 0:
+                annealing.temperature = min(
+                    annealing.temperature, hot * (cold / hot) ** min(1.0, passed)
+                )
+            if passed >= 1:
+                return
+
+    @property
+    def _stops(self) -> int:
+        table = self._annealing.table
+        return len(table.nodes) - table.spare - table.data.sensors
+
+
+def _annealing(table: Timetable) -> ScheduleAnnealing:
+    data, size = table.data, len(table.nodes)
+    ways = np.hypot(data.x, data.y)[:-1]
+    cover = GapCover(
+        labels=np.zeros(2000, dtype=LABEL),
+        front=np.zeros(32, dtype=np.int64),
+        parents=np.zeros(32, dtype=np.int64),
+        stop_cost=1e-7 * ways.max() + 1e-300,
+        cursors=np.zeros(data.vehicles, dtype=np.int64),
+        places=np.zeros(80, dtype=np.int64),
+        times=np.zeros(80),
+    )
+    gaps = OpenGaps(
+        sensors=np.zeros(data.sensors, dtype=np.int64),
+        begins=np.full(data.sensors, math.inf),
+        ends=np.zeros(data.sensors),
+        keys=np.zeros(data.sensors),
+        tune=np.array(list(TUNE.values()), dtype=float),
+    )
+    return ScheduleAnnealing(
+        table=table,
+        cover=cover,
+        gaps=gaps,
+        waiting=np.argsort(
+            [data.shares, ways, ways * data.shares, -data.shares][int(TUNE["order"])]
+        ),
+        waiting_count=data.sensors,
+        best=table.nodes.copy(),
+        best_short=int(data.fine > 0),
+        unsaved=np.zeros(size, dtype=np.int64),
+        is_unsaved=np.zeros(size, dtype=bool),
+    )

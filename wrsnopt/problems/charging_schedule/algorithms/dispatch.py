@@ -1,0 +1,60 @@
+"""On-demand policies, and the report of a rule's plan."""
+
+import numpy as np
+
+from wrsnopt.core.text import counted, listing
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of, require_plannable
+from wrsnopt.problems.charging_schedule.check import check
+from wrsnopt.problems.charging_schedule.evaluator import Policy, Simulator, VehicleView
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.runtime.pacing import Task, complete
+from wrsnopt.runtime.run import Run
+
+
+def oldest(view: VehicleView) -> int | None:
+    return int(view.requests[0]) if len(view.requests) else None
+
+
+def most_urgent(view: VehicleView) -> int | None:
+    return (
+        int(view.requests[np.argmin(view.lifetimes[view.requests])]) if len(view.requests) else None
+    )
+
+
+def nearest(view: VehicleView) -> int | None:
+    return (
+        int(view.requests[np.argmin(view.distances[view.requests])]) if len(view.requests) else None
+    )
+
+
+def simulating(simulator: Simulator, policy: Policy) -> Task:
+    while not simulator.done:
+        yield simulator.follow(policy)
+
+
+def dispatch(
+    instance: ChargingSchedule, policy: Policy, threshold: float, run: Run, may_turn: bool = False
+) -> None:
+    simulator = Simulator(instance, threshold, may_turn)
+    require_plannable(instance, network_of(instance).least_stops / (1 - threshold))
+    complete(run, simulating(simulator, policy))
+    remedy = "Try another threshold"
+    if instance.repeats:
+        remedy = "An on-demand policy does not plan for repeats; use the method tour"
+    report(instance, simulator.plan, run, remedy)
+
+
+def report(instance: ChargingSchedule, plan: SchedulePlan, run: Run, remedy: str) -> None:
+    """A rule may let sensors run out. That is its result, and no fault of the program."""
+    faults = check(instance, plan).violations
+    if not faults or any(fault.rule not in ("battery_min", "repeats") for fault in faults):
+        run.offer(plan)
+        return
+    outages = [fault for fault in faults if fault.rule == "battery_min"]
+    first, *others = outages or faults
+    more = (
+        f" So {'does' if len(others) == 1 else 'do'} {counted(len(others), 'other sensor')}."
+        * bool(others)
+    )
+    ways = [remedy, "the method search", *([] if instance.repeats else ["an outage_cost"])]
+    run.explain(f"in this method's plan, {first}.{more} {listing(ways, joiner='or')}.")

@@ -1,0 +1,230 @@
+"""The LP that bounds every plan in continuous time: how often each edge is driven, under entry cuts.
+
+Columns: what each place loses, the idle time at each, and then the edges that have joined so far.
+Rows: four on the fleet's time and energy, and then the cuts.
+"""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Floats, Ints, distances
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.milp.program import Program
+from wrsnopt.problems.charging_schedule.algorithms.cuts import Demands, EntryCut
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.runtime.pacing import Pace, Task
+
+_FIRST_NEIGHBOURS = 6
+_FLEET_ROWS = 4
+
+
+class EntryLp:
+    """Without outages it minimises the seconds of driving, and with them the cost in joules.
+
+    Any set of sensors gives a bound, because a plan for more of them can only be longer.
+    """
+
+    def __init__(self, instance: ChargingSchedule, sensors: Ints) -> None:
+        network, self._instance = network_of(instance), instance
+        battery, horizon, may_lose = (
+            network.capacity,
+            instance.horizon,
+            instance.outage_cost is not None,
+        )
+        needs = np.append(network.bounded_needs[sensors], 0.0)
+        self.demands = Demands(
+            needs=needs / battery,
+            loads=np.append(network.load_after(2 * network.ways[sensors], TOLERANCE), 0.0)
+            / battery,
+            uses=np.append(network.drains[sensors], 0.0) * horizon / battery,
+            stays=needs / instance.charge_power / horizon,
+            vehicles=instance.vehicles,
+            may_lose=may_lose,
+        )
+        places = np.vstack([network.places[sensors], np.zeros(2)])
+        self.legs, size = distances(places, places), len(places)
+        self._second_cost = instance.travel_power if may_lose else 1.0
+        losing = battery * np.append(network.outage_prices[sensors], 0.0)
+        self._unit = max(self._second_cost * self.legs.max(), 1e-4 * losing.max()) or 1.0
+        """Costs are divided by this, so that they are near 1."""
+        self._slack_costs = np.append(losing, np.zeros(size)) / self._unit
+        lateness = np.append(network.lost_at_first[sensors], 0.0) / battery
+        self._lower = np.append(may_lose * np.minimum(lateness, self.demands.needs), np.zeros(size))
+        self._upper = np.append(
+            may_lose * self.demands.needs, np.full(size, float(instance.vehicles))
+        )
+        self._set_fleet_rows()
+        self.cuts: list[EntryCut] = []
+        self.edges: Ints = np.zeros((0, 2), dtype=np.int64)
+        self._highs, self._pace = highspy.Highs(), Pace(first=100)
+        self._highs.silent()
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.addCols(2 * size, self._slack_costs, self._lower, self._upper, 0, [], [], [])
+        self._add_rows(self._fleet_least, sparse.csr_array(self._fleet_slacks))
+        self.add_edges(self._first_edges())
+
+    def _set_fleet_rows(self) -> None:
+        """Each is: slacks + a·(seconds of driving) + b·(rounds) ≥ least."""
+        instance, network, size = self._instance, network_of(self._instance), len(self.legs)
+        demands, horizon, more = self.demands, instance.horizon, 1 + TOLERANCE
+        stay = network.capacity / instance.charge_power / horizon
+        rows, spare = (
+            np.zeros((_FLEET_ROWS, 2 * size + 3)),
+            more * instance.vehicles - demands.stays.sum(),
+        )
+        lost, idle, driving, rounds, least = slice(size), slice(size, -3), -3, -2, -1
+        rows[0, lost], rows[0, idle], rows[0, least] = stay, -1.0, -spare
+        if demands.may_lose:  # otherwise, too little time is a proof of infeasibility
+            refill = instance.refill_time / horizon
+            rows[1, lost], rows[1, driving], rows[1, rounds] = stay, -1 / horizon, -refill
+            rows[1, least] = -spare - instance.vehicles * refill
+        if instance.total_energy is not None:
+            share = network.capacity / (more * instance.total_energy)
+            rows[2, lost], rows[2, rounds], rows[2, least] = share, 1.0, share * demands.needs.sum()
+            rows[2, driving] = -instance.travel_power / (more * instance.total_energy)
+        if instance.travel_energy is not None:
+            rows[3, driving], rows[3, rounds] = (
+                -instance.travel_power / (more * instance.travel_energy),
+                1.0,
+            )
+        self._fleet_slacks, self._fleet_rates, self._fleet_least = (
+            rows[:, :-3],
+            rows[:, -3:-1],
+            rows[:, -1],
+        )
+
+    def _first_edges(self) -> Ints:
+        size = len(self.legs)
+        near = np.argsort(self.legs, axis=1)[:, : _FIRST_NEIGHBOURS + 1]
+        near = np.column_stack([near, np.full(size, size - 1)])
+        pairs = np.sort(np.column_stack([np.repeat(np.arange(size), near.shape[1]), near.ravel()]))
+        return np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
+
+    def _edge_columns(
+        self, edges: Ints, cuts: list[EntryCut], with_fleet: bool
+    ) -> sparse.csr_array:
+        inside = np.array([cut.inside for cut in cuts], dtype=bool).reshape(
+            len(cuts), len(self.legs)
+        )
+        crossing = 0.5 * sparse.csr_array(inside[:, edges[:, 0]] != inside[:, edges[:, 1]])
+        if not with_fleet:
+            return crossing
+        amounts = np.array([self.legs[*edges.T], 0.5 * (edges[:, 1] == len(self.legs) - 1)])
+        return sparse.vstack(
+            [sparse.csr_array(self._fleet_rates @ amounts), crossing], format="csr"
+        )
+
+    def _edge_costs(self, edges: Ints) -> Floats:
+        return self._second_cost * self.legs[*edges.T] / self._unit
+
+    def _add_rows(self, least: Floats, matrix: sparse.csr_array) -> None:
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._highs.addRows(len(least), least, np.full(len(least), np.inf), *entries)
+
+    def add_edges(self, edges: Ints) -> None:
+        matrix, count = self._edge_columns(edges, self.cuts, True).tocsc(), len(edges)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._highs.addCols(
+            count, self._edge_costs(edges), np.zeros(count), np.full(count, np.inf), *entries
+        )
+        self.edges = np.vstack([self.edges, edges])
+
+    def add_cuts(self, cuts: list[EntryCut]) -> None:
+        if cuts:
+            slacks = sparse.csr_array(np.array([cut.slacks for cut in cuts]))
+            matrix = sparse.hstack(
+                [slacks, self._edge_columns(self.edges, cuts, False)], format="csr"
+            )
+            self._add_rows(np.array([cut.least for cut in cuts]), matrix)
+            self.cuts += cuts
+
+    def drop_loose_cuts(self) -> None:
+        """Call it straight after `solving`."""
+        excess = self._activities[_FLEET_ROWS:] - [cut.least for cut in self.cuts]
+        loose = np.flatnonzero(excess > 0.02)
+        self._highs.deleteRows(len(loose), (loose + _FLEET_ROWS).astype(np.int32))
+        self.cuts = [cut for cut, more in zip(self.cuts, excess, strict=True) if more <= 0.02]
+
+    def solving(self) -> Task:
+        """Sets `slacks`, `drives`, the proven `bound`, and each pair's `reduced_costs`."""
+        highs = self._highs
+
+        def advance(most: int) -> int:
+            highs.setOptionValue("simplex_iteration_limit", max(most, 200))
+            highs.run()
+            return most
+
+        for _ in self._pace.slices(advance):
+            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
+            yield None
+        self.is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        solution = highs.getSolution()
+        self.slacks, self.drives = np.split(np.array(solution.col_value), [2 * len(self.legs)])
+        self._activities = np.array(solution.row_value)
+        self._price(np.nan_to_num(np.maximum(0.0, solution.row_dual)))
+
+    def _price(self, duals: Floats) -> None:
+        """Any prices of the rows give a bound, so it does not rest on the solver's accuracy."""
+        fleet, priced = duals[:_FLEET_ROWS], np.flatnonzero(duals[_FLEET_ROWS:])
+        cuts, prices = [self.cuts[k] for k in priced], duals[_FLEET_ROWS:][priced]
+        size = len(self.legs)
+        inside = np.array([cut.inside for cut in cuts], dtype=float).reshape(-1, size)
+        slacks = np.array([cut.slacks for cut in cuts]).reshape(-1, 2 * size)
+        reduced = self._slack_costs - fleet @ self._fleet_slacks - prices @ slacks
+        value = fleet @ self._fleet_least + prices @ np.array([cut.least for cut in cuts])
+        value += np.minimum(reduced * self._lower, reduced * self._upper).sum()
+        per_second, per_round = fleet @ self._fleet_rates
+        ends = prices @ inside + per_round * (np.arange(size) == size - 1)
+        earnings = (
+            (ends[:, None] + ends) / 2 - (inside.T * prices) @ inside + per_second * self.legs
+        )
+        costs = self._second_cost * self.legs / self._unit - earnings
+        np.fill_diagonal(costs, 0.0)
+        self.reduced_costs, self.dual_value = costs * self._unit, float(value) * self._unit
+        # An edge that earns too much can gain at most this for each second that it is driven.
+        gain = (np.maximum(0.0, -costs - 1e-11) / np.maximum(self.legs, 1e-300)).max() * self._unit
+        all_the_time = self._instance.vehicles * self._instance.horizon
+        self.bound = self.dual_value - gain * all_the_time
+        if self._second_cost:
+            self.bound = max(self.bound, self.dual_value / (1 + gain / self._second_cost))
+
+    def paying_edges(self) -> Ints:
+        """For each place, the new edges that would lower the LP's value most."""
+        costs = self.reduced_costs / np.maximum(self.legs, 1e-9 * self.legs.max() + 1e-300)
+        costs[*self.edges.T] = costs[*self.edges.T[::-1]] = 0.0
+        best = np.argpartition(costs, min(2, len(costs) - 1), axis=1)[:, :3]
+        pairs = np.sort(
+            np.column_stack([np.repeat(np.arange(len(costs)), best.shape[1]), best.ravel()])
+        )
+        return np.unique(
+            pairs[self.reduced_costs[*pairs.T] * (costs[*pairs.T] < 0) < -1e-9 * self._unit], axis=0
+        )
+
+    def whole_program(self, edges: Ints) -> Program:
+        """With whole drives over these edges, and a last column for the passes through each place."""
+        size, count = len(self.legs), len(edges)
+        slacks = np.vstack([self._fleet_slacks, *(cut.slacks for cut in self.cuts)])
+        ends = sparse.csr_array(
+            (np.ones(2 * count), (edges.ravel(), np.repeat(np.arange(count), 2))),
+            shape=(size, count),
+        )
+        blocks = [
+            [sparse.csr_array(slacks), self._edge_columns(edges, self.cuts, True), None],
+            [None, ends, -2 * sparse.eye_array(size)],
+        ]
+        least = np.concatenate(
+            [self._fleet_least, [cut.least for cut in self.cuts], np.zeros(size)]
+        )
+        return Program(
+            cost=np.concatenate([self._slack_costs, self._edge_costs(edges), np.zeros(size)])
+            * self._unit,
+            matrix=sparse.block_array(blocks, format="csr"),
+            row_lower=least,
+            row_upper=np.append(np.full(len(slacks), np.inf), np.zeros(size)),
+            lower=np.append(self._lower, np.zeros(count + size)),
+            upper=np.append(self._upper, np.full(count + size, np.inf)),
+            integer=np.arange(3 * size + count) >= 2 * size,
+        )

@@ -1,0 +1,70 @@
+"""The search, with the bound beside it."""
+
+import itertools
+import math
+
+from wrsnopt.problems.charging_schedule.algorithms import dispatch
+from wrsnopt.problems.charging_schedule.algorithms.annealing import ScheduleSearch
+from wrsnopt.problems.charging_schedule.algorithms.network import require_plannable
+from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation, plain_bound
+from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
+from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.check import check
+from wrsnopt.problems.charging_schedule.evaluator import Simulator
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.pacing import Task, share_time
+from wrsnopt.runtime.run import Run
+
+_RESCUE_THRESHOLDS = (0.3, 0.6, 0.85)
+
+
+def search_and_bound(
+    instance: ChargingSchedule, options: SearchOptions, run: Run, bound_share: float
+) -> None:
+    """`bound_share` is the LP's time for each second of the search's. With 0 there is no LP."""
+    if reason := why_impossible(instance):
+        run.prove_infeasible(reason)
+        return
+    require_plannable(instance)
+    run.prove_bound(plain_bound(instance))
+    timetables, start = Timetables(instance), run.plan
+    if instance.outage_cost is not None or not timetables.data.sensors:
+        run.offer(SchedulePlan(rounds=()))
+    tasks = {
+        _searching(timetables, run, options, start): 1.0
+        for _ in range(run.threads if timetables.data.sensors else 0)
+    }
+    if bound_share:
+        tasks[Relaxation(instance, run).bounding()] = bound_share
+    run.explain(
+        "the search found no plan in which every sensor stays on, and no proof that there is none. "
+        "Raise the time limit, or add vehicles or charge_power"
+        + ("." if instance.repeats else ". With an outage_cost, there is always a plan.")
+    )
+    with run.phase("solve"):
+        share_time(run, tasks)
+
+
+def _searching(
+    timetables: Timetables, run: Run, options: SearchOptions, start: SchedulePlan | None
+) -> Task:
+    search, offered = ScheduleSearch(timetables, run, options), math.inf
+    if start is not None and start.rounds:
+        search.start_from(start)
+    thresholds = iter(() if timetables.instance.repeats else _RESCUE_THRESHOLDS)
+
+    def rescuing() -> Task:
+        """In a fleet that is almost never idle, a rule may find a plan sooner."""
+        if search.cost == math.inf and (threshold := next(thresholds, None)):
+            simulator = Simulator(timetables.instance, threshold)
+            yield from dispatch.simulating(simulator, dispatch.most_urgent)
+            if check(timetables.instance, plan := simulator.plan).feasible:
+                run.offer(plan)
+                search.start_from(plan)
+
+    for _ in itertools.chain(search.building(), search.improving(rescuing)):
+        if search.cost < offered:
+            offered = search.cost
+            run.offer_soon(None, search.plan_maker(), search)
+        yield None

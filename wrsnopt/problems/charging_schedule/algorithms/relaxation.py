@@ -1,0 +1,158 @@
+"""Proven bounds on every plan in continuous time."""
+
+import numpy as np
+
+from wrsnopt.core.arrays import Ints
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.session import Session
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
+from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.runtime.pacing import Task
+from wrsnopt.runtime.run import Run
+
+_MOST_PLACES = 600
+"""With more sensors in need, the LP takes those that need the most driving."""
+_MOST_NEW_CUTS = 250
+_SEEDS = 100
+_WHOLE_GAP, _WHOLE_EDGES = 0.15, 3000
+"""Whole drives are tried when the plan is this close to the bound, and so few edges can matter."""
+
+
+def plain_bound(instance: ChargingSchedule) -> float:
+    """At any size: each joule must be carried to its sensor, or else be paid for."""
+    network = network_of(instance)
+    needs, loads = network.bounded_needs, network.load_after(2 * network.ways, TOLERANCE)
+    if instance.outage_cost is None:
+        # Whatever lies beyond a circle around the station takes whole rounds across that circle.
+        inwards = np.argsort(-network.ways)
+        inwards = inwards[(needs[inwards] > 0) & (loads[inwards] > 0)]
+        rounds = np.ceil(np.cumsum(needs[inwards]) / loads[inwards])
+        widths = -np.diff(network.ways[inwards], append=0.0)
+        return 2 * instance.travel_power * float(np.maximum.accumulate(rounds) @ widths)
+    reached = loads > 0
+    carrying = 2 * network.ways[reached] / loads[reached]
+    seconds = carrying + 1 / instance.charge_power
+    savings = np.maximum(0.0, network.outage_prices[reached] - instance.travel_power * carrying)
+    # The fleet's time goes to the joules that save the most for each second.
+    order = np.argsort(-savings / seconds)
+    wanted = (needs[reached] * seconds)[order]
+    given = np.clip(
+        instance.vehicles * (instance.horizon + TOLERANCE) - np.cumsum(wanted) + wanted, 0, wanted
+    )
+    return max(
+        0.0, float((1 - 1e-12) * network.outage_prices @ needs - (savings / seconds)[order] @ given)
+    )
+
+
+class Relaxation:
+    """Adds cuts and edges to the LP until none helps, and then asks for whole numbers of drives."""
+
+    def __init__(self, instance: ChargingSchedule, run: Run) -> None:
+        self._instance, self._run, self._rng = instance, run, run.rng.spawn(1)[0]
+        network = network_of(instance)
+        is_reached = network.load_after(2 * network.ways, TOLERANCE) > 0
+        is_needy = network.bounded_needs > 0
+        self._lost_anyway = float(network.outage_prices @ (network.needs * ~is_reached))
+        sensors = np.flatnonzero(is_needy & is_reached)
+        work = np.ceil(network.bounded_needs[sensors] / network.capacity) * network.ways[sensors]
+        self._sensors = np.sort(sensors[np.argsort(-work, kind="stable")[:_MOST_PLACES]])
+
+    def bounding(self) -> Task:
+        if not len(self._sensors):
+            return
+        lp = EntryLp(self._instance, self._sensors)
+        lp.add_cuts(self._first_cuts(lp))
+        best, stalls = 0.0, 0
+        while stalls < 30:
+            yield from lp.solving()
+            self._claim(lp.bound)
+            if not lp.is_solved:
+                return
+            cuts: list[EntryCut] = []
+            yield from self._separating(CutSearch(lp.demands, lp.edges, lp.drives, lp.slacks), cuts)
+            edges = lp.paying_edges()
+            if not (cuts or len(edges)):
+                break
+            # Loose cuts go only after progress, so that the same ones cannot come and go for ever.
+            if lp.bound > best * (1 + 1e-5):
+                best, stalls = lp.bound, 0
+                lp.drop_loose_cuts()
+            stalls += not len(edges)
+            lp.add_edges(edges)
+            lp.add_cuts(cuts)
+        yield from self._making_whole(lp)
+
+    def _claim(self, value: float) -> None:
+        """`value` is in the LP's terms."""
+        if self._instance.outage_cost is not None:
+            self._run.prove_bound(value + self._lost_anyway)
+        elif self._run.plan is None and (reason := why_impossible(self._instance, value)):
+            self._run.prove_infeasible(reason)
+        else:
+            self._run.prove_bound(value * self._instance.travel_power)
+
+    def _ceiling(self) -> float | None:
+        """The best plan's value in the LP's terms."""
+        if not (objective := self._run.objective):
+            return None
+        if self._instance.outage_cost is not None:
+            return objective - self._lost_anyway
+        return objective / self._instance.travel_power
+
+    @staticmethod
+    def _first_cuts(lp: EntryLp) -> list[EntryCut]:
+        """Single sensors, and all that lies beyond some circles around the station."""
+        size = len(lp.legs)
+        search = CutSearch(lp.demands, lp.edges, np.zeros(len(lp.edges)), np.zeros(2 * size))
+        for sensor in range(size - 1):
+            search.consider(np.arange(size) == sensor)
+        for radius in np.quantile(lp.legs[-1, :-1], np.arange(20) / 20):
+            search.consider(np.append(lp.legs[-1, :-1] >= radius, False))
+        return [cut for _, cut in search.found]
+
+    def _separating(self, search: CutSearch, cuts: list[EntryCut]) -> Task:
+        """Fills `cuts` with the most broken ones."""
+        search.consider_parts()
+        for seeds in self._batches():
+            search.consider_growth(seeds)
+            yield None
+            for sensor in seeds.tolist():
+                search.consider_flows(sensor)
+                yield None
+            if len(search.found) >= _SEEDS:
+                break
+        cuts += [cut for _, cut in sorted(search.found, key=lambda pair: -pair[0])[:_MOST_NEW_CUTS]]
+
+    def _batches(self) -> list[Ints]:
+        count = len(self._sensors)
+        return np.array_split(self._rng.permutation(count), 1 + count // _SEEDS)
+
+    def _making_whole(self, lp: EntryLp) -> Task:
+        """An edge whose reduced cost is above the gap is in no better plan, so it is left out."""
+        yield from lp.solving()
+        seconds, best = 0.5, lp.bound
+        while (ceiling := self._ceiling()) and lp.bound >= lp.dual_value * (1 - 1e-7):
+            gap = ceiling * (1 + 1e-6) - lp.bound
+            edges = np.argwhere(np.triu(lp.reduced_costs <= gap, 1))
+            if ceiling - best > _WHOLE_GAP * ceiling or not 0 < len(edges) <= _WHOLE_EDGES:
+                return
+            session = Session(lp.whole_program(edges))
+            session.solve(self._run.beside(seconds), MilpOptions(gap=0))
+            if session.bound is not None:
+                self._claim(best := max(best, min(session.bound, ceiling)))
+            yield None
+            if session.values is None or not session.is_solved(0):
+                if session.infeasible or self._run.remaining < 6 * seconds:
+                    return
+                seconds *= 3
+                continue
+            slacks, drives, _ = np.split(session.values, np.cumsum([2 * len(lp.legs), len(edges)]))
+            cuts: list[EntryCut] = []
+            yield from self._separating(CutSearch(lp.demands, edges, drives, slacks), cuts)
+            if not cuts:
+                return
+            lp.add_cuts(cuts)

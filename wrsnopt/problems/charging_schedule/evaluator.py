@@ -1,0 +1,269 @@
+"""The building block for a user's own policy: a simulator that asks each free vehicle what to do."""
+
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.method import Options
+from wrsnopt.core.text import quoted
+from wrsnopt.core.trial import require_instance
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.vehicle import Vehicle
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+
+
+class PolicyOptions(Options):
+    threshold: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.3
+    """A sensor asks for a charge when it falls to this share of its usable range."""
+
+
+@dataclass(frozen=True, eq=False)
+class VehicleView:
+    """What a free vehicle may know. Arrays have one entry for each sensor, numbered from 0."""
+
+    time: float
+    vehicle: int
+    """Its number, from 1."""
+    position: tuple[float, float]
+    energies: Floats
+    """The joules in each battery."""
+    lifetimes: Floats
+    """The seconds until each sensor runs out. It is negative for one that has been off."""
+    distances: Floats
+    """The metres to each sensor."""
+    loads: Floats
+    """The joules that it could give to each sensor, and still get home."""
+    can_serve: Bools
+    """No other vehicle has chosen the sensor, and a round can reach it in time."""
+    requests: Ints
+    """The sensors that ask, and that it can serve. The oldest request comes first."""
+
+
+Action: TypeAlias = int | tuple[int | None, float | None] | None
+Policy: TypeAlias = Callable[[VehicleView], Action]
+
+
+class Simulator:
+    """Runs an on-demand policy, one decision at a time.
+
+    With `may_turn`, a vehicle on its way to a sensor chooses again at each new request.
+    """
+
+    STATION: ClassVar[int] = -1
+    """In place of a sensor: go home and refill."""
+
+    def __init__(
+        self, instance: ChargingSchedule, threshold: float = 0.3, may_turn: bool = False
+    ) -> None:
+        require_instance(instance, ChargingSchedule)
+        threshold = PolicyOptions.parse({"threshold": threshold}).threshold
+        self.instance, self.time, self._may_turn = instance, 0.0, may_turn
+        self._network = network = network_of(instance)
+        self._notice = threshold * network.capacity / network.drains
+        """How long before it runs out each sensor asks."""
+        self._runs_out = network.levels / network.drains
+        self._asks = self._runs_out - self._notice
+        self._is_chosen, self._is_charging = np.zeros((2, len(network.ids)), dtype=bool)
+        self.seconds_off: Floats = np.zeros(len(network.ids))
+        """For each sensor, until now."""
+        self._fleet = [Vehicle(instance, 1)]
+        self._idle_steps = 0
+        self._go_on()
+
+    @property
+    def done(self) -> bool:
+        """Whether the horizon is reached."""
+        return self._view is None
+
+    @property
+    def view(self) -> VehicleView:
+        """Of the vehicle that must choose now."""
+        if self._view is None:
+            raise InputError("the horizon is reached; make a new Simulator to begin again")
+        return self._view
+
+    @property
+    def cost(self) -> float:
+        """Of the outages until now, and of all the driving that is decided, the ways home included."""
+        driving = sum(vehicle.driving_so_far for vehicle in self._fleet)
+        outages = (self.instance.outage_cost or 0.0) * float(
+            self._network.weights @ self.seconds_off
+        )
+        return self.instance.travel_power * driving + outages
+
+    @property
+    def plan(self) -> SchedulePlan:
+        """The stays that have begun."""
+        rounds = [trip for vehicle in self._fleet for trip in vehicle.rounds if trip["stops"]]
+        return SchedulePlan.parse({"rounds": sorted(rounds, key=lambda trip: trip["depart"])})
+
+    def run(self, policy: Policy) -> SchedulePlan:
+        """Follow `policy(view)` to the horizon. It returns a sensor, a sensor and a stay, or None."""
+        while not self.done:
+            self.follow(policy)
+        return self.plan
+
+    def follow(self, policy: Policy) -> float:
+        """One `step`, as the policy chooses."""
+        action = policy(self.view)
+        if isinstance(action, tuple) and len(action) == 2:
+            return self.step(*action)
+        return self.step(action)
+
+    def step(self, sensor: Any = None, stay: float | None = None) -> float:
+        """Send the vehicle of `view` to a sensor, and go on to the next decision. Returns the cost of that.
+
+        Without a `stay` it fills the battery. If its energy does not cover the job, it goes home
+        first and chooses again. Without a sensor it waits: until the next request, or for at most
+        `stay` seconds.
+        """
+        view, before = self.view, self.cost
+        vehicle, number = self._fleet[view.vehicle - 1], self._checked(sensor, stay)
+        if number is None:
+            vehicle.wait(self.time, math.inf if stay is None else self.time + stay)
+        elif number == self.STATION:
+            vehicle.go_home(self.time)
+        else:
+            self._send(vehicle, number, stay)
+        if self._fleet[-1].rounds and len(self._fleet) < self.instance.vehicles:
+            self._fleet.append(Vehicle(self.instance, len(self._fleet) + 1, self.time))
+        self._go_on()
+        self._idle_steps = self._idle_steps + 1 if self.time == view.time else 0
+        if self._idle_steps > 1000 + 10 * len(self._asks):
+            raise InputError(
+                f"the policy lets no time pass at {self.time:g} s; when there is nothing to do, return None"
+            )
+        return self.cost - before
+
+    def _checked(self, sensor: Any, stay: Any) -> int | None:
+        if stay is not None and not (isinstance(stay, int | float | np.number) and stay >= 0):
+            raise InputError(f"a stay is a number of seconds from 0, not {quoted(stay)}")
+        if sensor is None:
+            return None
+        is_whole = isinstance(sensor, int | np.integer) and not isinstance(sensor, bool)
+        if not (is_whole and self.STATION <= sensor < len(self._asks)):
+            raise InputError(
+                f"choose a sensor by its number from 0 to {len(self._asks) - 1}, Simulator.STATION or "
+                f"None; not {quoted(sensor)}"
+            )
+        if sensor != self.STATION and not self.view.can_serve[sensor]:
+            why = (
+                "another vehicle has chosen it"
+                if self._is_chosen[sensor]
+                else "no round can reach it in time"
+            )
+            raise InputError(f"sensor {sensor} cannot be served, because {why}; see view.can_serve")
+        return operator.index(sensor)
+
+    def _send(self, vehicle: Vehicle, sensor: int, stay: float | None) -> None:
+        network, power = self._network, self.instance.charge_power
+        arrival = self.time + self.view.distances[sensor] / self.instance.speed
+        if stay is None:
+            drain = network.drains[sensor]
+            level = max(0.0, drain * (self._runs_out[sensor] - arrival))
+            stay = max(0.0, network.capacity - level) / (power - drain)
+        stay, fits = (
+            min(stay, network.end - network.ways[sensor] - arrival),
+            self.view.loads[sensor] / power,
+        )
+        if (stay > fits or not fits) and not vehicle.is_fresh:
+            vehicle.go_home(self.time)
+        else:
+            vehicle.drive_to(self.time, sensor, float(min(stay, fits)))
+            self._is_chosen[sensor] = True
+
+    def _go_on(self) -> None:
+        """Let time pass until a vehicle must choose."""
+        self._view: VehicleView | None = None
+        while self.time < self.instance.horizon:
+            for vehicle in self._fleet:
+                while vehicle.sensor is not None and vehicle.busy_until <= self.time:
+                    self._end_phase(vehicle, vehicle.sensor)
+            if free := [v for v in self._fleet if v.busy_until <= self.time or v.is_asked]:
+                self._view = self._view_of(self._nearest_to_a_request(free))
+                return
+            waiting = self._asks[(self._asks > self.time) & ~self._is_chosen]
+            request = float(waiting.min(initial=math.inf))
+            self._pass_time(
+                min(request, self.instance.horizon, *(v.busy_until for v in self._fleet))
+            )
+            if self.time == request:
+                self._announce(self._may_turn)
+
+    def _pass_time(self, until: float) -> None:
+        off = until - np.maximum(self.time, self._runs_out)
+        self.seconds_off += np.where(self._is_charging | (off < 0), 0.0, off)
+        self.time = until
+
+    def _announce(self, may_turn: bool) -> None:
+        """Tell the vehicles that a request is open."""
+        for vehicle in self._fleet:
+            if vehicle.is_waiting or (
+                may_turn and vehicle.is_driving and vehicle.busy_until > self.time
+            ):
+                vehicle.is_asked = True
+
+    def _end_phase(self, vehicle: Vehicle, sensor: int) -> None:
+        if vehicle.is_driving:
+            self._is_charging[sensor] = True
+            self._runs_out[sensor] = max(self._runs_out[sensor], self.time)
+            vehicle.arrive()
+            return
+        self._runs_out[sensor] = self._charged(vehicle, sensor)
+        self._asks[sensor] = max(self.time, self._runs_out[sensor] - self._notice[sensor])
+        self._is_charging[sensor] = self._is_chosen[sensor] = False
+        vehicle.finish_stay()
+        if self._asks[sensor] == self.time:
+            self._announce(False)
+
+    def _charged(self, vehicle: Vehicle, sensor: int) -> float:
+        """When the sensor would run out if its stay ended now."""
+        drain, given = (
+            self._network.drains[sensor],
+            self.instance.charge_power * (self.time - vehicle.since),
+        )
+        return min(
+            self._runs_out[sensor] + given / drain, self.time + self._network.capacity / drain
+        )
+
+    def _nearest_to_a_request(self, free: list[Vehicle]) -> Vehicle:
+        places = self._network.places[(self._asks <= self.time) & ~self._is_chosen]
+        if len(free) == 1 or not len(places):
+            return free[0]
+        return min(free, key=lambda v: np.hypot(*(places - v.place_at(self.time)).T).min())
+
+    def _view_of(self, vehicle: Vehicle) -> VehicleView:
+        instance, network, now = self.instance, self._network, self.time
+        if vehicle.sensor is not None:  # it may turn, so it sets its sensor free
+            self._is_chosen[vehicle.sensor] = False
+            self._announce(False)
+        vehicle.is_asked, place = False, vehicle.place_at(now)
+        legs, runs_out = np.hypot(*(network.places - place).T), self._runs_out.copy()
+        for other in self._fleet:
+            if other.sensor is not None and not other.is_driving:
+                runs_out[other.sensor] = self._charged(other, other.sensor)
+        loads = vehicle.loads(now, legs)
+        refilled = now + math.hypot(*place) + instance.refill_time + 2 * network.ways
+        is_in_time = np.where(loads > 0, now + legs + network.ways, refilled) < network.end * (
+            1 - 1e-12
+        )
+        can_serve = ~self._is_chosen & (network.loads > 0) & is_in_time
+        requests = np.flatnonzero(can_serve & (self._asks <= now))
+        return VehicleView(
+            time=now,
+            vehicle=vehicle.number,
+            position=vehicle.in_metres(place),
+            energies=instance.battery_min + network.drains * np.maximum(0.0, runs_out - now),
+            lifetimes=runs_out - now,
+            distances=legs * instance.speed,
+            loads=loads,
+            can_serve=can_serve,
+            requests=requests[np.argsort(self._asks[requests], kind="stable")],
+        )

@@ -1,0 +1,50 @@
+"""The problem as the compiled planner sees it. Every quantity is in seconds."""
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
+
+
+class ScheduleData(Struct):
+    """Only the sensors that need charging. The station stands at 0, 0, and is the last place."""
+
+    sensors: int
+    vehicles: int
+    horizon: float
+    refill: float
+    repeats: bool
+    x: Floats
+    y: Floats
+    lives: Floats
+    """How long a full battery lasts."""
+    first_lives: Floats
+    """How long the battery of time 0 lasts."""
+    shares: Floats
+    """The stay that gives a second of life: the drain over the charging power."""
+    negligible: Floats
+    """A gap this short is only rounding."""
+    prices: Floats
+    """The cost of a second off, in seconds of driving."""
+    fine: float
+    """The cost of being off at all, where that is forbidden."""
+    most_driving: float
+    most_staying: float
+    most_total: float
+    """A round's stays, plus its driving times `driving_rate`, may add up to this."""
+    driving_rate: float
+    neighbours: Ints
+    """For each sensor: itself, and then the nearest ones."""
+
+
+@routine
+def room(data: ScheduleData, driving: float, staying: float) -> float:
+    """How much longer a round can stay. It is negative if the round breaks a limit."""
+    if driving > data.most_driving:
+        return -1.0
+    return min(data.most_staying, data.most_total - data.driving_rate * driving) - staying
+
+
+@routine
+def longest_cover(data: ScheduleData, sensor: int) -> float:
+    """The life that one stay gives when it fills an empty battery."""
+    return data.lives[sensor] / (1 - data.shares[sensor])

@@ -1,0 +1,142 @@
+"""Ruin and recreate under simulated annealing."""
+
+import math
+
+import numpy as np
+
+from wrsnopt.core.arrays import Bools, Ints
+from wrsnopt.jit.kernels import kernel, routine
+from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_schedule.kernels.covering import GapCover
+from wrsnopt.problems.charging_schedule.kernels.refill import refill, shift_border
+from wrsnopt.problems.charging_schedule.kernels.ruin import OpenGaps, note_gap, ruin
+from wrsnopt.problems.charging_schedule.kernels.timetable import (
+    STATION,
+    Nodes,
+    Timetable,
+    is_inner_station,
+    merge_rounds,
+    span,
+)
+
+
+class ScheduleAnnealing(Struct):
+    table: Timetable
+    cover: GapCover
+    gaps: OpenGaps
+    waiting: Ints
+    """The sensors that have not had their first visits, the next one last."""
+    waiting_count: int
+    temperature: float = 0.0
+    cooling: float = 1.0
+    best: Nodes
+    best_cost: float = math.inf
+    best_short: int = 0
+    unsaved: Ints
+    """The nodes that differ from `best`."""
+    unsaved_count: int = 0
+    is_unsaved: Bools
+
+
+@kernel
+def anneal(annealing: ScheduleAnnealing, rng: np.random.Generator, moves: int) -> int:
+    """While sensors are waiting, each move plans one of them for the whole horizon."""
+    table, gaps = annealing.table, annealing.gaps
+    for _ in range(moves):
+        table.move, table.changes = table.move + 1, 0
+        free, spare, driving, lack, short = (
+            table.free,
+            table.spare,
+            table.driving,
+            table.lack,
+            table.short,
+        )
+        if annealing.waiting_count:
+            annealing.waiting_count -= 1
+            note_gap(gaps, annealing.waiting[annealing.waiting_count], 0.0, math.inf)
+            limit = math.inf
+        else:
+            annealing.temperature *= annealing.cooling
+            limit = _cost(table) - annealing.temperature * math.log(1 - rng.random())
+            annealing.cover.focus = ruin(table, gaps, rng)
+            for change in range(min(table.changes, int(gaps.tune[15]))):
+                shift_border(table, table.changed[change], rng)
+        if _recreate(annealing, limit, rng) and _cost(table) <= limit:
+            _keep(annealing)
+        else:
+            for change in range(table.changes):
+                table.nodes[table.changed[change]] = table.originals[change]
+            table.free, table.spare, table.driving = free, spare, driving
+            table.lack, table.short = lack, short
+    return moves
+
+
+@routine
+def _cost(table: Timetable) -> float:
+    return table.driving + table.lack + table.data.fine * table.short
+
+
+@routine
+def _recreate(annealing: ScheduleAnnealing, limit: float, rng: np.random.Generator) -> bool:
+    table, gaps, fits = annealing.table, annealing.gaps, True
+    _sort_gaps(table, gaps, rng)
+    for sensor in gaps.sensors[: gaps.count]:
+        begin, gaps.begins[sensor] = gaps.begins[sensor], math.inf
+        fits = fits and refill(table, annealing.cover, sensor, begin, gaps.ends[sensor], limit, rng)
+    gaps.count = 0
+    for change in range(table.changes if fits else 0):
+        station, original = table.changed[change], table.originals[change]
+        node = table.nodes[station]
+        if node.sensor == STATION and (
+            node.staying != original.staying or node.next != original.next
+        ):
+            following = node.next
+            while following >= 0 and table.nodes[following].sensor != STATION:
+                following = table.nodes[following].next
+            if following >= 0 and is_inner_station(table, following):
+                merge_rounds(table, following)
+            merge_rounds(table, station)
+    return fits
+
+
+@routine
+def _sort_gaps(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> None:
+    """By chance, by distance or by hunger."""
+    data, kind, tune = table.data, rng.random(), gaps.tune
+    for place in range(gaps.count):
+        sensor = gaps.sensors[place]
+        if kind < tune[8]:
+            key = -span(data.x[sensor], data.y[sensor])
+        elif kind < tune[9]:
+            key = (
+                -data.shares[sensor]
+                if data.lives[sensor] < data.horizon
+                else -table.nodes[sensor].stay * data.shares[sensor] / data.horizon
+            )
+        elif kind < tune[10]:
+            key = (
+                data.shares[sensor] / data.prices[sensor] if data.fine == 0 else data.shares[sensor]
+            )
+        else:
+            key = rng.random()
+        at = place
+        while at > 0 and gaps.keys[at - 1] > key:
+            gaps.sensors[at], gaps.keys[at] = gaps.sensors[at - 1], gaps.keys[at - 1]
+            at -= 1
+        gaps.sensors[at], gaps.keys[at] = sensor, key
+
+
+@routine
+def _keep(annealing: ScheduleAnnealing) -> None:
+    table = annealing.table
+    for number in table.changed[: table.changes]:
+        if not annealing.is_unsaved[number]:
+            annealing.is_unsaved[number], annealing.unsaved[annealing.unsaved_count] = True, number
+            annealing.unsaved_count += 1
+    short = table.short if table.data.fine else 0
+    is_better = _cost(table) < annealing.best_cost * (1 - 1e-10)
+    if is_better if (short > 0) == (annealing.best_short > 0) else short == 0:
+        annealing.best_cost, annealing.best_short = _cost(table), short
+        for number in annealing.unsaved[: annealing.unsaved_count]:
+            annealing.best[number], annealing.is_unsaved[number] = table.nodes[number], False
+        annealing.unsaved_count = 0

@@ -1,0 +1,11 @@
+"""First come, first served."""
+
+from wrsnopt.problems.charging_schedule.algorithms.dispatch import dispatch, oldest
+from wrsnopt.problems.charging_schedule.evaluator import PolicyOptions
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.runtime.run import Run
+
+
+def solve(instance: ChargingSchedule, options: PolicyOptions, run: Run) -> None:
+    """A free vehicle takes the oldest request, and fills that battery."""
+    dispatch(instance, oldest, options.threshold, run)
