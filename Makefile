@@ -15,7 +15,7 @@ test: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 kernels: $(READY)
-	for name in source-10 directional-8 path-10 rounds-5; do $(BIN)/wrsnopt solve $$name --time-limit 1 >/dev/null || exit; done
+	for name in source-10 directional-8 path-10 rounds-5 schedule-5; do $(BIN)/wrsnopt solve $$name --time-limit 1 >/dev/null || exit; done
 
 lint: $(READY)
 	$(BIN)/ruff check .

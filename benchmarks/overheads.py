@@ -22,12 +22,14 @@ TEN_TIMES = {
     "directional-placement": {"sensors": 1000, "side": 474, "chargers": 300},
     "charging-path": {"sensors": 300, "sites": 500},
     "charging-rounds": {"sensors": 200},
+    "charging-schedule": {"sensors": 1000, "vehicles": 10},
 }
 SMALL = {
     "source-placement": "source-10",
     "directional-placement": "directional-8",
     "charging-path": "path-10",
     "charging-rounds": "rounds-5",
+    "charging-schedule": "schedule-5",
 }
 
 
@@ -160,7 +162,9 @@ def threads():
             method,
             one,
             two,
-            100 * (two / one - 1) * (-1 if problem == "source-placement" else 1),
+            100
+            * (two / one - 1)
+            * (-1 if problem in ("source-placement", "charging-schedule") else 1),
         )
 
     header = ["problem", "method", "1 thread", "2 threads", "better by (%)"]

@@ -45,6 +45,13 @@ def rounds(sensors, charging):
     return f"bench-rounds-{sensors}-{charging}", "charging-rounds", fields, {}
 
 
+def schedule(sensors, vehicles, periods):
+    drains = {"drains": "uniform", "min_drain": 0.02, "max_drain": 0.04}
+    fields = {"sensors": sensors, "vehicles": vehicles, "horizon": 125_000 * periods, **drains}
+    name = f"bench-schedule-{sensors}-{vehicles}-{periods}"
+    return name, "charging-schedule", fields, {"periods": periods}
+
+
 RECIPES = [
     *(
         sources(*size, formulation)
@@ -61,6 +68,7 @@ RECIPES = [
     *(path(*size) for size in ((40, 60, 100), (50, 80, 100))),
     *(rounds(sensors, charging) for sensors in (7, 8, 10) for charging in ("full", "balance")),
     rounds(12, "full"),
+    *(schedule(*size) for size in ((8, 1, 4), (10, 2, 4), (12, 2, 5))),
 ]
 
 
@@ -91,7 +99,7 @@ def by_highs(file):
 
 def by_our_methods(instance):
     """The model's optimum, where a method that shares nothing with HiGHS proves it."""
-    if instance.problem == "directional-placement":
+    if instance.problem in ("directional-placement", "charging-schedule"):
         return None
     result = wrsnopt.solve(
         instance, "lpa" if instance.problem == "charging-path" else "exact", time_limit=30

@@ -4,6 +4,7 @@ A stored plan is the start of the next build, so building again never loses a va
 """
 
 import argparse
+from fnmatch import fnmatch
 from pathlib import Path
 
 import wrsnopt
@@ -12,6 +13,9 @@ from wrsnopt.files.catalogue import LibraryEntry
 
 FOLDER = Path(__file__).with_name("library")
 SEED = 1
+DAY = 86_400
+FEW_DAYS = {"horizon": 4 * DAY, "drains": "uniform", "min_drain": 0.03, "max_drain": 0.04}
+OVERLOADED = {"horizon": 5 * DAY, "drains": "uniform", "charge_power": 0.8, "outage_cost": 0.01}
 # Name: its grade and the generator's fields. None stands for a file that is not generated.
 RECIPES = {
     "source-placement": {
@@ -43,6 +47,17 @@ RECIPES = {
         "rounds-table1": ("open", None),
         "rounds-40": ("open", {"sensors": 40}),
     },
+    "charging-schedule": {
+        "schedule-5": ("trivial", FEW_DAYS | {"sensors": 5}),
+        "schedule-20": ("easy", FEW_DAYS | {"sensors": 20, "vehicles": 2}),
+        "schedule-40": ("medium", FEW_DAYS | {"sensors": 40, "total_energy": 60_000}),
+        "schedule-30-repeats": (
+            "open",
+            {"sensors": 30, "side": 600, "horizon": 10 * DAY, "repeats": True},
+        ),
+        "schedule-60-outages": ("open", OVERLOADED | {"sensors": 60}),
+        "schedule-60-month": ("open", {"sensors": 60, "side": 700, "vehicles": 2}),
+    },
 }
 
 
@@ -57,7 +72,7 @@ def model_values(instance, best, seconds):
         return delay, delay if best.status == "optimal" else None
     method, options = ("lpa", {}) if instance.problem == "charging-path" else ("milp", {"gap": 0})
     discrete = wrsnopt.solve(instance, method, time_limit=seconds, **options).discrete
-    return discrete.objective, discrete.bound
+    return (discrete.objective, discrete.bound) if discrete else (None, None)
 
 
 def build(problem, name, grade, fields, seconds):
@@ -89,10 +104,13 @@ def build(problem, name, grade, fields, seconds):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=60)
-    seconds = parser.parse_args().time_limit
+    parser.add_argument("pattern", nargs="?", default="*", help="build only these names")
+    arguments, known = parser.parse_args(), wrsnopt.library()
     entries = [
-        build(problem, name, *recipe, seconds).to_dict()
+        build(problem, name, *recipe, arguments.time_limit)
+        if fnmatch(name, arguments.pattern)
+        else known[name]
         for problem, recipes in RECIPES.items()
         for name, recipe in recipes.items()
     ]
-    write_json(FOLDER / "index.json", {"format": 1, "instances": entries})
+    write_json(FOLDER / "index.json", {"format": 1, "instances": [e.to_dict() for e in entries]})

@@ -17,6 +17,7 @@ TINY = {
     "charging-path": {"sensors": 3, "sites": 2, "radius": 90},
     "directional-placement": {"sensors": 3, "side": 40, "chargers": 1},
     "charging-rounds": {"sensors": 2},
+    "charging-schedule": {"sensors": 2, "total_drain": 0.04, "horizon": 4e5},
 }
 BUDGETS = {"search": {"iterations": 2000}, "ga": {"generations": 20}, "nsga2": {"generations": 10}}
 

@@ -17,7 +17,7 @@ def test_nothing_that_was_released_is_gone():
     assert surface.promised() - surface.current() == set()
 
 
-@pytest.mark.parametrize("problem", problems.NAMES)
+@pytest.mark.parametrize("problem", problems.NAMES[:4])
 def test_stored_instances_and_results_open_whole(problem):
     (instance_file,) = STORED.glob(f"instances/{problem}*")
     (result_file,) = STORED.glob(f"results/{problem}*")
@@ -42,5 +42,17 @@ def test_stored_files_with_the_fields_of_real_places_open_whole(name):
     instance, result = wrsnopt.read(files[0]), wrsnopt.read_result(files[1])
     for file, opened in zip(files, (instance, result), strict=True):
         assert json.loads(file.read_bytes()).items() <= opened.to_dict().items()
+    verdict = wrsnopt.check(instance, result)
+    assert (verdict.feasible, verdict.value) == (True, pytest.approx(result.objective))
+
+
+@pytest.mark.parametrize(
+    "file", sorted(STORED.parent.glob("fleets/*-result.json")), ids=lambda f: f.stem
+)
+def test_stored_files_with_fleets_open_whole(file):
+    files = [file.with_name(file.name.replace("-result", "")), file]
+    instance, result = wrsnopt.read(files[0]), wrsnopt.read_result(files[1])
+    for stored, opened in zip(files, (instance, result), strict=True):
+        assert json.loads(stored.read_bytes()).items() <= opened.to_dict().items()
     verdict = wrsnopt.check(instance, result)
     assert (verdict.feasible, verdict.value) == (True, pytest.approx(result.objective))

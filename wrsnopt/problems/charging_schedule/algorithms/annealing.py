@@ -17,28 +17,13 @@ from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
-TUNE = dict(
-    hist=0.3,
-    cross=0.15,
-    longest=10,
-    strings=2,
-    spread=0.3,
-    skip=0.9,
-    reach=3,
-    cluster=5,
-    far=0.25,
-    hungry=0.3,
-    modest=0.6,
-    a=0.3,
-    b=0.01,
-    c=0.05,
-    d=0,
-    e=0,
-    hot=2,
-    cold=0.15,
-    growth=6,
-    order=0,
-)
+_GROWTH = 6
+"""Each cycle has this many times the moves of the one before."""
+_HOTTEST, _LEAST_HOT, _COLD = 2.0, 0.3, 0.15
+"""Temperatures, in mean legs."""
+_HEAT_PER_MOVE = 0.01
+"""A cycle with few moves for each stop starts cooler, or it would not find its way back."""
+_QUENCH_SHARE = 0.05
 _PATIENCE = 20_000
 """Moves for each stop."""
 
@@ -68,28 +53,19 @@ class ScheduleSearch:
         """Plans one sensor after another."""
         annealing = self._annealing
         yield from Pace().slices(partial(anneal, annealing, self._rng), annealing.waiting_count)
-        self._run.details["first"] = (
-            annealing.table.driving,
-            annealing.table.short,
-            self._run.seconds,
-        )
 
     def improving(self, between_cycles: Callable[[], Task] = lambda: iter(())) -> Task:
         schedule = CoolingSchedule(
             self._run, self._options, 5 * self._stops, _PATIENCE * self._stops
         )
-        for moves in schedule.cycles(TUNE["growth"]):
+        for moves in schedule.cycles(_GROWTH):
             annealing, before = self._annealing, self._annealing.best_cost
-            table = annealing.table
-            hot = min(TUNE["hot"], max(TUNE["a"], TUNE["b"] * moves / self._stops))
-            leg = (
-                table.driving or float(np.hypot(table.data.x, table.data.y).mean())
-            ) / self._stops
-            annealing.temperature, quench = hot * leg, int(TUNE["c"] * moves)
-            yield from self._cooling(
-                schedule.pace, moves - quench, TUNE["cold"] * leg, 1 - TUNE["c"]
-            )
-            yield from self._cooling(schedule.pace, quench, 0.01 * TUNE["cold"] * leg, 1.0)
+            table, quench = annealing.table, int(_QUENCH_SHARE * moves)
+            driving = table.driving or float(np.hypot(table.data.x, table.data.y).mean())
+            leg, heat = driving / self._stops, _HEAT_PER_MOVE * moves / self._stops
+            annealing.temperature = leg * min(_HOTTEST, max(_LEAST_HOT, heat))
+            yield from self._cooling(schedule.pace, moves - quench, _COLD * leg, 1 - _QUENCH_SHARE)
+            yield from self._cooling(schedule.pace, quench, 0.01 * _COLD * leg, 1.0)
             if annealing.best_cost < before * (1 - 1e-9):
                 schedule.note_improvement()
             yield from between_cycles()
@@ -103,7 +79,6 @@ class ScheduleSearch:
             return
         annealing.cooling = (cold / hot) ** (1 / moves)
         for _ in pace.slices(partial(anneal, annealing, self._rng), moves):
-            run.details["moves"] = annealing.table.move
             yield None
             if (passed := (run.seconds - began) / seconds) > 0:
                 annealing.temperature = min(
@@ -135,15 +110,12 @@ def _annealing(table: Timetable) -> ScheduleAnnealing:
         begins=np.full(data.sensors, math.inf),
         ends=np.zeros(data.sensors),
         keys=np.zeros(data.sensors),
-        tune=np.array(list(TUNE.values()), dtype=float),
     )
     return ScheduleAnnealing(
         table=table,
         cover=cover,
         gaps=gaps,
-        waiting=np.argsort(
-            [data.shares, ways, ways * data.shares, -data.shares][int(TUNE["order"])]
-        ),
+        waiting=np.argsort(data.shares),
         waiting_count=data.sensors,
         best=table.nodes.copy(),
         best_short=int(data.fine > 0),

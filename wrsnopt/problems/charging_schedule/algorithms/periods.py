@@ -22,7 +22,7 @@ _SPARE_LOAD = 1.25
 
 class PeriodOptions(Options):
     periods: Count | None = None
-    """Equal parts of the horizon, in each of which a vehicle makes at most one round. By default, as few as the batteries allow."""
+    """A vehicle makes at most one round in each period. By default, as few as the batteries allow."""
 
 
 class Periods:

@@ -8,7 +8,7 @@ from wrsnopt.core.arrays import Bools, Ints
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_schedule.kernels.covering import GapCover
-from wrsnopt.problems.charging_schedule.kernels.refill import refill, shift_border
+from wrsnopt.problems.charging_schedule.kernels.refill import refill
 from wrsnopt.problems.charging_schedule.kernels.ruin import OpenGaps, note_gap, ruin
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
     STATION,
@@ -59,8 +59,6 @@ def anneal(annealing: ScheduleAnnealing, rng: np.random.Generator, moves: int) -
             annealing.temperature *= annealing.cooling
             limit = _cost(table) - annealing.temperature * math.log(1 - rng.random())
             annealing.cover.focus = ruin(table, gaps, rng)
-            for change in range(min(table.changes, int(gaps.tune[15]))):
-                shift_border(table, table.changed[change], rng)
         if _recreate(annealing, limit, rng) and _cost(table) <= limit:
             _keep(annealing)
         else:
@@ -101,22 +99,14 @@ def _recreate(annealing: ScheduleAnnealing, limit: float, rng: np.random.Generat
 
 @routine
 def _sort_gaps(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> None:
-    """By chance, by distance or by hunger."""
-    data, kind, tune = table.data, rng.random(), gaps.tune
+    """The furthest first, those that are cheapest to keep alive first, or by chance."""
+    data, kind = table.data, rng.random()
     for place in range(gaps.count):
         sensor = gaps.sensors[place]
-        if kind < tune[8]:
+        if kind < 0.25:
             key = -span(data.x[sensor], data.y[sensor])
-        elif kind < tune[9]:
-            key = (
-                -data.shares[sensor]
-                if data.lives[sensor] < data.horizon
-                else -table.nodes[sensor].stay * data.shares[sensor] / data.horizon
-            )
-        elif kind < tune[10]:
-            key = (
-                data.shares[sensor] / data.prices[sensor] if data.fine == 0 else data.shares[sensor]
-            )
+        elif kind < 0.6:
+            key = data.shares[sensor] / (1.0 if data.fine else data.prices[sensor])
         else:
             key = rng.random()
         at = place

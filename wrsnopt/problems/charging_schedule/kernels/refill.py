@@ -91,14 +91,14 @@ def _longest_here(table: Timetable, visit: int) -> float:
 
 
 @routine
-def latest_until(table: Timetable, visit: int) -> float:
+def _latest_until(table: Timetable, visit: int) -> float:
     node = table.nodes[visit]
     full_at_last = table.nodes[node.next].late - node.leg + table.data.lives[node.sensor]
     return max(node.until, min(node.since + _longest_here(table, visit), full_at_last))
 
 
 @routine
-def earliest_since(table: Timetable, visit: int) -> float:
+def _earliest_since(table: Timetable, visit: int) -> float:
     node = table.nodes[visit]
     before = table.nodes[node.previous]
     return min(node.since, max(node.until - _longest_here(table, visit), before.early + before.leg))
@@ -115,9 +115,9 @@ def _set_ends(table: Timetable, cover: GapCover, earlier: int, begin: float, end
         table.nodes[node.later].late if is_fleet and node.later != cover.sensor else math.inf
     )
     if node.later != cover.sensor and table.nodes[node.later].since == end:
-        cover.target = earliest_since(table, node.later)
+        cover.target = _earliest_since(table, node.later)
     if earlier != cover.sensor and node.until == begin:
-        start.reach, start.round = latest_until(table, earlier), node.round
+        start.reach, start.round = _latest_until(table, earlier), node.round
         start.taken = table.data.shares[cover.sensor] * (start.reach - begin)
 
 
@@ -161,7 +161,7 @@ def _insert_cover(
         is_as_planned &= time >= labels[at].cost - slack
         at = labels[at].parent
     if is_adjoined:
-        since = max(time, earliest_since(table, later))
+        since = max(time, _earliest_since(table, later))
         is_as_planned &= since <= max(time, cover.target) + slack
         set_cover(table, later, time if since <= time + slack else since, limit)
         retime(table, later)
@@ -255,30 +255,3 @@ def _separate(table: Timetable, first: int, second: int, rng: np.random.Generato
     retime(table, first)
     retime(table, second)
     return True
-
-
-@routine
-def shift_border(table: Timetable, visit: int, rng: np.random.Generator) -> None:
-    """Move some charge between this visit and the next or the last one. It costs nothing."""
-    nodes = table.nodes
-    sensor = nodes[visit].sensor
-    if sensor < 0 or visit == sensor:
-        return
-    first = visit if rng.random() < 0.5 else nodes[visit].earlier
-    second = nodes[first].later
-    if sensor in (first, second) or nodes[first].until != nodes[second].since or nodes[first].round == nodes[second].round:
-        return
-    old = nodes[first].until
-    border = _between(max(nodes[first].since, earliest_since(table, second)), min(nodes[second].until, latest_until(table, first)), rng)
-    if border > old:
-        set_cover(table, first, nodes[first].since, border)
-        retime(table, first)
-        set_cover(table, second, border, nodes[second].until)
-        retime(table, second)
-    else:
-        set_cover(table, second, border, nodes[second].until)
-        retime(table, second)
-        set_cover(table, first, nodes[first].since, border)
-        retime(table, first)
-    if table.data.vehicles > 1:
-        _keep_apart(table, first, second, rng)

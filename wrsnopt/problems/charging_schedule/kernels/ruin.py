@@ -19,6 +19,11 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     visit_before,
 )
 
+_HISTORY_CHANCE, _CROSSING_CHANCE = 0.3, 0.15
+_LONGEST_STRING, _MOST_STRINGS, _MOST_HISTORIES = 10, 2, 5
+_TIME_SPREAD, _HISTORY_REACH = 0.3, 3.0
+"""In lives of a full battery."""
+
 
 class OpenGaps(Struct):
     """The sensors to refill, each between two times."""
@@ -29,7 +34,6 @@ class OpenGaps(Struct):
     """By sensor. It is infinite for those that are not listed."""
     ends: Floats
     keys: Floats
-    tune: Floats
 
 
 @routine
@@ -69,15 +73,10 @@ def ruin(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> float:
         return 0.0
     else:
         sensor, time = table.nodes[visit].sensor, _time_of(table, visit)
-    if kind < gaps.tune[0]:
+    if kind < _HISTORY_CHANCE:
         _remove_histories(table, gaps, sensor, time, rng)
     elif kind < 1:
         _remove_strings(table, gaps, sensor, time, rng)
-    for listed in gaps.sensors[: gaps.count]:
-        if rng.random() < gaps.tune[14]:
-            other = _nearest_visit(table, listed, time)
-            if other != listed:
-                _take_out_alone(table, gaps, other)
     if table.short > gaps.count:
         _note_short_ones(table, gaps, sensor, time, rng)
     if data.repeats:
@@ -178,7 +177,7 @@ def _remove_string(
     table: Timetable, gaps: OpenGaps, at: int, length: int, rng: np.random.Generator
 ) -> None:
     """Visits in a row, around this node. The rounds that they belong to may merge."""
-    nodes, crosses = table.nodes, rng.random() < gaps.tune[1]
+    nodes, crosses = table.nodes, rng.random() < _CROSSING_CHANCE
     for _ in range(pick(length, rng)):
         previous = nodes[at].previous
         if previous == NONE or (nodes[previous].sensor == STATION and not crosses):
@@ -205,11 +204,11 @@ def _remove_string(
 def _remove_strings(
     table: Timetable, gaps: OpenGaps, sensor: int, time: float, rng: np.random.Generator
 ) -> None:
-    longest = 1 + pick(int(gaps.tune[2]), rng)
-    strings = 1 + pick(int(gaps.tune[3]), rng)
-    spread = gaps.tune[4] * rng.random()
+    longest = 1 + pick(_LONGEST_STRING, rng)
+    strings = 1 + pick(_MOST_STRINGS, rng)
+    spread = _TIME_SPREAD * rng.random()
     for other in table.data.neighbours[sensor]:
-        if gaps.begins[other] != math.inf and rng.random() < gaps.tune[5]:
+        if gaps.begins[other] != math.inf and rng.random() < 0.9:
             continue
         shift = spread * (2 * rng.random() - 1) * min(table.data.lives[other], table.data.horizon)
         visit = _nearest_visit(table, other, time if other == sensor else time + shift)
@@ -226,9 +225,9 @@ def _remove_histories(
 ) -> None:
     """All the visits to a few neighbours over some time, so that they can find a new rhythm."""
     data, nodes, near = table.data, table.nodes, table.data.neighbours[sensor]
-    reach = gaps.tune[6] * rng.random() * min(data.lives[sensor], data.horizon)
-    for other in near[: 1 + pick(min(len(near), int(gaps.tune[7])), rng)]:
-        within = min(reach, gaps.tune[6] * data.lives[other])
+    reach = _HISTORY_REACH * rng.random() * min(data.lives[sensor], data.horizon)
+    for other in near[: 1 + pick(min(len(near), _MOST_HISTORIES), rng)]:
+        within = min(reach, _HISTORY_REACH * data.lives[other])
         at = visit_before(table, other, time + within)
         while at != other and nodes[at].until > time - within:
             earlier = nodes[at].earlier
