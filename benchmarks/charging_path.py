@@ -1,6 +1,7 @@
 """Charging paths: exact against the slot methods, the orienteering files, and scale.
 
 OPTW names a folder with Righini and Salani's files and a best_known.csv of instance and score.
+TOPTW names one with Cordeau's files, whose best_known.csv also has the column chargers.
 """
 
 import csv
@@ -8,21 +9,24 @@ import logging
 import os
 import sys
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean
 
 from common import in_fresh_process, main, table, target
 
 import wrsnopt
 
 
-def orienteering_files():
-    if "OPTW" not in os.environ:
-        sys.exit("Set OPTW to the folder of orienteering files.")
-    folder = Path(os.environ["OPTW"])
+def orienteering_files(variable="OPTW", truncate=1):
+    if variable not in os.environ:
+        sys.exit(f"Set {variable} to the folder of orienteering files.")
+    folder = Path(os.environ[variable])
     logging.getLogger("wrsnopt").setLevel(logging.ERROR)
     with open(folder / "best_known.csv") as scores:
         for row in csv.DictReader(scores):
-            instance = wrsnopt.import_instance("charging-path", folder / f"{row['instance']}.txt")
+            file, chargers = folder / f"{row['instance']}.txt", int(row.get("chargers", 1))
+            instance = wrsnopt.import_instance(
+                "charging-path", file, truncate=truncate, chargers=chargers
+            )
             yield instance, float(row["score"])
 
 
@@ -63,16 +67,49 @@ def orienteering():
 
 def scale():
     """2,000 sensors and 500 sites, with a limit of 28 s."""
-    instance = wrsnopt.generate("charging-path", sensors=2000, sites=500)
+    _at_scale(wrsnopt.generate("charging-path", sensors=2000, sites=500))
 
+
+def _at_scale(instance):
     def row(method):
         result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=28)
-        return method, result.objective, result.seconds, memory
+        return method, result.objective, result.seconds, memory, result.bound
 
-    rows = table(["method", "charged", "seconds", "GB"], map(row, ["search", "auto", "greedy"]))
+    rows = table(
+        ["method", "charged", "seconds", "GB", "bound"], map(row, ["search", "auto", "greedy"])
+    )
     target("search / greedy", rows[0][1] / rows[2][1], at_least=1)
     target("memory in GB", max(row[3] for row in rows), at_most=2)
 
 
+def wide_windows():
+    """Cordeau's files with one charger: search in 10 s."""
+
+    def row(instance, score):
+        value = wrsnopt.solve(instance, "search", time_limit=10).objective
+        return instance.name, score, value, 100 * (1 - value / score)
+
+    files = (case for case in orienteering_files("TOPTW", 2) if case[0].chargers == 1)
+    rows = table(["file", "published", "search", "gap (%)"], (row(*case) for case in files))
+    target("the mean gap in percent", mean(row[3] for row in rows), at_most=0.15)
+
+
+def teams():
+    """Several chargers: proofs at the paper's size and beyond, and 2,000 sensors with 10 chargers in 28 s."""
+
+    def row(sensors, sites, chargers, count):
+        fields = {"sensors": sensors, "sites": sites, "chargers": chargers}
+        networks = (wrsnopt.generate("charging-path", seed, **fields) for seed in range(count))
+        results = [wrsnopt.solve(instance, "exact") for instance in networks]
+        proven = sum(result.status == "optimal" for result in results)
+        return sensors, sites, chargers, count, proven, max(result.seconds for result in results)
+
+    sizes = [(30, 50, 2, 20), (30, 50, 3, 20), (60, 100, 2, 3), (60, 100, 3, 3)]
+    header = ["sensors", "sites", "chargers", "networks", "proven", "longest (s)"]
+    rows = table(header, (row(*size) for size in sizes))
+    target("proofs at the paper's size", rows[0][4] + rows[1][4], at_least=40)
+    _at_scale(wrsnopt.generate("charging-path", sensors=2000, sites=500, chargers=10))
+
+
 if __name__ == "__main__":
-    main(slots, scale, orienteering)
+    main(slots, scale, teams, orienteering, wide_windows)

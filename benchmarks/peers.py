@@ -1,6 +1,6 @@
 """wrsnopt against what a capable user would otherwise use: the same instances and limits, one thread.
 
-Needs the extra `bench`, and OPTW as in charging_path.py. The other peers are in the problems' files.
+Needs the extra `bench`, and OPTW and TOPTW as in charging_path.py. The other peers are in the problems' files.
 """
 
 from statistics import geometric_mean, mean
@@ -14,34 +14,48 @@ from source_placement import TEXTBOOK, networks
 import wrsnopt
 
 SOLVERS = ("highs", "scip")
-# PyVRP takes integers, and minimises distance plus lost prizes. Distances are in tenths. The prizes are
-# scaled so that they come first, and yet stay within the range of its default penalties.
-TENTHS, PRIZE_SCALE = 10, 100
+# PyVRP takes integers, and minimises distance plus lost prizes. The prizes are scaled so that they
+# come first, and yet stay within the range of its default penalties.
+PRIZE_SCALE = 10
 
 
-def by_pyvrp(instance, seconds, seed, prize_scale=PRIZE_SCALE):
-    """One vehicle and optional clients with prizes, as in its documentation."""
-    model = pyvrp.Model()
+def by_pyvrp(instance, seconds, seed, digits=1):
+    """Optional clients with prizes, as in its documentation. Times have that many decimals."""
+    model, unit = pyvrp.Model(), 10**digits
     places = [model.add_location(place.x, place.y) for place in (instance.start, *instance.sites)]
-    model.add_depot(places[0], tw_late=round(TENTHS * instance.horizon))
-    model.add_vehicle_type(1, tw_late=round(TENTHS * instance.horizon))
+    model.add_depot(places[0], tw_late=round(unit * instance.horizon))
+    model.add_vehicle_type(instance.chargers, tw_late=round(unit * instance.horizon))
     for place, site, sensor in zip(places[1:], instance.sites, instance.sensors, strict=True):
         times = {
             "service_duration": site.charge_time,
             "tw_early": sensor.track[0][0],
             "tw_late": sensor.track[-1][0],
         }
-        in_tenths = {name: round(TENTHS * time) for name, time in times.items()}
+        whole = {name: round(unit * time) for name, time in times.items()}
         model.add_client(
-            place, prize=round(prize_scale * sensor.weight), required=False, **in_tenths
+            place, prize=round(PRIZE_SCALE * unit * sensor.weight), required=False, **whole
         )
     for origin, row in zip(places, instance.travel_times, strict=False):
         for goal, time in zip(places, row, strict=False):
-            model.add_edge(
-                origin, goal, distance=round(TENTHS * time), duration=round(TENTHS * time)
-            )
+            model.add_edge(origin, goal, distance=round(unit * time), duration=round(unit * time))
     best = model.solve(MaxRuntime(seconds), seed=seed, display=False, collect_stats=False).best
-    return best.prizes() / prize_scale if best.is_feasible() else 0.0
+    return best.prizes() / PRIZE_SCALE / unit if best.is_feasible() else 0.0
+
+
+def teams():
+    """Cordeau's files with 2 to 4 chargers: percent below the best known scores after 10 s."""
+
+    def row(instance, score):
+        ours = wrsnopt.solve(instance, "search", time_limit=10).objective
+        gaps = (100 * (1 - value / score) for value in (ours, by_pyvrp(instance, 10, 0, digits=2)))
+        return instance.name, instance.chargers, score, ours, *gaps
+
+    files = (case for case in orienteering_files("TOPTW", 2) if case[0].chargers > 1)
+    header = ["file", "chargers", "published", "search", "gap (%)", "PyVRP's gap (%)"]
+    rows = table(header, (row(*case) for case in files))
+    ours, theirs = (mean(row[column] for row in rows) for column in (4, 5))
+    target("our mean gap", ours, at_most=1)
+    target(f"our mean gap / PyVRP's of {theirs:.3g}", ours / theirs, at_most=1 / 3)
 
 
 def orienteering():
@@ -127,4 +141,4 @@ def small_proofs():
 
 
 if __name__ == "__main__":
-    main(orienteering, small_proofs, large_proofs)
+    main(orienteering, teams, small_proofs, large_proofs)

@@ -44,8 +44,9 @@ def fewest(
 ) -> "Result[AnyPlan]":
     """The plan with the fewest sources, chargers or vehicles that reaches `target`, a value of the objective.
 
-    Without a target, that is any plan of sources or vehicles, or a mean share of 1. `details["count"]` is the
-    number used, and `details["too_few"]` the largest number that is proven not to be enough. Status
+    Without a target, that is any plan of sources or vehicles, a mean share of 1, or every sensor that
+    a mobile charger can reach. `details["count"]` is the number used,
+    and `details["too_few"]` the largest number that is proven not to be enough. Status
     and bound are for the instance with that count. The other arguments are those of `solve`, and
     the time limit is for the whole question.
     """

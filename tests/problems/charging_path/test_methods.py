@@ -35,7 +35,7 @@ def test_known_optimum(name, method):
         case(name), method, **({"iterations": 20_000} if method == "search" else {})
     )
     assert result.objective == EXPECTED[name]["optimum"]
-    is_proven = method != "search" or result.objective == len(case(name).sensors) == 1
+    is_proven = method != "search" or name in ("path-late-times", "path-15-three")
     assert result.status == ("optimal" if is_proven else "feasible")
 
 
@@ -53,8 +53,8 @@ def test_every_method_against_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_prices_and_guided_labels_reach_the_optimum_without_a_start(seed, monkeypatch):
-    forgetful = pricing._neighbourhoods
-    monkeypatch.setattr(pricing, "_neighbourhoods", lambda network, _: forgetful(network, 0))
+    forgetful = pricing.neighbourhoods
+    monkeypatch.setattr(pricing, "neighbourhoods", lambda network, _: forgetful(network, 0))
     instance = small_instance(100 + seed)
     run = wrsnopt.Run(PROBLEM, instance, time_limit=10)
     share_time(run, {LabelProver(open_network(instance, run), run, 1e8).proving(): 1})

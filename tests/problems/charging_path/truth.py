@@ -9,10 +9,17 @@ import numpy as np
 import wrsnopt
 
 
-def small_instance(seed):
+def small_instance(seed, **changes):
     """In turn: curved tracks, charge times, a matrix with shortcuts, and a lattice full of ties."""
     rng = np.random.default_rng(seed)
-    sizes = {"sensors": 7, "sites": 6, "side": 100, "horizon": 35, "radius": 17, "speed": 8}
+    sizes = {
+        "sensors": 7,
+        "sites": 6,
+        "side": 100,
+        "horizon": 35,
+        "radius": 17,
+        "speed": 8,
+    } | changes
     data = wrsnopt.generate(
         "charging-path", seed, turns=seed % 3, max_weight=5, min_sensor_speed=4, **sizes
     ).to_dict()
@@ -60,27 +67,33 @@ def intervals(instance, site):
                     yield number, t0 + max(low, 0) * (t1 - t0), t0 + min(high, 1) * (t1 - t0)
 
 
+def _best_team(sets, weights, chargers):
+    largest = [one for one in sets if not any(one < other for other in sets)]
+    teams = itertools.combinations_with_replacement(largest, chargers)
+    return max(sum(weights[k] for k in frozenset().union(*team)) for team in teams)
+
+
 def continuous_optimum(instance):
     lag, spans = lags(instance), [list(intervals(instance, site)) for site in instance.sites]
+    found = set()
 
     @cache
-    def best(at, now, charged):
-        values = [sum(instance.sensors[k].weight for k in charged)]
+    def explore(at, now, charged):
+        found.add(charged)
         for site, passes in enumerate(spans, 1):
             for time in {max(now + lag[at, site], opens) for _, opens, _ in passes}:
                 met = {k for k, opens, closes in passes if opens <= time <= closes + 1e-9}
                 if met - charged and time + lag[site, -1] <= instance.horizon + 1e-9:
-                    values.append(best(site, time, charged | met))
-        return max(values)
+                    explore(site, time, charged | met)
 
-    return best(0, 0.0, frozenset())
+    explore(0, 0.0, frozenset())
+    return _best_team(found, [sensor.weight for sensor in instance.sensors], instance.chargers)
 
 
 def graph_optimum(graph):
     @cache
-    def best(node, charged):
-        if node == "end":
-            return sum(graph.graph["weights"][name] for name in charged)
-        return max(best(k, charged | graph.nodes[k]["sensors"]) for k in graph.successors(node))
+    def endings(node):
+        onward = (ending for k in graph.successors(node) for ending in endings(k))
+        return {graph.nodes[node]["sensors"] | ending for ending in (*onward, frozenset())}
 
-    return best("start", frozenset())
+    return _best_team(endings("start"), graph.graph["weights"], graph.graph["chargers"])

@@ -5,8 +5,9 @@ Niu, Jia and Li, 2023, doi 10.11959/j.issn.2096-3750.2023.00364.
 
 from typing import TYPE_CHECKING
 
+from wrsnopt.core.count_limit import CountLimit
 from wrsnopt.problems.charging_path.check import check, sensor_rows
-from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
+from wrsnopt.problems.charging_path.instance import MOST_CHARGERS, ChargingPath, PathPlan
 from wrsnopt.problems.package import Parts, ProblemPackage
 
 if TYPE_CHECKING:
@@ -14,7 +15,15 @@ if TYPE_CHECKING:
 
     _PARTS: Parts = model, generate, importer, features, plot
 
-PROBLEM = ProblemPackage(
+
+def _weight_in_reach(instance: ChargingPath) -> float:
+    from wrsnopt.problems.charging_path.algorithms.network import network_of
+    from wrsnopt.runtime.run import Run
+
+    return network_of(instance, Run(PROBLEM, instance)).total_weight
+
+
+PROBLEM: ProblemPackage = ProblemPackage(
     name="charging-path",
     package=__name__,
     sense="maximize",
@@ -24,5 +33,12 @@ PROBLEM = ProblemPackage(
     check=check,
     sensor_rows=sensor_rows,
     discretisation="slot",
+    count_limit=CountLimit(
+        "chargers",
+        lambda plan: max(plan.chargers, default=0),
+        lambda instance: min(MOST_CHARGERS, max(1, len(instance.sensors))),
+        _weight_in_reach,
+        empty_plan={"stops": []},
+    ),
     own_methods=("auto", "exact", "milp", "search", "lpa", "greedy", "random"),
 )

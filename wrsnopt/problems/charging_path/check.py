@@ -20,7 +20,18 @@ def check(instance: ChargingPath, plan: PathPlan) -> Verdict:
     ]
     stops = [stop for stop in plan.stops if stop.site in numbers]
     sites = [numbers[stop.site] for stop in stops]
-    faults += _late_arrivals(instance, stops, sites)
+    faults += [
+        Violation(f"there is no charger {k}; they are 1 to {instance.chargers}", "chargers", k)
+        for k in plan.chargers
+        if not 1 <= k <= instance.chargers
+    ]
+    paths: dict[int, list[tuple[Stop, int]]] = {}
+    for stop, site in zip(stops, sites, strict=True):
+        paths.setdefault(stop.charger, []).append((stop, site))
+    if idle := next((k for k in range(1, instance.chargers + 1) if k not in paths), None):
+        paths[idle] = []
+    for charger, path in sorted(paths.items()):
+        faults += _late_arrivals(instance, path, f"charger {charger}: " * (len(paths) > 1))
     charged = in_range(instance, sites, np.array([stop.time for stop in stops]))
     rows = {sensor.id: row for row, sensor in enumerate(instance.sensors)}
     faults += [
@@ -39,15 +50,19 @@ def sensor_rows(instance: ChargingPath, plan: PathPlan) -> list[SensorRow]:
     """With the first stop that charges each sensor, if any does."""
     numbers = {site.id: number for number, site in enumerate(instance.sites)}
     known = [(k, stop) for k, stop in enumerate(plan.stops, 1) if stop.site in numbers]
+    is_team = instance.chargers > 1
+    if is_team:
+        known.sort(key=lambda item: item[1].time)
     times = np.array([stop.time for _, stop in known])
     charged = in_range(instance, [numbers[stop.site] for _, stop in known], times)
     rows: list[SensorRow] = []
     for sensor, stops in zip(instance.sensors, charged, strict=True):
         rows.append({"sensor": sensor.id, "weight": sensor.weight, "charged": bool(stops.any())})
-        rows[-1] |= dict.fromkeys(("stop", "site", "time"))
+        rows[-1] |= dict.fromkeys(("stop", "site", "time", *["charger"] * is_team))
         if stops.any():
             number, stop = known[stops.argmax()]
             rows[-1] |= {"stop": number, "site": stop.site, "time": stop.time}
+            rows[-1] |= {"charger": stop.charger} if is_team else {}
     return rows
 
 
@@ -72,22 +87,22 @@ def _tracks(instance: ChargingPath) -> tuple[list[tuple[Floats, np.ndarray]], Fl
 
 
 def _late_arrivals(
-    instance: ChargingPath, stops: list[Stop], sites: list[int]
+    instance: ChargingPath, path: list[tuple[Stop, int]], who: str
 ) -> Iterator[Violation]:
     """Places are numbered as in `travel_times`."""
     at, free = 0, 0.0
-    for stop, site in zip(stops, sites, strict=True):
+    for stop, site in path:
         arrival = free + _travel(instance, at, site + 1, stop.time - free)
         if arrival > stop.time + TOLERANCE:
             text = f"the stop at {stop.site} is at {stop.time:.9g} s, before arrival at {arrival:.9g} s"
-            yield Violation(text, "arrival", stop.site, arrival - stop.time)
+            yield Violation(who + text, "arrival", stop.site, arrival - stop.time)
         at, free = site + 1, stop.time + instance.stay_at(instance.sites[site])
     arrival = free + _travel(instance, at, len(instance.sites) + 1, instance.horizon - free)
     if arrival > instance.horizon + TOLERANCE:
         text = (
             f"the end is reached at {arrival:.9g} s, after the horizon of {instance.horizon:.9g} s"
         )
-        yield Violation(text, "horizon", None, arrival - instance.horizon)
+        yield Violation(who + text, "horizon", None, arrival - instance.horizon)
 
 
 def _travel(instance: ChargingPath, origin: int, goal: int, allowed: float) -> float:

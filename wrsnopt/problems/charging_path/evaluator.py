@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.trial import Numbers, Trial, as_numbers, require_instance
 from wrsnopt.problems.charging_path import PROBLEM
-from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.algorithms.travel import TravelTimes
 from wrsnopt.problems.charging_path.algorithms.windows import Windows
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan, Stop
@@ -41,14 +42,20 @@ class PathTrial(Trial[float, PathPlan]):
     is_best: bool
     """Whether no other timing charges more. It is false only if over 500 timings of a stop compete."""
     _network: PathNetwork
+    _others: tuple[Route, ...]
 
     @property
     def plan(self) -> PathPlan:
         """If it is feasible, the stops that charge nobody new are left out."""
-        route = list(zip(self.sites.tolist(), self.times.tolist(), strict=True))
         if self.feasible:
-            return self._network.plan(route)
-        return PathPlan(stops=tuple(Stop(site=self._network.site_id(k), time=t) for k, t in route))
+            return self._network.plan(*self._routes)
+        name, routes = self._network.site_id, enumerate(self._routes, 1)
+        stops = (Stop(site=name(k), time=t, charger=n) for n, route in routes for k, t in route)
+        return PathPlan(stops=tuple(stops))
+
+    @property
+    def _routes(self) -> tuple[Route, ...]:
+        return (*self._others, list(zip(self.sites.tolist(), self.times.tolist(), strict=True)))
 
 
 class PathEvaluator:
@@ -60,6 +67,8 @@ class PathEvaluator:
         self._network = PathNetwork(
             instance, TravelTimes(instance, run), run, keeps_idle_sites=True
         )
+        self._others: PathTrial | None = None
+        """The trial whose sensors and value the timing begins with."""
         self._timing = self._new_timing(stops=16)
 
     @cached_property
@@ -77,17 +86,43 @@ class PathEvaluator:
         columns = found.sites.tolist(), found.opens.tolist(), found.closes.tolist()
         return list(map(Window, *columns, (tuple(sorted(each)) for each in members)))
 
-    def evaluate(self, sites: Numbers) -> PathTrial:
-        """Stop at these sites in this order, and wait wherever that pays. A site may come again."""
+    def evaluate(self, sites: Numbers, others: PathTrial | None = None) -> PathTrial:
+        """Stop at these sites in this order, and wait wherever that pays. A site may come again.
+
+        With `others`, this is one more charger beside those of that trial, whose times stay.
+        """
         order = as_numbers(sites, len(self.instance.sites), "site")
         if len(order) > len(self._timing.latest):
             self._timing = self._new_timing(2 * len(order))
+        if others is not self._others:
+            self._begin_after(others)
         times = np.empty(len(order))
         value, late, is_best = time_stops(self._timing, order, times)
-        return PathTrial(value, late, order, times, is_best, self._network)
+        if others is None:
+            return PathTrial(value, late, order, times, is_best, self._network, ())
+        late += others.infeasibility
+        return PathTrial(value, late, order, times, is_best, self._network, others._routes)
+
+    def _begin_after(self, others: PathTrial | None) -> None:
+        if others is not None and not (
+            isinstance(others, PathTrial) and others._network.instance == self.instance
+        ):
+            raise InputError("others: must be a trial of the same instance")
+        routes = () if others is None else others._routes
+        if len(routes) >= self.instance.chargers:
+            raise InputError(
+                f"others: that trial already uses all {self.instance.chargers} of the instance's chargers"
+            )
+        charged, first = (
+            np.packbits(self._network.charged(*routes), bitorder="little"),
+            self._timing.sets[0, 0],
+        )
+        first.view(np.uint8)[: len(charged)] = charged
+        self._timing.values[0, 0], self._others = 0.0 if others is None else others.value, others
 
     def _new_timing(self, stops: int) -> Timing:
         data = self._network.data
+        self._others = None
         shape, words = (stops + 1, _MOST_TIMINGS + 1), len(data.weights) // 64 + 1
         return Timing(
             data=data,

@@ -24,6 +24,7 @@ class PathSetting(Record):
     horizon: NonNegative = 100.0
     radius: NonNegative = 20.0
     charge_time: NonNegative = 0.0
+    chargers: Count = 1
     min_sensor_speed: Positive = 2.0
     max_sensor_speed: Positive = 5.0
     turns: Annotated[Whole, Field(le=1000)] = 0
@@ -36,7 +37,7 @@ def generate(setting: PathSetting, rng: np.random.Generator) -> dict[str, Any]:
     sensor_rng, site_rng = rng.spawn(2)
     half = setting.side / 2
     return {
-        **setting.model_dump(include={"speed", "horizon", "radius", "charge_time"}),
+        **setting.model_dump(include={"speed", "horizon", "radius", "charge_time", "chargers"}),
         "start": setting.start or Point(x=-half, y=0),
         "end": setting.end or Point(x=half, y=0),
         "sites": scatter(site_rng, "c", setting.sites, setting.side, corner=-half),

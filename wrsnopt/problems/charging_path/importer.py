@@ -26,7 +26,8 @@ def build(context: ImportContext) -> dict[str, Any]:
         customers = (
             None if context.reading.columns else orienteering.read(context.data, context.reading)
         )
-    return _from_tracks(context) if customers is None else _from_orienteering(context, customers)
+    fields = _from_tracks(context) if customers is None else _from_orienteering(context, customers)
+    return fields | {"chargers": context.settings.get("chargers", 1)}
 
 
 def _from_tracks(context: ImportContext) -> dict[str, Any]:

@@ -1,13 +1,16 @@
 """The data of a charging path, and its plans."""
 
 import itertools
-from typing import Annotated, Literal, Self
+from collections import Counter
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_serializer, model_validator
 
 from wrsnopt.core.instance import Instance, Named, Place, Point
-from wrsnopt.core.record import Coordinate, Id, NonNegative, Number, Positive, Record
+from wrsnopt.core.record import Coordinate, Count, Id, NonNegative, Number, Positive, Record, Whole
 from wrsnopt.core.text import counted, listing
+
+MOST_CHARGERS = 1000
 
 Fix = tuple[Coordinate, Coordinate, Coordinate]
 """A time, x and y."""
@@ -55,6 +58,10 @@ class ChargingPath(Instance):
     sensors: Named[MovingSensor]
     travel_times: tuple[tuple[NonNegative, ...], ...] | None = None
     """Over the start, the sites and the end. Replaces distance / speed."""
+    chargers: Annotated[Count, Field(le=MOST_CHARGERS)] = 1
+    """They are alike, and each has its own path."""
+
+    later_fields: ClassVar[tuple[str, ...]] = ("chargers",)
 
     @model_validator(mode="after")
     def _matrix_fits(self) -> Self:
@@ -78,12 +85,38 @@ class Stop(Record):
     time: Number
     charged: tuple[Id, ...] = ()
     """The sensors that are first charged here."""
+    charger: Whole = 1
+
+    @model_serializer(mode="wrap")
+    def _without_the_first_charger(self, serialize: Any) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in serialize(self).items()
+            if (name, value) != ("charger", 1)
+        }
 
 
 class PathPlan(Record):
     stops: tuple[Stop, ...]
+    """Those of each charger are in order of time."""
+
+    @property
+    def chargers(self) -> list[int]:
+        """The numbers of those that stop somewhere."""
+        return sorted({stop.charger for stop in self.stops})
+
+    @model_serializer(mode="wrap")
+    def _with_all_chargers_or_none(self, serialize: Any) -> dict[str, Any]:
+        data = serialize(self)
+        for stop in data.get("stops", ()) if self.chargers != [1] else ():
+            stop.setdefault("charger", 1)
+        return data
 
     def __str__(self) -> str:
         sensors = counted(sum(len(stop.charged) for stop in self.stops), "sensor")
+        if len(self.chargers) > 1:
+            counts = Counter(stop.charger for stop in self.stops)
+            parts = (f"{counted(counts[k], 'stop')} by charger {k}" for k in self.chargers)
+            return f"{counted(len(self.stops), 'stop')}, {sensors}: {listing(parts, most=6)}"
         stops = listing((f"{stop.site} at {stop.time:.5g} s" for stop in self.stops), most=6)
         return f"{counted(len(self.stops), 'stop')}, {sensors}: {stops}".removesuffix(": ")

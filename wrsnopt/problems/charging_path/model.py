@@ -1,7 +1,7 @@
 """The declarative model. models/charging-path.md sets each constraint beside its equation."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import pyomo.environ as pyo
@@ -28,16 +28,19 @@ def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.site_of = {slot: dag.network.site_id(dag.places[slot]) for slot in model.slots}
     model.time_of = {slot: float(dag.times[slot]) for slot in model.slots}
-    model.taken = pyo.Var(model.arcs, domain=pyo.Binary)
+    if (chargers := dag.network.chargers) == 1:
+        model.taken = pyo.Var(model.arcs, domain=pyo.Binary)
+    else:
+        model.taken = pyo.Var(model.arcs, domain=pyo.NonNegativeIntegers, bounds=(0, chargers))
     model.charged = pyo.Var(model.sensors, domain=pyo.Binary)
     weights = (sensor.weight * model.charged[sensor.id] for sensor in instance.sensors)
     model.weight_charged = pyo.Objective(expr=pyo.quicksum(weights), sense=pyo.maximize)
-    _add_path(model)
+    _add_paths(model, chargers)
     _add_coverage(model, dag)
     return model
 
 
-def _add_path(model: Model) -> None:
+def _add_paths(model: Model, chargers: int) -> None:
     leaving: Arcs = defaultdict(list)
     entering: Arcs = defaultdict(list)
     for arc in model.arcs:
@@ -50,12 +53,12 @@ def _add_path(model: Model) -> None:
 
     @model.Constraint()
     def leaves_start(model: Model) -> Relation:
-        """One path leaves the start."""
-        return sum(model.taken[arc] for arc in leaving[0]) == 1
+        """One path for each charger leaves the start."""
+        return sum(model.taken[arc] for arc in leaving[0]) == chargers
 
     @model.Constraint(model.slots)
     def goes_on(model: Model, slot: int) -> Relation:
-        """The path leaves each slot that it enters, so it can only stop at the end."""
+        """A path leaves each slot that it enters, so it can only stop at the end."""
         return model.visited[slot] == sum(model.taken[arc] for arc in leaving[slot])
 
 
@@ -67,28 +70,44 @@ def _add_coverage(model: Model, dag: SlotDag) -> None:
 
     @model.Constraint(model.sensors)
     def charged_when_met(model: Model, sensor: str) -> Relation:
-        """A sensor counts only if the path enters one of its slots from a slot without it."""
+        """A sensor counts only if a path enters one of its slots from a slot without it."""
         return model.charged[sensor] <= sum(model.taken[arc] for arc in meeting[sensor])
 
 
 def set_plan(model: Model, plan: PathPlan) -> None:
     dag = model.dag
-    path = dag.path_along(dag.network.route(plan))
-    arcs = set(itertools.pairwise(path))
-    charged = set(dag.network.sensor_ids(sensor for node in path for sensor in dag.members[node]))
-    set_values(model.taken, lambda arc: float(arc in arcs))
+    routes = dag.network.routes(plan)[: dag.network.chargers]
+    paths = [
+        dag.path_along(route) for route in routes + [[]] * (dag.network.chargers - len(routes))
+    ]
+    arcs = Counter(arc for path in paths for arc in itertools.pairwise(path))
+    charged = set(
+        dag.network.sensor_ids(sensor for _, head in arcs for sensor in dag.members[head])
+    )
+    set_values(model.taken, lambda arc: float(arcs[arc]))
     set_values(model.charged, lambda sensor: float(sensor in charged))
 
 
 def get_plan(model: Model) -> PathPlan:
-    path = sorted(head for (_, head), taken in model.taken.items() if (taken.value or 0) > 0.5)
-    return model.dag.plan(path)
+    """The flow, split into paths."""
+    heads: dict[int, list[int]] = defaultdict(list)
+    for (tail, head), taken in model.taken.items():
+        heads[tail] += [head] * round(taken.value or 0)
+    paths = [[head] for head in heads[0]]
+    for path in paths:
+        while heads[path[-1]]:
+            path.append(heads[path[-1]].pop())
+    return model.dag.plan(*paths)
 
 
 def warm_start(instance: ChargingPath, options: SlotOptions, run: Run) -> None:
     """On the DAG itself: a plan in continuous time might beat the model's own optimum."""
     dag = run.shared["dag"] = SlotDag(open_network(instance, run), options.slot, run)
-    run.offer(dag.plan(beam_path(dag, run)))
+    paths, taken = list[list[int]](), frozenset[int]()
+    while len(paths) < dag.network.chargers and len(taken) < len(dag.network.data.weights):
+        paths.append(beam_path(dag, run, taken))
+        taken = taken.union(*(dag.members[node] for node in paths[-1]))
+        run.offer(dag.plan(*paths))
 
 
 def why_infeasible(instance: ChargingPath) -> str:

@@ -16,11 +16,20 @@ from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 
 _MOST_ARROWS = 80
 _TIME_COLOURS = "viridis"
+_ROUTE_COLOURS = (
+    figures.RED,
+    figures.BLUE,
+    figures.GREEN,
+    figures.PURPLE,
+    figures.ORANGE,
+    figures.INK,
+)
 
 
 def draw(figure: Figure, instance: ChargingPath, plan: PathPlan | None) -> None:
     numbers = {site.id: number for number, site in enumerate(instance.sites)}
     stops = [stop for stop in (plan.stops if plan else ()) if stop.site in numbers]
+    stops.sort(key=lambda stop: stop.time)
     sites, times = [numbers[stop.site] for stop in stops], np.array([stop.time for stop in stops])
     charging = in_range(instance, sites, times)
     first_stops = {row: int(hits.argmax()) for row, hits in enumerate(charging) if hits.any()}
@@ -31,11 +40,16 @@ def draw(figure: Figure, instance: ChargingPath, plan: PathPlan | None) -> None:
     axes = figures.map_axes(figure, instance, grid[0] if first_stops else 111)
     figures.draw_sites(axes, instance.sites)
     _draw_tracks(axes, tracks, set(first_stops), instance.horizon)
-    route = positions([instance.start, *(instance.sites[site] for site in sites), instance.end])
-    if plan:
-        _draw_route(axes, route, instance.radius)
-    axes.scatter(*route[0], 80, figures.INK, marker=">", label="start", zorder=5)
-    axes.scatter(*route[-1], 110, "none", marker="s", ec=figures.INK, lw=1.3, label="end", zorder=5)
+    chargers = (plan.chargers or [1]) if plan else []
+    for charger, colour in zip(chargers, itertools.cycle(_ROUTE_COLOURS)):
+        own = (instance.sites[numbers[stop.site]] for stop in stops if stop.charger == charger)
+        name = f"charger {charger}" if instance.chargers > 1 else "route"
+        style = {"color": colour, "label": name if charger <= len(_ROUTE_COLOURS) else None}
+        route = positions([instance.start, *own, instance.end])
+        _draw_route(axes, route, instance.radius, len(chargers), style)
+    start, end = positions([instance.start, instance.end])
+    axes.scatter(*start, 80, figures.INK, marker=">", label="start", zorder=5)
+    axes.scatter(*end, 110, "none", marker="s", ec=figures.INK, lw=1.3, label="end", zorder=5)
     if first_stops:
         _draw_charging(axes, figure.add_subplot(grid[1]), instance, stops, first_stops, tracks)
     figures.legend_below(axes)
@@ -60,13 +74,17 @@ def _draw_tracks(axes: Any, tracks: list[Floats], charged: set[int], horizon: fl
             axes.scatter(*beginnings.T, figures.marker_size(len(tracks), 14), colour, lw=0)
 
 
-def _draw_route(axes: Any, route: Floats, radius: float) -> None:
+def _draw_route(
+    axes: Any, route: Floats, radius: float, routes: int, style: dict[str, Any]
+) -> None:
+    """The more `routes` there are, the lighter each is."""
     ranges = [Circle(point, radius) for point in np.unique(route[1:-1], axis=0)]
-    shade = 0.12 if radius < 0.2 * np.ptp(route, axis=0).max() else 0.0
-    axes.add_collection(PatchCollection(ranges, color=figures.ORANGE, alpha=shade, lw=0), False)
-    axes.plot(*route.T, "-o", color=figures.RED, lw=1.5, ms=3, label="route", zorder=3)
+    shade = 0.12 / routes**0.5 if radius < 0.2 * np.ptp(route, axis=0).max() else 0.0
+    tint = figures.ORANGE if routes == 1 else style["color"]
+    axes.add_collection(PatchCollection(ranges, color=tint, alpha=shade, lw=0), False)
+    axes.plot(*route.T, "-o", lw=1.5 / routes**0.2, ms=3, zorder=3, **style)
     legs = list(itertools.pairwise(route))
-    figures.draw_arrows(axes, legs[:: 1 + len(legs) // _MOST_ARROWS], figures.RED)
+    figures.draw_arrows(axes, legs[:: 1 + routes * len(legs) // _MOST_ARROWS], style["color"])
 
 
 def _draw_charging(
@@ -89,7 +107,8 @@ def _draw_charging(
     ranks = np.arange(1, len(rows) + 1)
     timeline.scatter(times, ranks, size, **style)
     texts = [
-        f"{name} at {stops[first_stops[row]].site}" for name, row in zip(names, rows, strict=True)
+        f"{name} at {stop.site}" + f" by {stop.charger}" * (instance.chargers > 1)
+        for name, stop in zip(names, (stops[first_stops[row]] for row in rows), strict=True)
     ]
     figures.label(timeline, np.column_stack([times, ranks]), texts, xytext=(6, -2))
     timeline.set(

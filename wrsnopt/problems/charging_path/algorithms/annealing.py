@@ -1,58 +1,85 @@
-"""Drives the annealing kernel through its cycles, and offers what it finds."""
+"""Drives the annealing kernel from given routes, and offers what it finds."""
 
-import itertools
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
+from wrsnopt.problems.charging_path.algorithms.breeding import Member
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.insertion import StopInserter
 from wrsnopt.problems.charging_path.kernels.moves import RouteAnnealing, anneal
-from wrsnopt.problems.charging_path.kernels.tour import NOBODY, Tour
-from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
-from wrsnopt.runtime.pacing import Task
+from wrsnopt.problems.charging_path.kernels.routes import (
+    NOBODY,
+    STOP,
+    Routes,
+    append_stop,
+    copy_routes,
+)
+from wrsnopt.problems.charging_path.kernels.steps import SmallSteps
+from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
 # Temperatures, as fractions of the root of an average stop's weight: about its random variation.
-_HOT, _COLD = 0.8, 0.1
-# Cycles take turns at valuing saved time at these fractions of the route's weight per second.
-_TIME_VALUES = (0.6, 0.2)
-_LARGEST_RUIN = 10
+HOT, WARM, _COLD = 0.8, 0.3, 0.1
+_TIME_VALUES = (0.1, 0.5)
+"""Saved time is valued between these fractions of a route's weight per second."""
+_MOST_STOPS = 1_000_000
+"""Of all the routes together."""
+_EXPONENTIALS = -np.log((np.arange(2048) + 0.5) / 2048)
 
 
-def searching(network: PathNetwork, run: Run, options: SearchOptions) -> Task:
-    rng = run.rng.spawn(1)[0]
-    data, unit = _with_mean_weight_one(network.data)
-    start = network.route(run.plan) if run.plan else []
-    annealing = RouteAnnealing(
-        data=data,
-        inserter=_inserter(network),
-        current=_tour(network, data, start),
-        trial=_tour(network, data, []),
-        best=_tour(network, data, []),
-        largest_ruin=_LARGEST_RUIN,
-    )
-    schedule = CoolingSchedule(run, options, first=60, patience=20_000 * data.sites)
-    offered = 0.0
-    for moves, time_value in zip(schedule.cycles(), itertools.cycle(_TIME_VALUES)):
-        best = annealing.best
-        annealing.temperature = _HOT * math.sqrt(best.value / max(best.length, 1))
-        annealing.cooling = (_COLD / _HOT) ** (1 / moves)
-        annealing.time_value = time_value * best.value / data.horizon
-        for _ in schedule.pace.slices(partial(anneal, annealing, rng), moves):
-            if best.value > offered:
-                offered, stops = best.value, slice(1, best.length + 1)
-                route = zip(best.places[stops].tolist(), best.earliest[stops].tolist(), strict=True)
-                run.offer_soon(offered * unit, partial(network.plan, list(route)))
-                schedule.note_improvement()
+class RouteAnnealer:
+    """Its values are in mean weights."""
+
+    def __init__(self, network: PathNetwork, run: Run, rng: np.random.Generator) -> None:
+        self._network, self._run, self._rng, self._pace = network, run, rng, Pace()
+        self._unit, self._offered = float(network.data.weights.mean()), 0.0
+        self.data = data = network.data.replace(weights=network.data.weights / self._unit)
+        current, trial, best = (_routes(network, data, ()) for _ in range(3))
+        steps = SmallSteps(
+            data=data,
+            routes=current,
+            neighbours=network.neighbours,
+            state=int(rng.integers(2**62)),
+            exponentials=_EXPONENTIALS,
+            spare=current.stops[0].copy(),
+        )
+        self._annealing = RouteAnnealing(
+            steps=steps, inserter=_inserter(network), trial=trial, best=best
+        )
+        self.value, self.stops = 0.0, 1
+        """Of the best plan of all the finished coolings."""
+
+    def cooling(self, start: Sequence[Route], heat: float, moves: int) -> Task:
+        network, annealing, best = self._network, self._annealing, self._annealing.best
+        annealing.steps.routes = _routes(network, self.data, start)
+        copy_routes(annealing.steps.routes, best)
+        annealing.temperature = heat * math.sqrt(self.value / self.stops)
+        annealing.cooling = (_COLD / heat) ** (1 / moves)
+        rate = self.value / network.busy_time / network.chargers
+        annealing.steps.time_value = rate * self._rng.uniform(*_TIME_VALUES)
+        for _ in self._pace.slices(partial(anneal, annealing, self._rng), moves):
+            if best.value > self._offered * (1 + 1e-9):
+                self._offered = best.value
+                self._run.offer_soon(best.value * self._unit, partial(network.plan, *_listed(best)))
             yield None
+        if best.value > self.value * (1 + 1e-9):
+            self.value, self.stops = best.value, int(best.lengths.sum())
+
+    def outcome(self) -> Member:
+        """The best plan of the last cooling."""
+        best, names = self._annealing.best, self._annealing.best.stop_of
+        times = best.stops["earliest"][best.route_of[names], best.position_of[names]]
+        shares = (times - self.data.opens.min()) / self._network.busy_time
+        return Member(best.value, _listed(best), np.where(names == NOBODY, -1.0, shares))
 
 
-def _with_mean_weight_one(data: PathData) -> tuple[PathData, float]:
-    unit = float(data.weights.mean())
-    return data.replace(weights=data.weights / unit), unit
+def _listed(routes: Routes) -> list[Route]:
+    rows = zip(routes.stops, routes.lengths.tolist(), strict=True)
+    return [stops[["place", "earliest"]][1 : length + 1].tolist() for stops, length in rows]
 
 
 def _inserter(network: PathNetwork) -> StopInserter:
@@ -63,34 +90,26 @@ def _inserter(network: PathNetwork) -> StopInserter:
         candidates=np.zeros(data.sites, dtype=np.int64),
         ratios=np.zeros(data.sites),
         biases=np.zeros(data.sites),
+        is_candidate=np.zeros(data.sites, dtype=bool),
+        open_routes=np.zeros(2, dtype=np.int64),
     )
 
 
-def _tour(network: PathNetwork, data: PathData, route: Route) -> Tour:
-    """Each stop of the route with its new sensors. The kernel sets the times."""
-    sensors = len(data.weights)
-    tour = Tour(
-        names=np.full(sensors + 3, NOBODY),
-        places=np.full(sensors + 3, data.sites),
-        opens=np.zeros(sensors + 3),
-        closes=np.zeros(sensors + 3),
-        earliest=np.zeros(sensors + 3),
-        latest=np.zeros(sensors + 3),
+def _routes(network: PathNetwork, data: PathData, given: Sequence[Route]) -> Routes:
+    """Each given stop has its new sensors, and comes as early as they allow."""
+    sensors, count = len(data.weights), network.chargers
+    stops = np.zeros((count, min(sensors, _MOST_STOPS // count) + 5), dtype=STOP)
+    stops["place"][:, :2], stops["latest"][:, 1] = (data.sites, data.sites + 1), data.horizon
+    routes = Routes(
+        stops=stops,
+        lengths=np.zeros(count, dtype=np.int64),
+        drivings=np.full(count, data.lags[data.sites, data.sites + 1]),
         stop_of=np.full(sensors, NOBODY),
         next_member=np.full(sensors, NOBODY),
+        route_of=np.zeros(sensors, dtype=np.int64),
+        position_of=np.zeros(sensors, dtype=np.int64),
     )
-    for site, time in route:
-        passes = network.passes_at(site, time)
-        passes = passes[tour.stop_of[data.sensors[passes]] == NOBODY]
-        if len(members := data.sensors[passes]):
-            at = tour.length = tour.length + 1
-            tour.names[at] = tour.stop_of[members] = members[0]
-            tour.next_member[members[:-1]] = members[1:]
-            tour.places[at], tour.earliest[at] = site, time
-            tour.opens[at], tour.closes[at] = (
-                data.opens[passes].max(),
-                data.closes[passes].min(),
-            )
-            tour.value += data.weights[members].sum()
-    tour.driving = data.horizon
-    return tour
+    for number, route in enumerate(given[:count]):
+        for site, time in route:
+            append_stop(routes, data, number, site, time)
+    return routes

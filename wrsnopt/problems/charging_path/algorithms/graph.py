@@ -12,7 +12,8 @@ def to_networkx(dag: SlotDag, with_isolated: bool) -> nx.DiGraph:
     names: dict[int, Any] = {0: "start", dag.end: "end"}
     places = {site.id: site for site in instance.sites}
     graph: nx.DiGraph = nx.DiGraph(
-        weights={sensor.id: sensor.weight for sensor in instance.sensors}
+        weights={sensor.id: sensor.weight for sensor in instance.sensors},
+        chargers=instance.chargers,
     )
     for node in range(dag.end + 1) if with_isolated else sorted({0, *dag.heads.tolist()}):
         site = None if node in names else network.site_id(dag.places[node])

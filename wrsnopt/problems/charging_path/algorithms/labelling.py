@@ -72,10 +72,11 @@ class Labeller:
         target: float = 0,
         step: float = 0,
         leeway: float = 0,
+        lists_all: bool = False,
     ) -> Task:
         """With a `step`, only for paths of at least `target`. Raises `OutOfMemory`."""
         labels = self.labels = self._root(prizes, target, step)
-        labels.leeway = leeway
+        labels.leeway, labels.lists_all = leeway, lists_all
         for _ in self._pace.slices(lambda most: settle(labels, completion, most)):
             if not labels.waiting:
                 return
@@ -83,16 +84,27 @@ class Labeller:
                 self._grow()
             yield None
 
-    def best_labels(self) -> list[int]:
-        path, label = [], self.labels.best
+    def route_to(self, label: int) -> list[tuple[int, float]]:
+        labels = self.labels
+        return [(int(labels.places[k]), float(labels.times[k])) for k in self._path_to(label)]
+
+    def counts(self, label: int) -> Floats:
+        """How often the path to this label meets each sensor that it does not remember."""
+        labels, data = self.labels, self.data
+        counts = np.zeros(len(data.weights))
+        for stop in self._path_to(label):
+            site, time = labels.places[stop], labels.times[stop]
+            own = slice(*data.first_pass[site : site + 2])
+            met = data.sensors[own][(data.opens[own] <= time) & (time <= data.closes[own])]
+            counts[met] += 1 - (labels.sets[labels.parents[stop], met >> 6] >> (met & 63) & 1)
+        return counts
+
+    def _path_to(self, label: int) -> list[int]:
+        path = []
         while label:
             path.append(label)
             label = int(self.labels.parents[label])
         return path[::-1]
-
-    def best_route(self) -> list[tuple[int, float]]:
-        labels = self.labels
-        return [(int(labels.places[k]), float(labels.times[k])) for k in self.best_labels()]
 
     def _root(self, prizes: Floats, target: float, step: float) -> Labels:
         data = self.data

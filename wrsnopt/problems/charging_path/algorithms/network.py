@@ -1,21 +1,26 @@
 """An instance as arrays: the sites and sensors that matter, their passes, and the lags between."""
 
+import copy
+import heapq
+import itertools
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.problems.charging_path.algorithms.passes import find_passes, time_slack
-from wrsnopt.problems.charging_path.algorithms.travel import TravelTimes
-from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan, Stop
+from wrsnopt.problems.charging_path.algorithms.travel import TravelTimes, Visit, plan_of_visits
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.run import Run
 
 MOST_SITES = 6_000
 """Of those that a sensor passes. The lags between them are a dense matrix."""
+_NEIGHBOURS = 64
 
 Route = Sequence[tuple[int, float]]
 """Stops as the network's site numbers and times."""
@@ -56,7 +61,11 @@ class PathNetwork:
             sensors=sensors,
             weights=np.array([instance.sensors[k].weight for k in self.sensor_numbers.tolist()]),
         )
+        if len(sites) and not keeps_idle_sites:
+            _count_idle_ends(self.data)
         self.total_weight = math.fsum(self.data.weights)
+        self.chargers = max(1, min(instance.chargers, len(self.sensor_numbers)))
+        """More than one for each sensor are of no use."""
         self.step = _least_step(self.data.weights)
         """A better plan is better by at least this."""
 
@@ -72,23 +81,62 @@ class PathNetwork:
         is_open = (data.opens[first:end] <= time + slack) & (time <= data.closes[first:end])
         return first + np.flatnonzero(is_open)
 
-    def plan(self, route: Route) -> PathPlan:
+    @cached_property
+    def neighbours(self) -> Ints:
+        """For each place, the sites that are quickest to reach. For the end, those that lead to it."""
+        data, count = self.data, min(_NEIGHBOURS, self.data.sites)
+        nearest = np.empty((data.sites + 2, count), dtype=np.int64)
+        for place, row in enumerate(nearest):
+            trips = data.lags[place, :-2] if place <= data.sites else data.lags_to[place, :-2]
+            near = np.argpartition(trips, count - 1)[:count]
+            row[:] = near[np.argsort(trips[near], kind="stable")]
+        return nearest
+
+    @cached_property
+    def busy_time(self) -> float:
+        """From the first pass to the last. It is above 0."""
+        return float(self.data.closes.max() - self.data.opens.min() + 1e-6 * self.data.horizon)
+
+    def charged(self, *routes: Route) -> Bools:
+        is_charged = np.zeros(len(self.data.weights), dtype=bool)
+        for site, time in itertools.chain(*routes):
+            is_charged[self.data.sensors[self.passes_at(site, time)]] = True
+        return is_charged
+
+    def without(self, *routes: Route) -> "PathNetwork":
+        """For one more charger: the passes of the sensors that these routes leave. All numbers stay."""
+        rest, data = copy.copy(self), self.data
+        kept = ~self.charged(*routes)[data.sensors]
+        rest.pass_sites = self.pass_sites[kept]
+        rest.data = data.replace(
+            first_pass=np.searchsorted(rest.pass_sites, np.arange(data.sites + 1)),
+            opens=data.opens[kept],
+            closes=data.closes[kept],
+            sensors=data.sensors[kept],
+        )
+        return rest
+
+    def plan(self, *routes: Route) -> PathPlan:
         """Stops that charge nobody new are left out, and those that a shortcut needs are put in."""
         is_charged = np.zeros(len(self.data.weights), dtype=bool)
-        stops, at, since = [], self._travel.start, 0.0
-        for site, time in route:
+        visits: list[list[Visit]] = [[] for _ in routes]
+        timed = (
+            zip(route, itertools.repeat(own)) for route, own in zip(routes, visits, strict=True)
+        )
+        for (site, time), own in heapq.merge(*timed, key=lambda item: item[0][1]):
             sensors = self.data.sensors[self.passes_at(site, time)]
             if len(new := np.sort(sensors[~is_charged[sensors]])):
                 is_charged[new] = True
-                stops += self._stops_on_the_way(at, since, self._places[site])
-                charged = tuple(self.sensor_ids(new))
-                stops.append(Stop(site=self.site_id(site), time=time, charged=charged))
-                at, since = self._places[site], time
-        return PathPlan(stops=(*stops, *self._stops_on_the_way(at, since, self._travel.end)))
+                own.append((self._places[site], time, tuple(self.sensor_ids(new))))
+        return plan_of_visits(self.instance, self._travel, list(filter(None, visits)))
 
-    def route(self, plan: PathPlan) -> Route:
+    def routes(self, plan: PathPlan) -> list[Route]:
+        """Of the chargers that stop somewhere."""
         numbers = {self.site_id(site): site for site in range(self.data.sites)}
-        return [(numbers[stop.site], stop.time) for stop in plan.stops if stop.site in numbers]
+        routes: dict[int, list[tuple[int, float]]] = {}
+        for stop in (stop for stop in plan.stops if stop.site in numbers):
+            routes.setdefault(stop.charger, []).append((numbers[stop.site], stop.time))
+        return list(routes.values())
 
     def rounded_down(self, bound: float) -> float:
         """No plan has a value between two steps."""
@@ -99,9 +147,19 @@ class PathNetwork:
     def has_steps(self) -> bool:
         return self.step > 2e-7 * self.data.weights.max()
 
-    def _stops_on_the_way(self, origin: int, time: float, goal: int) -> list[Stop]:
-        sites, between = self.instance.sites, self._travel.on_the_way(origin, goal)
-        return [Stop(site=sites[site].id, time=time + lag) for site, lag in between]
+
+def _count_idle_ends(data: PathData) -> None:
+    """Nobody can be charged at a site before its first pass or after its last.
+
+    With those times in the lags from the start and to the end, the search does not take a short
+    drive for a gain where the charger would only wait.
+    """
+    start, end, firsts = data.sites, data.sites + 1, data.first_pass[:-1]
+    after = data.horizon * (1 - 1e-12) - np.maximum.reduceat(data.closes, firsts)
+    data.lags[start, :start] = np.maximum(data.lags[start, :start], data.opens[firsts])
+    data.lags[:start, end] = np.maximum(data.lags[:start, end], after)
+    data.lags[start, end] = max(data.lags[start, end], data.horizon)
+    data.lags_to[:, start], data.lags_to[end] = data.lags[start], data.lags[:, end]
 
 
 def _least_step(weights: Floats) -> float:
@@ -146,10 +204,7 @@ def open_network(instance: ChargingPath, run: Run) -> PathNetwork:
         if reason := too_far(instance, travel):
             run.prove_infeasible(reason)
         else:
-            between = travel.on_the_way(travel.start, travel.end)
-            run.offer(
-                PathPlan(stops=tuple(Stop(site=instance.sites[k].id, time=t) for k, t in between))
-            )
+            run.offer(plan_of_visits(instance, travel, []))
             network = network_of(instance, run)
     if reason:
         raise Stopped

@@ -2,16 +2,17 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Positive
-from wrsnopt.problems.charging_path.algorithms.annealing import searching
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
+from wrsnopt.problems.charging_path.algorithms.search import searching
+from wrsnopt.problems.charging_path.algorithms.team_proof import TeamProver
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
-_WARM_UP = SearchOptions(iterations=100)
+_WARM_UP = SearchOptions(iterations=60)
 
 
 class ProofOptions(Options):
@@ -31,15 +32,18 @@ def search_and_prove(
     run.prove_bound(network.total_weight)
     with run.phase("warm_start", run.remaining / 4):
         share_time(run, {searching(network, run, _WARM_UP): 1.0})
-    prover = LabelProver(network, run, 1e6 * options.memory)
+    prover = (LabelProver if network.chargers == 1 else TeamProver)(
+        network, run, 1e6 * options.memory
+    )
 
     def proving() -> Task:
         yield from prover.proving()
         if not outlives_proof:
             raise Stopped
 
-    with run.phase("solve", min(0.1, run.remaining / 10)):
-        share_time(run, {prover.trying_plainly(): 1.0})
+    if isinstance(prover, LabelProver):
+        with run.phase("solve", min(0.1, run.remaining / 10)):
+            share_time(run, {prover.trying_plainly(): 1.0})
     with run.phase("solve"):
         searches = (
             searching(network, run, SearchOptions()) for _ in range(max(1, run.threads - 1))

@@ -25,7 +25,7 @@ class SensorPricing:
     def improving(self, rounds: int, neighbours: int, leeway: float) -> Task:
         """Rough searches steer the prices. A last, strict one proves the bound and is kept."""
         network, weights = self._network, self._network.data.weights
-        self.backward.memory = _neighbourhoods(network, neighbours)
+        self.backward.memory = neighbourhoods(network, neighbours)
         self._shares, least, stalls = self._best_shares, np.inf, 0
         for _ in range(rounds):
             prizes = weights * (1 - self._shares)
@@ -36,7 +36,7 @@ class SensorPricing:
                 self._best_shares, least, stalls = self._shares, estimate, 0
             elif (stalls := stalls + 1) % 4 == 0:
                 self._stride = max(0.02, 0.6 * self._stride)
-            self._step(estimate, self._counts())
+            self._step(estimate, self.backward.counts(self.backward.labels.best))
             yield None
         yield from self.backward.searching(weights * (1 - self._best_shares), self._completion)
         self._run.prove_bound(network.rounded_down(self._value() * (1 + 1e-12)))
@@ -48,17 +48,6 @@ class SensorPricing:
             (self._network.data.weights - labels.prizes).sum() + labels.values[labels.best]
         )
 
-    def _counts(self) -> Floats:
-        """How often the best relaxed path collects each sensor's prize."""
-        labels, data = self.backward.labels, self.backward.data
-        counts = np.zeros(len(self._shares))
-        for label in self.backward.best_labels():
-            site, time = labels.places[label], labels.times[label]
-            own = slice(*data.first_pass[site : site + 2])
-            met = data.sensors[own][(data.opens[own] <= time) & (time <= data.closes[own])]
-            counts[met] += 1 - (labels.sets[labels.parents[label], met >> 6] >> (met & 63) & 1)
-        return counts
-
     def _step(self, estimate: float, counts: Floats) -> None:
         weights = self._network.data.weights
         self._direction = 0.6 * self._direction + 0.4 * (counts - 1)
@@ -69,7 +58,7 @@ class SensorPricing:
         self._shares = np.clip(self._shares + np.clip(length * direction, -0.25, 0.25), 0, 1)
 
 
-def _neighbourhoods(network: PathNetwork, neighbours: int) -> Ints:
+def neighbourhoods(network: PathNetwork, neighbours: int) -> Ints:
     """For each site, the sensors of the sites so near that a round trip to them is cheap."""
     data = network.data
     own = np.zeros((data.sites, len(data.weights) // 64 + 1), dtype=np.int64)

@@ -73,7 +73,7 @@ class LabelProver:
             labels = forward.labels
             if labels.values[labels.best] > offered + step:
                 offered = labels.values[labels.best]
-                run.offer(network.plan(forward.best_route()))
+                run.offer(network.plan(forward.route_to(labels.best)))
             labels.target = max(labels.target, (run.objective or 0.0) + step)
             if is_finished or labels.count > most_labels:
                 run.count("labels", labels.count)

@@ -66,9 +66,11 @@ class SlotDag:
         charged = frozenset().union(*(self.members[node] for node in path))
         return float(self.network.data.weights[sorted(charged)].sum())
 
-    def plan(self, path: list[int]) -> PathPlan:
-        stops = [node for node in path if 0 < node < self.end]
-        return self.network.plan([(int(self.places[k]), float(self.times[k])) for k in stops])
+    def route(self, path: list[int]) -> Route:
+        return [(int(self.places[k]), float(self.times[k])) for k in path if 0 < k < self.end]
+
+    def plan(self, *paths: list[int]) -> PathPlan:
+        return self.network.plan(*map(self.route, paths))
 
     def path_along(self, route: Route) -> list[int]:
         """A path to the end that charges what the route does, wherever its slots allow."""
@@ -163,11 +165,11 @@ def _too_large(size: str) -> InputError:
     )
 
 
-def beam_path(dag: SlotDag, run: Run, width: int = 6) -> list[int]:
-    """A good path quickly: only the few best ways to each node are taken further."""
+def beam_path(dag: SlotDag, run: Run, taken: frozenset[int], width: int = 6) -> list[int]:
+    """A good path for the sensors not `taken`: only the few best ways to each node are taken further."""
     weights, members = dag.network.data.weights.tolist(), dag.members
     ways: list[dict[frozenset[int], tuple[float, tuple]]] = [{} for _ in members]
-    ways[0][frozenset()] = (0.0, (0, None))
+    ways[0][taken] = (0.0, (0, None))
     for node in range(dag.end):
         run.stop_if_expired()
         best = sorted(ways[node].items(), key=lambda way: -way[1][0])[:width]

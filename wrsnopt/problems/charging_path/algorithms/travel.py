@@ -3,8 +3,11 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints, distances, positions
-from wrsnopt.problems.charging_path.instance import ChargingPath
+from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan, Stop
 from wrsnopt.runtime.run import Run
+
+Visit = tuple[int, float, tuple[str, ...]]
+"""A site, a time, and the sensors that are first charged then."""
 
 
 class TravelTimes:
@@ -37,6 +40,25 @@ class TravelTimes:
         lag = float(self._lags[origin, via])
         onward = [(site, lag + more) for site, more in self.on_the_way(via, goal)]
         return [*self.on_the_way(origin, via), (via, lag), *onward]
+
+
+def plan_of_visits(
+    instance: ChargingPath, travel: TravelTimes, routes: list[list[Visit]]
+) -> PathPlan:
+    """With the stops that shortcuts need, also for idle chargers that are too slow without them."""
+    matrix, sites, stops = instance.travel_times, instance.sites, []
+    listed = instance.chargers if matrix and matrix[0][-1] > instance.horizon else 1
+    for charger, visits in enumerate(routes + [[]] * (listed - len(routes)), 1):
+        at, since = travel.start, 0.0
+        for place, time, charged in (*visits, (travel.end, 0.0, ())):
+            for site, lag in travel.on_the_way(at, place):
+                stops.append(Stop(site=sites[site].id, time=since + lag, charger=charger))
+            if place != travel.end:
+                stops.append(
+                    Stop(site=sites[place].id, time=time, charged=charged, charger=charger)
+                )
+            at, since = place, time
+    return PathPlan(stops=tuple(stops))
 
 
 def _with_shortcuts(lags: Floats, sites: int, run: Run) -> tuple[Floats, Ints]:

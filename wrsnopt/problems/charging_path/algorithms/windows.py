@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.runtime.run import Run
 
 
@@ -72,6 +72,20 @@ def walk(
         is_open[pick] = only_useful
         route.append((at, now))
     return route
+
+
+def walks(
+    network: PathNetwork,
+    choose: Callable[[Floats, Floats], int],
+    run: Run,
+    only_useful: bool = True,
+) -> list[Route]:
+    """One charger after another, each among the sensors that are left."""
+    routes: list[Route] = []
+    while len(routes) < network.chargers and len(network.pass_sites) and not run.expired:
+        routes.append(walk(Windows(network), choose, run, only_useful))
+        network = network.without(routes[-1])
+    return routes
 
 
 def best_ratio(gains: Floats, durations: Floats) -> int:

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_path.kernels.data import PathData
-from wrsnopt.problems.charging_path.kernels.tour import NOBODY, Tour, assign, mend, open_stop
+from wrsnopt.problems.charging_path.kernels.routes import NOBODY, Routes, assign, insert_stop, mend
+
+_MOST_NEW_STOPS = 100
 
 
 class StopInserter(Struct):
@@ -24,89 +26,96 @@ class StopInserter(Struct):
     candidates: Ints
     ratios: Floats
     biases: Floats
+    count: int = 0
+    is_candidate: Bools
+    open_routes: Ints
+    """Those that may get new stops."""
+    open_count: int = 0
+    route: int = 0
     position: int = 0
     time: float = 0.0
 
 
 @routine
-def fill(
-    tour: Tour, data: PathData, inserter: StopInserter, rng: np.random.Generator, most: int
-) -> None:
-    """Add at most `most` stops. A site's ratio is computed again only when it is the best."""
-    sites, ratios, count = inserter.candidates, inserter.ratios, 0
-    _take_on_passers(tour, data)
-    for site in range(data.sites):
-        ratio = _best_stop(tour, data, inserter, site)
+def suggest(inserter: StopInserter, site: int) -> None:
+    if not inserter.is_candidate[site]:
+        inserter.is_candidate[site], inserter.candidates[inserter.count] = True, site
+        inserter.count += 1
+
+
+@routine
+def fill(routes: Routes, data: PathData, inserter: StopInserter, rng: np.random.Generator) -> None:
+    """Add stops at the suggested sites. A site's ratio is computed again only when it is the best."""
+    sites, ratios, count, most = inserter.candidates, inserter.ratios, 0, _MOST_NEW_STOPS
+    _take_on_passers(routes, data, inserter)
+    for site in sites[: inserter.count]:
+        inserter.is_candidate[site], ratio = False, _best_stop(routes, data, inserter, site)
         if ratio > 0:
             inserter.biases[site] = 1 - inserter.noise * rng.random()
             sites[count], ratios[count] = site, ratio * inserter.biases[site]
             count += 1
+    inserter.count = 0
     while count > 0 and most > 0:
         best, runner_up = 0, 0.0
         for k in range(1, count):
             runner_up = max(runner_up, min(ratios[k], ratios[best]))
             best = k if ratios[k] > ratios[best] else best
         site = sites[best]
-        ratios[best] = _best_stop(tour, data, inserter, site) * inserter.biases[site]
+        ratios[best] = _best_stop(routes, data, inserter, site) * inserter.biases[site]
         if ratios[best] == 0:
             count -= 1
             sites[best], ratios[best] = sites[count], ratios[count]
         elif ratios[best] >= runner_up:
-            add_stop(tour, data, inserter.position, site, inserter.time)
+            insert_stop(routes, data, inserter.route, inserter.position, site, inserter.time)
             most -= 1
-    _take_on_passers(tour, data)
+    _take_on_passers(routes, data, inserter)
 
 
 @routine
-def add_stop(tour: Tour, data: PathData, at: int, site: int, time: float) -> None:
-    """A stop for all the uncharged sensors in range at that time. Later stops may fall out."""
-    open_stop(tour, at, site)
-    for k in range(data.first_pass[site], data.first_pass[site + 1]):
-        if data.opens[k] <= time <= data.closes[k] and tour.stop_of[data.sensors[k]] == NOBODY:
-            assign(tour, data, at, k)
-    mend(tour, data)
-
-
-@routine
-def _take_on_passers(tour: Tour, data: PathData) -> None:
+def _take_on_passers(routes: Routes, data: PathData, inserter: StopInserter) -> None:
     """Let each stop also charge whoever is in range at its earliest time."""
-    before = tour.value
-    for at in range(1, tour.length + 1):
-        site, time = tour.places[at], tour.earliest[at]
-        for k in range(data.first_pass[site], data.first_pass[site + 1]):
-            if data.opens[k] > time:
-                break
-            if data.closes[k] >= time and tour.stop_of[data.sensors[k]] == NOBODY:
-                assign(tour, data, at, k)
-    if tour.value > before:
-        mend(tour, data)
+    for route in inserter.open_routes[: inserter.open_count]:
+        before = routes.value
+        for at in range(1, routes.lengths[route] + 1):
+            site, time = routes.stops[route, at].place, routes.stops[route, at].earliest
+            for k in range(data.first_pass[site], data.first_pass[site + 1]):
+                if data.opens[k] > time:
+                    break
+                if data.closes[k] >= time and routes.stop_of[data.sensors[k]] == NOBODY:
+                    assign(routes, data, route, at, k)
+        if routes.value > before:
+            mend(routes, data, route)
 
 
 @routine
-def _best_stop(tour: Tour, data: PathData, inserter: StopInserter, site: int) -> float:
-    """The best ratio of a new stop at the site, or 0. Leaves its position and time in `inserter`."""
+def _best_stop(routes: Routes, data: PathData, inserter: StopInserter, site: int) -> float:
+    """The best ratio of a new stop at the site, or 0. Leaves where and when it is in `inserter`."""
     opens, closes = math.inf, -math.inf
     for k in range(data.first_pass[site], data.first_pass[site + 1]):
-        if tour.stop_of[data.sensors[k]] == NOBODY:
+        if routes.stop_of[data.sensors[k]] == NOBODY:
             opens, closes = min(opens, data.opens[k]), max(closes, data.closes[k])
     best, inward, outward = 0.0, data.lags_to[site], data.lags[site]
-    for at in range(1, tour.length + 2):
-        before, after = tour.places[at - 1], tour.places[at]
-        arrival = tour.earliest[at - 1] + inward[before]
-        if arrival > closes:
-            break
-        last = tour.latest[at] - outward[after]
-        if max(arrival, opens) <= last:
-            detour = max(0.0, inward[before] + outward[after] - data.lags[before, after])
-            ratio, time = _best_time(tour, data, inserter, site, arrival, last, detour)
-            if ratio > best:
-                best, inserter.position, inserter.time = ratio, at, time
+    for route in inserter.open_routes[: inserter.open_count * (opens <= closes)]:
+        stops = routes.stops[route]
+        for at in range(1, routes.lengths[route] + 2):
+            if stops[at].latest < opens:
+                continue
+            before, after = stops[at - 1].place, stops[at].place
+            arrival = stops[at - 1].earliest + inward[before]
+            if arrival > closes:
+                break
+            last = stops[at].latest - outward[after]
+            if max(arrival, opens) <= last:
+                detour = max(0.0, inward[before] + outward[after] - data.lags[before, after])
+                ratio, time = _best_time(routes, data, inserter, site, arrival, last, detour)
+                if ratio > best:
+                    best, inserter.route, inserter.position, inserter.time = ratio, route, at, time
     return best
 
 
 @routine
 def _best_time(
-    tour: Tour,
+    routes: Routes,
     data: PathData,
     inserter: StopInserter,
     site: int,
@@ -119,13 +128,13 @@ def _best_time(
     for k in range(data.first_pass[site], data.first_pass[site + 1]):
         if data.opens[k] > last:
             break
-        if data.closes[k] < arrival or tour.stop_of[data.sensors[k]] != NOBODY:
+        if data.closes[k] < arrival or routes.stop_of[data.sensors[k]] != NOBODY:
             continue
         time = max(arrival, data.opens[k])
         weight += data.weights[data.sensors[k]]
         while data.closes[inserter.by_closing[closed]] < time:
             gone = inserter.by_closing[closed]
-            if data.closes[gone] >= arrival and tour.stop_of[data.sensors[gone]] == NOBODY:
+            if data.closes[gone] >= arrival and routes.stop_of[data.sensors[gone]] == NOBODY:
                 weight -= data.weights[data.sensors[gone]]
             closed += 1
         cost = inserter.least_cost + detour + inserter.waiting_cost * (time - arrival)

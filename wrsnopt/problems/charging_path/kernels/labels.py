@@ -31,6 +31,8 @@ class Labels(Struct):
     step: float
     leeway: float
     """Above 0, labels that are nearly dominated are dropped too, and nothing is proven."""
+    lists_all: bool = False
+    """Keep every largest set of sensors that reaches the target, and not just the best one."""
     count: int = 1
     best: int = 0
     places: Ints
@@ -122,11 +124,11 @@ def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, t
             include(charged, data.sensors[k])
             value += 0.0 if holds(before, data.sensors[k]) else labels.prizes[data.sensors[k]]
     reach = labels.reach[site, _period(labels, time)]
-    for word in range(len(charged)):
+    for word in range(0 if labels.lists_all else len(charged)):
         charged[word] &= reach[word]
     labels.places[new], labels.parents[new] = site, parent
     labels.times[new], labels.values[new] = time, value
-    if value > labels.values[labels.best]:
+    if value > labels.values[labels.best] and not labels.lists_all:
         labels.best = new
         if labels.step > 0:
             labels.target = max(labels.target, value + labels.step)
@@ -146,6 +148,8 @@ def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, t
 def _is_dominated(labels: Labels, label: int) -> bool:
     """An earlier label there leads by at least the prizes that only this one can still collect."""
     site, value, charged = labels.places[label], labels.values[label], labels.sets[label]
+    if labels.lists_all:
+        return _is_contained(labels, site, value, charged)
     value -= labels.leeway
     reach, rivals = labels.reach[site, _period(labels, labels.times[label])], 0
     for band in range(labels.top_band[site], _band(labels, value) - 1, -1):
@@ -157,6 +161,22 @@ def _is_dominated(labels: Labels, label: int) -> bool:
                 lead -= word_weight(spent, word, labels.prizes)
                 word += 1
             if lead >= 0:
+                return True
+            rival, rivals = labels.next_on_shelf[rival], rivals + 1
+    return False
+
+
+@routine
+def _is_contained(labels: Labels, site: int, value: float, charged: Ints) -> bool:
+    """An earlier label there has all its sensors."""
+    rivals = 0
+    for band in range(labels.top_band[site], _band(labels, value * (1 - 1e-9)) - 1, -1):
+        rival = labels.shelves[site, band]
+        while rival > 0 and rivals < _MOST_RIVALS:
+            word = 0
+            while word < len(charged) and charged[word] & ~labels.sets[rival, word] == 0:
+                word += 1
+            if word == len(charged):
                 return True
             rival, rivals = labels.next_on_shelf[rival], rivals + 1
     return False

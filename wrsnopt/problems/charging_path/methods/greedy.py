@@ -2,7 +2,7 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.windows import Windows, best_ratio, walk
+from wrsnopt.problems.charging_path.algorithms.windows import best_ratio, walks
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 from wrsnopt.runtime.run import Run
 
@@ -10,4 +10,4 @@ from wrsnopt.runtime.run import Run
 def solve(instance: ChargingPath, options: Options, run: Run) -> PathPlan:
     """The paper's baseline: always go on to the window with the most new weight per second."""
     network = open_network(instance, run)
-    return network.plan(walk(Windows(network), best_ratio, run))
+    return network.plan(*walks(network, best_ratio, run))

@@ -1,11 +1,14 @@
 """The paper's layer-wise pruning algorithm, OCP-LPA (§4)."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
-from wrsnopt.problems.charging_path.algorithms.network import open_network
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route, open_network
 from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, SlotOptions
-from wrsnopt.problems.charging_path.algorithms.windows import Windows, best_ratio, walk
+from wrsnopt.problems.charging_path.algorithms.windows import Windows, best_ratio, walk, walks
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.problems.charging_path.kernels.marking import Layer, collect_futures, keep_tails, mark
 from wrsnopt.runtime.pacing import Pace
@@ -17,40 +20,60 @@ _MOST_MEMO_WORDS = 2**23
 def solve(instance: ChargingPath, options: SlotOptions, run: Run) -> None:
     """The paper's method: on the slot DAG, prune the arcs that cannot beat the best path, in layers."""
     network = open_network(instance, run)
+    if instance.chargers > 1:
+        _one_after_another(network, options, run)
+        return
     greedy = walk(Windows(network), best_ratio, run)
     run.offer(network.plan(greedy))  # Algorithm 1 keeps it unless a path on the slots is better
     with run.phase("build"):
         dag = SlotDag(network, options.slot, run)
-    run.details |= {"slots": dag.end + 1, "arcs": len(dag.heads)}
-    best = _offer(dag, dag.path_along(greedy), run)
-    tails, heads = dag.tails, dag.heads
-    while True:
-        layer = _layer(dag, tails, heads, best + 0.5 * network.step)
-        run.count("layers")
-        best = _marked(dag, layer, best, run)
-        if not layer.best_length:
-            break
-        keep_tails(layer)
-        tails, heads = tails[layer.promising], heads[layer.promising]
+    best = 0.0
+    for path in _better_paths(dag, greedy, run):
+        run.offer_discrete(dag.plan(path), best := dag.value(path))
     run.prove_discrete_bound(best)
     if best >= network.total_weight - 0.5 * network.step:
         run.prove_bound(network.total_weight)
 
 
-def _marked(dag: SlotDag, layer: Layer, best: float, run: Run) -> float:
-    """Mark the whole layer, and offer each better path as it turns up."""
-    for _ in Pace(first=1000).slices(lambda most: mark(layer, most)):
-        if layer.best_value > best + 0.25 * dag.network.step:
-            best = _offer(dag, layer.best_path[: layer.best_length].tolist(), run)
-        if layer.depth < 0:
-            break
-        run.stop_if_expired()
-    return best
+def _one_after_another(network: PathNetwork, options: SlotOptions, run: Run) -> None:
+    """Each charger has an equal part of the time that is left."""
+    run.details["note"] = "lpa plans one charger after another, so it proves nothing for several"
+    run.offer(network.plan(*walks(network, best_ratio, run)))
+    rest, weights, routes = network, network.data.weights, list[Route]()
+    while len(routes) < network.chargers and len(rest.pass_sites):
+        route: Route = walk(Windows(rest), best_ratio, run)
+        is_finished = False
+        with run.phase("solve", 0.9 * run.remaining / (network.chargers - len(routes))):
+            dag = SlotDag(rest, options.slot, run)
+            for path in _better_paths(dag, route, run):
+                if dag.value(path) > weights[rest.charged(route)].sum():
+                    route = dag.route(path)
+            is_finished = True
+        run.timed_out |= not is_finished
+        routes, rest = [*routes, route], rest.without(route)
+        run.offer(network.plan(*routes))
 
 
-def _offer(dag: SlotDag, path: list[int], run: Run) -> float:
-    run.offer_discrete(dag.plan(path), dag.value(path))
-    return dag.value(path)
+def _better_paths(dag: SlotDag, first: Route, run: Run) -> Iterator[list[int]]:
+    """From the route moved onto the slots, each better than the last, up to the best."""
+    run.count("slots", dag.end + 1)
+    run.count("arcs", len(dag.heads))
+    yield (path := dag.path_along(first))
+    best, tails, heads, step = dag.value(path), dag.tails, dag.heads, dag.network.step
+    while True:
+        layer = _layer(dag, tails, heads, best + 0.5 * step)
+        run.count("layers")
+        for _ in Pace(first=1000).slices(partial(mark, layer)):
+            if layer.best_value > best + 0.25 * step:
+                yield (path := layer.best_path[: layer.best_length].tolist())
+                best = dag.value(path)
+            if layer.depth < 0:
+                break
+            run.stop_if_expired()
+        if not layer.best_length:
+            return
+        keep_tails(layer)
+        tails, heads = tails[layer.promising], heads[layer.promising]
 
 
 def _layer(dag: SlotDag, tails: Ints, heads: Ints, base: float) -> Layer:

@@ -5,7 +5,7 @@ from typing import Literal
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.method import Options
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.windows import Windows, walk
+from wrsnopt.problems.charging_path.algorithms.windows import walks
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 from wrsnopt.runtime.run import Run
 
@@ -22,4 +22,4 @@ def solve(instance: ChargingPath, options: RandomPathOptions, run: Run) -> PathP
     def draw(gains: Floats, _: Floats) -> int:
         return int(run.rng.integers(len(gains)))
 
-    return network.plan(walk(Windows(network), draw, run, options.windows == "useful"))
+    return network.plan(*walks(network, draw, run, options.windows == "useful"))

@@ -1,7 +1,7 @@
 """Our own anytime heuristic."""
 
-from wrsnopt.problems.charging_path.algorithms.annealing import searching
 from wrsnopt.problems.charging_path.algorithms.network import open_network
+from wrsnopt.problems.charging_path.algorithms.search import searching
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import share_time
@@ -9,7 +9,7 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingPath, options: SearchOptions, run: Run) -> None:
-    """Removes and inserts stops under simulated annealing, in continuous time. It works at any size."""
+    """Beam search, annealing and crossover over all the routes, in continuous time. It works at any size."""
     network = open_network(instance, run)
     run.prove_bound(network.total_weight)
     with run.phase("solve"):
