@@ -18,11 +18,11 @@ _MOST_ARROWS = 80
 _TIME_COLOURS = "viridis"
 _ROUTE_COLOURS = (
     figures.RED,
-    figures.BLUE,
     figures.GREEN,
     figures.PURPLE,
     figures.ORANGE,
     figures.INK,
+    figures.BLUE,
 )
 
 

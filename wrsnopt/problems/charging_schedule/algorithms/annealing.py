@@ -42,7 +42,8 @@ class ScheduleSearch:
     def plan_maker(self) -> Callable[[], SchedulePlan]:
         """It makes the best plan of this moment, whenever and on whichever thread it is called."""
         nodes = self._annealing.best[: self._annealing.table.highest + 1]
-        return partial(self._timetables.plan, nodes.copy())
+        # As bytes, because numpy copies records field by field.
+        return partial(self._timetables.plan, nodes.view(np.uint8).copy().view(nodes.dtype))
 
     def start_from(self, plan: SchedulePlan) -> None:
         if len(plan.vehicles) <= self._timetables.data.vehicles:
