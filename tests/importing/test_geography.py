@@ -86,7 +86,8 @@ def test_metres_and_degrees_do_not_mix():
 
 @pytest.mark.parametrize("problem", problems.NAMES)
 def test_plans_come_out_in_the_users_coordinates(problem, cli):
-    wrsnopt.import_instance(problem, TABLE).write("i.json")
+    fields = {"drain": 0.005} if problem == "charging-schedule" else {}
+    wrsnopt.import_instance(problem, TABLE, **fields).write("i.json")
     assert cli("solve", "i.json", "-o", "r.json", "-o", "plan.csv", "--plot", "p.png").status == 0
     assert cli("export", "i.json", "r.json", "-o", "plan.geojson").status == 0
     with open("plan.csv", encoding="utf-8-sig") as file:

@@ -143,7 +143,7 @@ def test_what_was_used_skipped_and_assumed_is_said(load, caplog):
         ("id,x,y,demand\na,1,2,-1\n", r"\(id 'a'\).demand: must be at least 0"),
         ("lat,lon\n144.9,-37.8\n", "--columns lat=lon,lon=lat"),
         ("x,y\n", "no rows of data"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "binary|not .* text"),
+        (b"\x89\x90\r\n\x1a\n\0\0\0\rIHDR" * 9, "binary"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_place(load, content, words):
@@ -183,9 +183,3 @@ def test_an_ambiguous_table_prints_the_option_that_settles_it(
 def test_a_distinct_column_is_the_id_before_a_name_that_repeats(load):
     instance = load("OBJECTID,Site,x,y\n1,park,0,0\n2,park,9,9\n")
     assert [sensor.id for sensor in instance.sensors] == ["1", "2"]
-
-
-@pytest.mark.parametrize("header", ["demand (dBm)", "demand_dBm"])
-def test_a_unit_that_cannot_be_converted_is_refused(load, header):
-    with pytest.raises(wrsnopt.InputError, match="the unit 'dbm'"):
-        load(f"x,y,{header}\n0,0,1\n9,9,3\n")

@@ -175,7 +175,7 @@ def import_instance(
     shared = {"encoding": encoding, "decimal": decimal}
     own = {"columns": columns or {}, "sheet": sheet, "date_order": date_order}
     reading = ReadingOptions.parse(shared | own)
-    site_reading = ReadingOptions.parse(shared | {"columns": site_columns or {}})
+    site_reading = ReadingOptions.parse(shared | {"columns": site_columns or {}, "holds": "sites"})
     context = ImportContext(
         sensors,
         reading,

@@ -1,6 +1,7 @@
 """Reads JSON documents, strictly."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
@@ -11,13 +12,17 @@ from wrsnopt.core.version import FILE_FORMAT
 from wrsnopt.files.text import decode, read_bytes
 
 MOST_NESTING = 64
+_COMMENTS = re.compile(r"\A\s*(?:(?:(?://|#)[^\n]*+|/\*.*?\*/)\s*+)*+", re.DOTALL)
 
 
 def read_json(path: PathLike, what: str) -> dict[str, Any]:
     """A JSON object in a format that this release knows. `what` names it in messages."""
     content = read_bytes(path)
-    text = "" if content.startswith(b"PK") else decode(content)
-    if not text.lstrip().startswith("{"):
+    is_table = content.startswith(
+        (b"PK", b"\x1f\x8b", b"\x93NUMPY", b"MATLAB", b"\0\0\x27\x0a", b"SQLite")
+    )
+    text = "" if is_table else decode(content)
+    if not _COMMENTS.sub("", text[:100_000], count=1).startswith("{"):
         raise InputError(
             f"this is not {what}, which is a JSON object; 'wrsnopt import' reads tables"
         )
@@ -37,23 +42,33 @@ def require_known_format(data: dict[str, Any]) -> None:
         )
 
 
+def looks_like_json(opening: str) -> bool:
+    """Also if comments come first, so that the message can name them."""
+    return bool(re.match(r"\{|\[\s*[{\[]", _COMMENTS.sub("", opening, count=1)))
+
+
+def too_deep() -> InputError:
+    return InputError(f"lists and objects are nested over {MOST_NESTING} deep; flatten them")
+
+
 def parse_json(text: str) -> Any:
-    too_deep = InputError(f"lists and objects are nested over {MOST_NESTING} deep; flatten them")
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:
-        raise too_deep from None
+        raise too_deep() from None
     except json.JSONDecodeError as error:
         is_cut = not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip())
         remedy = "the file seems cut off; copy or write it again" if is_cut else "mend the JSON"
         place = f"line {error.lineno}, column {error.colno}"
+        if text.startswith(("//", "/*", "#"), error.pos):
+            raise InputError(f"{place}: JSON does not allow a comment; remove it") from None
         raise InputError(f"{place}: {error.msg.removesuffix(' at')}; {remedy}") from None
     except ValueError as error:
         if isinstance(error, InputError):
             raise
         raise InputError("a number has thousands of digits; shorten it") from None
     if _depth(data) > MOST_NESTING:
-        raise too_deep
+        raise too_deep()
     return data
 
 

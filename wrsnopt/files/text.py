@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = "this is a binary file, not text; save it as UTF-8 text, such as CSV"
 _log = logging.getLogger("wrsnopt")
 
 
@@ -53,7 +54,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
             f"the file is not {chosen} text{place}; save it as UTF-8, or import it with --encoding"
         ) from None
     if "\0" in text.rstrip("\0"):
-        raise InputError("this is a binary file, not text; save it as UTF-8 text")
+        raise InputError(_BINARY)
     text = text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n")
     if not text.strip():
         raise InputError("the file is empty")
@@ -66,6 +67,8 @@ def _detect(content: bytes) -> str:
     even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
     if max(even, odd) > min(len(content), 2000) / 8 > min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
+    if b"\0" in content[:2000].rstrip(b"\0"):
+        raise InputError(_BINARY)
     try:
         content.decode("utf-8")
     except UnicodeDecodeError as error:

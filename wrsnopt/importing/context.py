@@ -1,6 +1,7 @@
 """Everything the user gave to `import`, as each problem's importer draws on it."""
 
 import logging
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -12,12 +13,13 @@ from wrsnopt.core.instance import MOST_PLACES
 from wrsnopt.core.output import is_path
 from wrsnopt.core.projection import Projection, distortion
 from wrsnopt.core.record import FARTHEST
-from wrsnopt.core.text import counted
+from wrsnopt.core.text import counted, named, quoted
 from wrsnopt.core.walls import Wall
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.settings import FieldSettings
-from wrsnopt.importing.table import ReadingOptions
+from wrsnopt.importing.stations import station_rows
+from wrsnopt.importing.table import ReadingOptions, as_text
 from wrsnopt.importing.walls import read_walls
 
 Records = list[dict[str, Any]]
@@ -45,11 +47,12 @@ class ImportContext:
         self.projection: Projection | None = None
         self.points = np.zeros((0, 2))
         """Every position of a sensor, in metres."""
-        self.lead_point: Floats | None = None
-        self.uses_sites = self.is_timed = False
+        self.uses_sites = self.is_timed = self.has_station = False
+        self._landmarks: dict[str, tuple[Floats, str]] = {}
+        """The station and the sink, where the file has them, each with where that is."""
 
     def sheet(self, fields: Sequence[str]) -> SensorTable:
-        """The sensors' table. Sets `points`, `projection` and `lead_point`."""
+        """The sensors' table. Sets `points` and `projection`."""
         table = read_table(self.data, self.reading, wants_tracks="time" in fields)
         sheet = SensorTable(table, fields, self.reading, "--columns")
         self.is_timed = "time" in sheet.roles
@@ -57,17 +60,64 @@ class ImportContext:
             self.projection = Projection.about(*sheet.points.T)
         self.points = self._in_metres(sheet, sheet.points)
         if (lead_point := sheet.lead_point()) is not None:
-            self.lead_point = self._in_metres(sheet, lead_point[None])[0]
+            self._landmarks["station"] = (
+                self._in_metres(sheet, lead_point[None])[0],
+                table.lead_name,
+            )
+            if not self.has_station:
+                _log.warning("Skipped %s, which may be a station.", table.lead_name)
         self._report_area()
         return sheet
 
-    def sensors(self, paper: Mapping[str, Any]) -> Records:
+    def resting_ids(self, sheet: SensorTable) -> list[str]:
+        """Of a table with a row for each sensor. The station's row and the sink's leave it."""
+        ids, given = sheet.distinct_ids("s"), self.settings.get("station")
+        stated = as_text(given) if isinstance(given, str | int | float) else None
+        if stated is not None and stated.casefold() == "none" and stated not in ids:
+            rows = {}
+        else:
+            rows = station_rows(sheet.table, ids, sheet.label_columns(), stated)
+        if rows and not (self.has_station or stated):
+            name = ids[min(rows.values())]
+            _log.warning(
+                "Row %s may be a station, but is read as a sensor; --set %s leaves it out.",
+                quoted(name),
+                shlex.quote(f"station={name}"),
+            )
+        elif rows:
+            self._landmarks |= {
+                kind: (self.points[row], f"row {quoted(ids[row])}") for kind, row in rows.items()
+            }
+            names = named("row", (quoted(ids[row]) for row in sorted(set(rows.values()))))
+            say = _log.info if stated else _log.warning
+            say(
+                "Took %s for a station, and not for a sensor (--set station=ID, or station=none).",
+                names,
+            )
+            if not (kept := [row for row in range(len(ids)) if row not in rows.values()]):
+                raise InputError("station: that is the only row; add the sensors")
+            sheet.table.keep(kept)
+            ids, sheet.points, self.points = (
+                [ids[row] for row in kept],
+                sheet.points[kept],
+                self.points[kept],
+            )
+        if not (self.has_station or given is None or stated):
+            raise InputError(
+                "station: this problem has none; give the id of a row to leave that row out"
+            )
+        sheet.require_spread()
+        return ids
+
+    def sensors(self, paper: Mapping[str, Any], has_station: bool = False) -> Records:
         """One for each row. `paper` has each per-sensor field's default: a number, a function
         of the number of sensors, or None if the field is optional.
         """
         with blame(self.source):
+            self.has_station = has_station
             sheet = self.sheet(list(paper))
-            sensors = _places(sheet.distinct_ids("s"), self.points)
+            ids = self.resting_ids(sheet)
+            sensors = _places(ids, self.points)
             for field, given in paper.items():
                 default = given(len(sensors)) if callable(given) else given
                 self.fill(
@@ -94,16 +144,17 @@ class ImportContext:
                 record[field] = value
 
     def sites(
-        self, fields: Sequence[str], make_grid: Callable[[], tuple[Floats, float]]
+        self, fields: Sequence[str], make: Callable[[], tuple[Floats, float | None]]
     ) -> Records:
-        """From the sites' table, or else from the points and spacing that `make_grid` returns."""
+        """From the sites' table, or else the points that `make` returns, with their spacing if it is a grid."""
         if self._site_data is None:
-            points, spacing = make_grid()
-            _log.info(
-                "Sites: a grid of %s, %g m apart (--set spacing=METRES, or --sites FILE).",
-                f"{len(points):,}",
-                spacing,
+            points, spacing = make()
+            form = (
+                f"a grid of {len(points):,}, {spacing:g} m apart"
+                if spacing
+                else f"{len(points):,} on the tracks"
             )
+            _log.info("Sites: %s (--set spacing=METRES, or --sites FILE).", form)
             return _places(None, points)
         return self.given_sites(fields) or []
 
@@ -119,7 +170,7 @@ class ImportContext:
                 for site, value in zip(sites, sheet.values(field).tolist(), strict=True):
                     site |= {field: value} if value == value else {}
         if table.lead_point:
-            _log.warning("Skipped the lone position above the sites.")
+            _log.warning("Skipped %s, beside the sites.", table.lead_name)
         return sites
 
     def walls(self) -> list[Wall]:
@@ -168,15 +219,24 @@ class ImportContext:
     def middle(self) -> Floats:
         return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
 
-    def station(self) -> dict[str, float]:
-        lone, self.lead_point = self.lead_point, None
-        if lone is None:
-            return self.point("station", self.middle(), "the middle of the area")
-        return self.point("station", lone, "the first line")
+    def station(self, name: str = "station") -> dict[str, float]:
+        """Where the vehicles begin. The field for that has this name."""
+        known = self._landmarks.get("station") or self._landmarks.get("sink")
+        if name != "station" and not isinstance(
+            self.settings.get("station"), str | int | float | None
+        ):
+            raise InputError(f"station: give the id of a row, or give a position as {name}")
+        return self.point(name, *known or (self.middle(), "the middle of the area"))
+
+    def sink(self, station: Floats) -> dict[str, float]:
+        return self.point("sink", *self._landmarks.get("sink", (station, "at the station")))
 
     def point(self, name: str, default: Floats, meaning: str) -> dict[str, float]:
         """A place from `--set`, in the coordinates of the file, or else the default."""
-        given = self.settings.numbers(name, [(2,)], "two numbers, such as 500,500")
+        is_row = name == "station" and isinstance(self.settings.get(name), str | int | float)
+        given = (
+            None if is_row else self.settings.numbers(name, [(2,)], "two numbers, such as 500,500")
+        )
         if given is None:
             _log.info("The %s is %s: %.6g, %.6g m (--set %s=...).", name, meaning, *default, name)
         elif self.projection:
@@ -203,8 +263,6 @@ class ImportContext:
                 raise InputError(
                     f"--{name}: only the two placement problems have that field; leave it out"
                 )
-        if self.lead_point is not None:
-            _log.warning("Skipped the lone position above the table, which may be a station.")
         self.settings.finish()
 
     def _in_metres(self, sheet: SensorTable, points: Floats, what: str = "sites") -> Floats:

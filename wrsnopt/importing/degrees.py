@@ -1,10 +1,13 @@
-"""Telling degrees from metres, and finding their signs."""
+"""Telling degrees from metres, and reading them with their signs."""
+
+import re
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.importing.numbers import numbers
 from wrsnopt.importing.table import Table
-from wrsnopt.importing.vocabulary import split_header
+from wrsnopt.importing.vocabulary import name_and_unit, split_header
 
 _HEMISPHERES = {"lat": ("n", "s"), "lon": ("e", "w")}
 _NEGATIVE_UNITS = ("s", "w", "south", "west")
@@ -28,13 +31,29 @@ def as_degrees(table: Table, points: Floats, x: int, y: int) -> dict[str, int]:
     return {"lat": x, "lon": y} if is_lat_first else {"lon": x, "lat": y}
 
 
-def signed(table: Table, axis: str, column: int, values: Floats) -> Floats:
+def read_degrees(table: Table, axis: str, column: int, decimal: str) -> Floats:
+    """With the minutes and seconds, if the next columns hold them."""
+    values, titles, last = numbers(table, column, decimal, axis), table.header or [], column
+    if titles and name_and_unit(titles[column])[1] in ("rad", "radian"):
+        values = np.degrees(values)
+    for part, size in ((r"min(ute)?s?|分", 60), (r"sec(ond)?s?|秒", 3600)):
+        is_part = last + 1 < len(titles) and re.search(
+            rf"({part})\W*$", titles[last + 1].casefold()
+        )
+        if not is_part or (size == 60 and np.nansum(values % 1)):
+            break
+        last += 1
+        values = values + np.copysign(np.nan_to_num(numbers(table, last, decimal)) / size, values)
+    return _signed(table, axis, column, last + 1, values)
+
+
+def _signed(table: Table, axis: str, column: int, after: int, values: Floats) -> Floats:
     """With the hemisphere from a header like 'Latitude (°S)', or from letters in the next column."""
     unit = split_header(table.header[column])[1] if table.header else ""
     if unit.removeprefix("°").removeprefix("deg").strip() in _NEGATIVE_UNITS:
         return -np.abs(values)
     letters = {"", *_HEMISPHERES[axis]}
-    if column + 1 < table.width and all(row[column + 1].lower() in letters for row in table.rows):
-        is_negative = np.char.lower(table.cells(column + 1)) == _HEMISPHERES[axis][1]
+    if after < table.width and all(row[after].lower() in letters for row in table.rows):
+        is_negative = np.char.lower(table.cells(after)) == _HEMISPHERES[axis][1]
         return np.where(is_negative, -np.abs(values), values)
     return values

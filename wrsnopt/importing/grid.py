@@ -1,4 +1,4 @@
-"""Candidate sites where the user has none: a square grid over the sensors' area."""
+"""Candidate sites where the user has none: a square grid over the sensors' area, or points on their tracks."""
 
 import math
 
@@ -50,3 +50,42 @@ def cells_along(lines: list[Floats], spacing: float) -> Floats:
     distinct = np.unique(cells[:, 1] + 1j * cells[:, 0])
     points = spacing * np.column_stack([distinct.imag, distinct.real])
     return points.round(6 - math.floor(math.log10(spacing))) + 0.0
+
+
+def on_tracks(tracks: list[Floats], horizon: float, radius: float, usual: int, most: int) -> Floats:
+    """Where each sensor is at evenly spread times. Points within about a radius become one."""
+    count, points = max(usual // len(tracks), min(4, most // len(tracks)), 1), []
+    for track in tracks:
+        begin, end = track[0, 0], max(track[0, 0], min(track[-1, 0], horizon))
+        times = begin + (np.arange(count) + 0.5) / count * (end - begin)
+        points.append(np.column_stack([np.interp(times, track[:, 0], track[:, k]) for k in (1, 2)]))
+    sites = np.vstack(points)
+    sites = sites[
+        np.sort(np.unique(np.floor(sites / (0.7 * radius)), axis=0, return_index=True)[1])
+    ]
+    return (
+        sites[:: math.ceil(len(sites) / most)].round(3 - min(0, math.floor(math.log10(radius))))
+        + 0.0
+    )
+
+
+def count_missed(lines: list[Floats], sites: Floats, radius: float) -> int:
+    """How many of the lines never come within the radius of a site."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(sites)
+
+    def is_met(line: Floats) -> bool:
+        if tree.query(line)[0].min() <= radius:
+            return True
+        for start, step in zip(line, np.diff(line, axis=0), strict=False):
+            if length := math.hypot(*step):
+                offsets = (
+                    sites[tree.query_ball_point(start + step / 2, length / 2 + radius)] - start
+                )
+                along = np.clip(offsets @ step / length**2, 0, 1)
+                if (np.hypot(*(offsets - along[:, None] * step).T) <= radius).any():
+                    return True
+        return False
+
+    return len(lines) - sum(map(is_met, lines))

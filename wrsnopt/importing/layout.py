@@ -7,9 +7,11 @@ from collections.abc import Callable, Sequence
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import named, quoted
+from wrsnopt.importing.angles import is_angle
 from wrsnopt.importing.numbers import is_number, split_pair
 from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table, require_within_limits
-from wrsnopt.importing.vocabulary import is_unit, role_of
+from wrsnopt.importing.units import is_unit
+from wrsnopt.importing.vocabulary import hinted_role, names_position, role_of
 
 _TOP = 200
 _SUMMARY = re.compile(
@@ -19,7 +21,15 @@ _log = logging.getLogger("wrsnopt")
 
 
 def holds_position(row: Row) -> bool:
-    return sum(map(is_number, row)) >= 2 or any(map(split_pair, row))
+    return (
+        sum(map(is_number, row)) >= 2 or any(map(split_pair, row)) or sum(map(is_angle, row)) >= 2
+    )
+
+
+def is_position_header(row: Row) -> bool:
+    words = [cell for cell in row if not is_number(cell)]
+    roles = set(map(role_of, words))
+    return names_position(roles | set(map(hinted_role, words)) if len(words) == len(row) else roles)
 
 
 def find_table(
@@ -49,7 +59,11 @@ def find_table(
     if header and len(top[first]) == width + 1 and top[first][-1] and header[0] and by_spaces:
         header, width = ["", *header], width + 1  # R and pandas leave their row labels unnamed
     rows, lines = _body(grid[first:], header, width, row_word, by_spaces)
-    return Table(header, rows, lines, row_word, lead_point=lead_point)
+    is_solomon = (
+        header and re.match(r"cust(omer)?\W*no", header[0], re.IGNORECASE) and len(header) == 7
+    )
+    depot = rows[0][0] if is_solomon and rows else None
+    return Table(header, rows, lines, row_word, lead_point=lead_point, depot=depot)
 
 
 def _named_header(top: list[Row], reading: ReadingOptions) -> int | None:
@@ -59,10 +73,8 @@ def _named_header(top: list[Row], reading: ReadingOptions) -> int | None:
     }
     found = None
     for number, row in enumerate(top):
-        roles = {role_of(cell) for cell in row if not is_number(cell)}
-        names_position = roles >= {"x", "y"} or roles >= {"lat", "lon"}
         if (
-            names_position
+            is_position_header(row)
             or reading.is_header(row)
             or (wanted and wanted <= {cell.casefold() for cell in row})
         ):
@@ -80,6 +92,10 @@ def _first_data_row(top: list[Row]) -> int:
         )
     width = _usual_width([top[number] for number in data], _used)
     numeric = _usual_width([top[number] for number in data], lambda row: sum(map(is_number, row)))
+    # A wider line above at least three rows belongs to the preamble.
+    is_stray = [_used(top[n]) > width for n in data]
+    while len(data) > 3 and is_stray[0] and not any(is_stray[3:]):
+        data, is_stray = data[1:], is_stray[1:]
     return next(
         (n for n in data if _used(top[n]) >= width or sum(map(is_number, top[n])) >= numeric > 2),
         data[0],
@@ -88,7 +104,12 @@ def _first_data_row(top: list[Row]) -> int:
 
 def _could_head(row: Row, below: Row) -> bool:
     is_comment = row[0].startswith("#") and not any(map(role_of, row))
-    return _used(row) == _used(below) and not any(map(is_number, row)) and not is_comment
+    return (
+        _used(row) == _used(below)
+        and not any(map(is_number, row))
+        and not is_comment
+        and not holds_position(row)
+    )
 
 
 def _body(
@@ -117,7 +138,11 @@ def _body(
 
 def _is_remark(row: Row, by_spaces: bool) -> bool:
     is_marked = row[0] in ("#", "//", "%") or row[0].startswith(("# ", "// ", "% "))
-    return is_marked or (not any(map(is_number, row)) and (by_spaces or not holds_position(row)))
+    return is_marked or (
+        not any(map(is_number, row))
+        and (by_spaces or not holds_position(row))
+        and not any(map(is_angle, row))
+    )
 
 
 def _used(row: Row) -> int:

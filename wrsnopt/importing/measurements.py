@@ -13,7 +13,8 @@ from wrsnopt.core.text import listing, named, quoted, suggestion
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.numbers import decimal_mark, numbers
 from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table
-from wrsnopt.importing.vocabulary import in_watts, name_and_unit, unit_factor
+from wrsnopt.importing.units import in_watts, unit_factor
+from wrsnopt.importing.vocabulary import name_and_unit
 
 _NAMES = {
     "distance": re.compile(r"d|r|range|separation|.*dist.*|.*距离"),

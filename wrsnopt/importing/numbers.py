@@ -10,9 +10,12 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import quoted
+from wrsnopt.importing.angles import angle, angle_pair
 from wrsnopt.importing.table import Table
 
-MISSING = frozenset(("", "na", "n/a", "null", "none", "-", "#n/a", "<na>", "nat"))
+MISSING = frozenset(
+    ("", "na", "n/a", "null", "none", "-", "#n/a", "<na>", "nat", "/", "--", "—", "–", "／")
+)
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+)*[.,]?|[.,]\d+)([eE][-+]?\d+)?")
 _DOT_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -26,10 +29,6 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
-_ANGLE = re.compile(
-    r"([NSEW]?)\s*(-?)(\d+(?:[.,]\d+)?)\s*°?\s*(?:(\d+(?:[.,]\d+)?)\s*['′]\s*)?"
-    r"(?:(\d+(?:[.,]\d+)?)\s*(?:\"|′′|'')\s*)?([NSEW]?)"
-)
 
 
 def _tidy(cell: str) -> str:
@@ -45,7 +44,9 @@ def is_number(cell: str) -> bool:
 def split_pair(cell: str) -> tuple[str, str] | None:
     """The two numbers of '(-37.8, 144.9)' or 'POINT (144.9 -37.8)'; not of '37,8'."""
     pair = None if is_number(cell) and cell.count(".") < 2 else _PAIR.fullmatch(_tidy(cell))
-    return (pair[2], pair[4]) if pair else None
+    if pair:
+        return pair[2], pair[4]
+    return angle_pair(cell) if 6 < len(cell) < 80 and not cell.isalnum() else None
 
 
 def decimal_mark(table: Table, columns: Iterable[int]) -> str:
@@ -80,8 +81,8 @@ def decimal_mark(table: Table, columns: Iterable[int]) -> str:
     return next(iter(shown), table.decimal or ".")
 
 
-def numbers(table: Table, column: int, decimal: str, angles: bool = False) -> Floats:
-    """The column's values, with NaN for the cells that were left empty."""
+def numbers(table: Table, column: int, decimal: str, axis: str | None = None) -> Floats:
+    """The column's values, with NaN for the cells that were left empty. An `axis` is lat or lon."""
     cells = table.cells(column)
     if decimal == "." and "_" not in "".join(cells):
         try:
@@ -93,8 +94,13 @@ def numbers(table: Table, column: int, decimal: str, angles: bool = False) -> Fl
     values = np.empty(len(cells))
     for row, cell in enumerate(cells):
         value = math.nan if cell.casefold() in MISSING else _number(cell, decimal)
-        if value is None and angles:
-            value = _angle(cell)
+        if value is None and axis and (found := angle(cell)):
+            if found.axis not in (None, axis):
+                raise InputError(
+                    f"{table.place(row, column)}: {quoted(cell)} is a {found.axis}, not a {axis}; "
+                    "correct it, or exchange the two columns"
+                )
+            value = found.degrees
         if value is None or math.isinf(value):
             raise InputError(
                 f"{table.place(row, column)}: {quoted(cell)} is not a finite number; "
@@ -111,13 +117,3 @@ def _number(cell: str, decimal: str) -> float | None:
     if grouping in text or text.count(decimal) > 1 or not _NUMBER.fullmatch(text):
         return None
     return float(text.replace(",", "."))
-
-
-def _angle(cell: str) -> float | None:
-    """Degrees such as 37.8°S or 37°48'49"S."""
-    parts = _ANGLE.fullmatch(unicodedata.normalize("NFKC", cell[:100]).upper())
-    if not parts:
-        return None
-    degrees, minutes, seconds = (float((p or "0").replace(",", ".")) for p in parts.group(3, 4, 5))
-    is_negative = parts[2] or parts[1] + parts[6] in ("S", "W")
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)

@@ -1,20 +1,27 @@
 """Decides which column plays which role, and says so whenever that took a guess."""
 
 import logging
+import re
 import shlex
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, quoted, suggestion
-from wrsnopt.importing.degrees import as_degrees, look_like_degrees
-from wrsnopt.importing.numbers import MISSING, is_number, split_pair
+from wrsnopt.importing.angles import angle_pair
+from wrsnopt.importing.contents import ColumnContents
+from wrsnopt.importing.degrees import look_like_degrees
+from wrsnopt.importing.numbers import is_number, split_pair
+from wrsnopt.importing.proposals import likeliest
 from wrsnopt.importing.table import Table
+from wrsnopt.importing.units import DEGREES, converted
 from wrsnopt.importing.vocabulary import (
-    DEGREES,
     SPECIAL_ROLES,
+    hinted_role,
     is_called_id,
+    name_and_unit,
+    names_position,
     rank,
     role_of,
     split_header,
@@ -23,7 +30,6 @@ from wrsnopt.importing.vocabulary import (
 Roles = dict[str, int]
 
 PLANE, GLOBE = ("x", "y"), ("lat", "lon")
-_SAMPLE = 500
 _log = logging.getLogger("wrsnopt")
 
 
@@ -34,9 +40,17 @@ class RoleFinder:
         self._table, self._fields, self._flag = table, list(fields), flag
         self._is_timed = False
         foreign = set(SPECIAL_ROLES) - set(fields)
-        found = map(role_of, table.header or [""] * table.width)
-        self._header_roles = [None if role in foreign else role for role in found]
+        self._titles, self._contents = table.header or [""] * table.width, ColumnContents(table)
+        self._header_roles = [
+            None if role in foreign else role for role in map(role_of, self._titles)
+        ]
+        self._hints = [
+            None if r else hinted_role(t)
+            for r, t in zip(self._header_roles, self._titles, strict=True)
+        ]
         self.roles: Roles = {}
+        if not (table.fixed_roles or names_position(set(self._header_roles))):
+            self._take_position_hints()
 
     def find(self, stated: dict[str, str | int]) -> Roles:
         declined = {role for role, column in stated.items() if str(column).lower() in ("none", "0")}
@@ -46,39 +60,129 @@ class RoleFinder:
                 raise InputError(f"{self._flag}: unknown role {quoted(role)}; {remedy}")
             if role not in declined:
                 self.roles[role] = self._table.column(column, self._flag)
-        self._is_timed = (
-            "time" in self._fields and "time" not in declined and self._may_have_times()
-        )
+        if "time" in self._fields and "time" not in declined:
+            self._find_time_in_cells()
+            self._is_timed = self._may_have_times()
         self._find_position()
         for role in self._fields:
             if role not in self.roles and role not in declined:
                 self._find_by_name(role)
+                self._find_by_hint(role)
         if "id" not in self.roles and "id" not in declined:
             self._find_id()
         if self._is_timed and "time" not in self.roles:
             raise self._unclear("no column is named as the time")
         return self.roles
 
-    def option(self, roles: Roles) -> str:
-        pairs = ",".join(f"{role}={self._table.title(column)}" for role, column in roles.items())
+    def time_option(self) -> str | None:
+        """How to read the rows as tracks, if some column could be their time."""
+        owner, contents = self.roles.get("id"), self._contents
+        if "time" not in self._fields or "time" in self.roles:
+            return None
+        free = [k for k in range(self._table.width) if k not in self.roles.values()]
+        found = [k for k in free if contents.time_kind(k) or self._hints[k] == "time"]
+        if owner is not None and not contents.is_distinct(owner):
+            found += [
+                k for k in free if contents.mostly(k, is_number) and contents.advances(k, owner)
+            ]
+        return self.option({"time": found[0]}) if found else None
+
+    def _take_position_hints(self) -> None:
+        """Compound and foreign names, and the letters of degrees, count if they give both coordinates."""
+        contents, known = self._contents, self._header_roles
+        letters = [contents.axis(k) for k in range(len(known))]
+        hints = [
+            letter or (hint if hint in (*PLANE, *GLOBE) and contents.is_coordinate(k) else None)
+            for k, (letter, hint) in enumerate(zip(letters, self._hints, strict=True))
+        ]
+        if names_position({*known, *hints}):
+            self._header_roles = [role or hint for role, hint in zip(known, hints, strict=True)]
+
+    def _find_by_hint(self, role: str) -> None:
+        """A compound name counts if its unit fits the role too."""
+        found = [
+            k for k, hint in enumerate(self._hints) if hint == role and k not in self.roles.values()
+        ]
+        found = [k for k in found if self._contents.mostly(k, is_number)]
+        if role in self.roles or role == "time" or not found:
+            return
+        units = {k: name_and_unit(self._titles[k])[1] for k in found}
+        if fitting := [
+            k for k in found if units[k] and converted(np.ones(1), role, units[k]) is not None
+        ]:
+            self._choose(role, fitting)
+        else:
+            _log.warning(
+                "Column %s may be the %s, but it has no unit that fits, and is unused. %s uses it as it is.",
+                self._table.title(found[0]),
+                role,
+                self.option({role: found[0]}),
+            )
+
+    def _find_time_in_cells(self) -> None:
+        """Timestamps make tracks if an id repeats or they run in order. A date of installation does neither."""
+        contents = self._contents
+        if "time" in self.roles or self._named("time"):
+            return
+        free = [
+            k
+            for k, role in enumerate(self._header_roles)
+            if not role and k not in self.roles.values()
+        ]
+        is_hinted = {k: self._hints[k] == "time" and contents.mostly(k, is_number) for k in free}
+        found = [
+            k for k in free if (contents.time_kind(k) or is_hinted[k]) and contents.variety(k) > 1
+        ]
+        owners = [self.roles["id"]] if "id" in self.roles else self._named("id")
+        if not self._table.header:
+            found = [k for k in found if contents.time_kind(k) != "epoch" or self._table.width > 3]
+        elif owners and not contents.is_distinct(owners[0]):
+            found = [
+                k
+                for k in found
+                if contents.time_kind(k) != "epoch"
+                or is_hinted[k]
+                or contents.advances(k, owners[0])
+            ]
+        else:
+            has_both = {contents.time_kind(k) for k in free} >= {"date", "clock"}
+            repeating = [k for k in owners if not contents.is_distinct(k)]
+            is_named = bool(owners) and not repeating and not contents.mostly(owners[0], is_number)
+            found = [
+                k
+                for k in found
+                if contents.time_kind(k) != "date"
+                and not is_named
+                and (has_both or any(contents.advances(k, owner) for owner in (None, *repeating)))
+            ]
+        if found:
+            found.sort(
+                key=lambda k: (contents.time_kind(k) in (None, "date"), -contents.variety(k))
+            )
+            is_split = {contents.time_kind(k) for k in found[:2]} == {"clock", "date"}
+            self._choose("time", found[:1] if is_split else found)
+            _log.info(
+                "Column %s holds the times (%s time=none: it does not).",
+                self._table.title(found[0]),
+                self._flag,
+            )
+
+    def option(self, roles: Roles, *more: str) -> str:
+        pairs = ",".join([*(f"{role}={self._table.title(k)}" for role, k in roles.items()), *more])
         return f"{self._flag} {shlex.quote(pairs)}"
 
     def _may_have_times(self) -> bool:
         """Not if the header names a position and no time, or the columns are too few for both."""
         if "time" in self.roles or self._named("time"):
             return True
-        is_named = self._table.fixed_roles or _has_position([r for r in self._header_roles if r])
-        return not is_named and not _has_position(self.roles) and self._table.width > 3
+        is_named = self._table.fixed_roles or names_position(set(self._header_roles))
+        return not is_named and not names_position(set(self.roles)) and self._table.width > 3
 
     def _named(self, role: str) -> list[int]:
         """The free columns whose header suggests the role, likeliest first."""
-        header, taken = self._table.header or [], self.roles.values()
+        header, taken = self._titles, self.roles.values()
         found = [k for k, r in enumerate(self._header_roles) if r == role and k not in taken]
-        return sorted(filter(self._sample, found), key=lambda k: rank(header[k], role))
-
-    def _sample(self, column: int) -> list[str]:
-        cells = (row[column] for row in self._table.rows[:: 1 + len(self._table.rows) // _SAMPLE])
-        return [cell for cell in cells if cell.casefold() not in MISSING]
+        return sorted(filter(self._contents.sample, found), key=lambda k: rank(header[k], role))
 
     def _find_by_name(self, role: str) -> None:
         if found := self._named(role):
@@ -115,6 +219,11 @@ class RoleFinder:
                 return
         if stated:
             raise InputError(f"{self._flag}: {' and '.join(stated[0])} go together; give both")
+        if networks := list(filter(self._contents.lists_positions, range(self._table.width))):
+            raise InputError(
+                f"column {self._table.title(networks[0])} holds a whole network in each row; save the "
+                "network that you want with a row for each sensor, or as a JSON list such as [[10, 20], [40, 25]]"
+            )
         if not self._find_pair_cell():
             self._find_bare_position()
 
@@ -124,7 +233,7 @@ class RoleFinder:
     def _find_pair_cell(self) -> bool:
         """One column for both coordinates. The role named first takes the first number."""
         for column in [*self._named("position"), *range(self._table.width)]:
-            if (cells := self._sample(column)) and all(map(split_pair, cells)):
+            if (cells := self._contents.sample(column)) and all(map(split_pair, cells)):
                 title = self._table.header[column].casefold() if self._table.header else ""
                 order = self._pair_order(title, cells)
                 self.roles |= dict.fromkeys(order, column)
@@ -140,8 +249,16 @@ class RoleFinder:
 
     @staticmethod
     def _pair_order(title: str, cells: list[str]) -> tuple[str, str]:
-        first, second = (max(abs(float((split_pair(c) or "00")[k])) for c in cells) for k in (0, 1))
+        if angle_pair(cells[0]):
+            return GLOBE
+        points = np.array([split_pair(cell) for cell in cells], dtype=float)
+        first, second = np.abs(points).max(axis=0)
         if split_header(title)[0] == "xy" or min(first, second) > 90 or max(first, second) > 180:
+            return PLANE
+        is_local = (points == points.round()).all() or split_header(title)[0] in ("pos", "position")
+        if is_local and not (
+            re.search("lat|lon|geo|gps|[经纬]", title) or look_like_degrees(points)
+        ):
             return PLANE
         is_wkt = cells[0].casefold().startswith("point")
         if is_wkt or first > 90 or title.lstrip("( ").startswith(("lon", "lng", "经")):
@@ -151,7 +268,7 @@ class RoleFinder:
     def _find_bare_position(self) -> None:
         """Without names, only 'x y' and 'id x y' are plain enough to go on."""
         numeric = self._numeric()
-        if len(numeric) == 3 and self._counts_rows(numeric[0]) and "id" not in self.roles:
+        if len(numeric) == 3 and self._contents.counts_rows(numeric[0]) and "id" not in self.roles:
             self.roles["id"] = numeric.pop(0)
         if len(numeric) != 2 or self._is_timed:
             self.roles.pop("id", None)
@@ -164,77 +281,71 @@ class RoleFinder:
         )
 
     def _numeric(self) -> list[int]:
-        """The free columns that are mostly numbers. A stray word is reported when they are read."""
+        """The free columns that are mostly numbers."""
         free = [k for k in range(self._table.width) if k not in self.roles.values()]
-        samples = {k: self._sample(k) for k in free if self._header_roles[k] not in ("id", "z")}
-        return [k for k, cells in samples.items() if sum(map(is_number, cells)) > len(cells) / 2]
-
-    def _counts_rows(self, column: int) -> bool:
-        cells = self._table.cells(column)
-        if not all(cell.isdecimal() and len(cell) < 18 for cell in cells):
-            return False
-        values = set(map(int, cells))
-        return len(values) == len(cells) and max(values) <= 1.25 * len(cells)
+        free = [k for k in free if self._header_roles[k] not in ("id", "z")]
+        return [k for k in free if self._contents.mostly(k, is_number)]
 
     def _find_id(self) -> None:
-        found = self._named("id")
-        if not found and not any(self._header_roles):
+        contents, found = self._contents, self._named("id")
+        if not found and (not any(self._header_roles) or not self._table.header or self._is_timed):
             numeric, taken = self._numeric(), self.roles.values()
             found = [k for k in range(self._table.width) if k not in (*numeric, *taken)]
-            found = list(filter(self._sample, found))[:1]
+            found = [k for k in found if contents.sample(k) and self._may_own(k)][:1]
         elif not found and self._header_roles[0] is None and 0 not in self.roles.values():
-            is_label = not all(map(is_number, self._sample(0))) and self._is_distinct(0)
-            found = [0] if is_label and not self._is_timed else []
+            found = (
+                [0]
+                if not all(map(is_number, contents.sample(0))) and contents.is_distinct(0)
+                else []
+            )
+        if self._is_timed:  # a date would cut each track at midnight
+            found = [
+                k for k in found if contents.time_kind(k) in (None, "epoch") or self._is_own_name(k)
+            ]
         # A point's id differs in every row, and a track's id repeats.
-        fitting = [k for k in found if self._is_distinct(k) != self._is_timed]
+        fitting = [k for k in found if self._contents.is_distinct(k) != self._is_timed]
         # A column that calls itself the id stands, so that a repeat in it is reported.
         title = self._table.header[found[0]] if found and self._table.header else ""
         is_plain_id = is_called_id(title) and not self._is_timed
         if fitting or found:
             self._choose("id", list(dict.fromkeys(found if is_plain_id else fitting + found)))
 
-    def _is_distinct(self, column: int) -> bool:
-        return len(set(self._table.cells(column)) - {""}) == len(self._table.rows)
+    def _may_own(self, column: int) -> bool:
+        """Under a header, a column of words is a track's id only if the times clash without one."""
+        if not self._is_timed:
+            return True
+        if self._contents.time_kind(column):
+            return False
+        is_unnamed = not (self._table.header and any(self._header_roles))
+        time = self.roles.get("time")
+        if is_unnamed or time is None:
+            return is_unnamed
+        rows = self._table.rows
+        return (
+            self._contents.variety(time)
+            < 0.9 * len(rows)
+            <= len({(row[column], row[time]) for row in rows})
+        )
+
+    def _is_own_name(self, column: int) -> bool:
+        """An id such as 20240501 may only look like a date."""
+        return self._header_roles[column] == "id" and self._contents.mostly(column, is_number)
 
     def _unclear(self, reason: str) -> InputError:
         first = ", ".join(
             f"{self._table.title(k)}: {c[:30]}" for k, c in enumerate(self._table.rows[0][:12])
         )
-        guess = self._likeliest()
+        known = {
+            role: named[0]
+            for role in ("id", "time")
+            if self._is_timed and (named := self._named(role))
+        }
+        guess = likeliest(self._table, known | self.roles, self._is_timed)
         remedy = f"perhaps {self.option(guess)}" if guess else f"as in {self._flag} x=1,y=2"
+        if self._is_timed and guess and "time" not in guess:
+            remedy = (
+                f"perhaps {self.option(likeliest(self._table, self.roles, False), 'time=none')}"
+            )
         others = [role for role in self._fields if role != "time"]
         more = f" (other roles: {', '.join(others)})" if others else ""
         return InputError(f"ambiguous: {reason} ({first}). Say which is which, {remedy}{more}")
-
-    def _likeliest(self) -> Roles:
-        """A reading to propose, never to act on."""
-        guess, free = dict(self.roles), self._numeric()
-        words = [k for k in range(self._table.width) if k not in (*free, *guess.values())]
-        if self._is_timed:
-            needs_position = not _has_position(guess)
-            labels = [*words, *free[: -2 if needs_position else None]]
-            wanted = [role for role in ("id", "time") if role not in guess]
-            labels = labels[: len(wanted)]
-            guess |= zip(wanted, self._id_then_time(labels), strict=False)
-        elif free and self._counts_rows(free[0]) and len(free) > 2:
-            guess["id"] = free[0]
-        free = [k for k in free if k not in guess.values()]
-        if not _has_position(guess) and len(free) >= 2:
-            guess |= self._likeliest_position(*free[:2])
-        return dict(sorted(guess.items(), key=lambda item: item[1])) if _has_position(guess) else {}
-
-    def _likeliest_position(self, x: int, y: int) -> Roles:
-        try:
-            points = np.array([(row[x], row[y]) for row in self._table.rows[:_SAMPLE]], dtype=float)
-        except ValueError:
-            return {"x": x, "y": y}
-        is_globe = np.isfinite(points).all() and look_like_degrees(points)
-        return as_degrees(self._table, points, x, y) if is_globe else {"x": x, "y": y}
-
-    def _id_then_time(self, columns: list[int]) -> list[int]:
-        """Of two columns, the time is the one with more values."""
-        return sorted(columns, key=lambda column: len(set(self._table.cells(column))))
-
-
-def _has_position(roles: Collection[str]) -> bool:
-    return any(set(pair) <= set(roles) for pair in (PLANE, GLOBE))

@@ -8,11 +8,13 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, named, quoted
-from wrsnopt.importing.degrees import as_degrees, look_like_degrees, signed
-from wrsnopt.importing.numbers import MISSING, decimal_mark, numbers, split_pair
+from wrsnopt.importing.crs import as_lon_lat
+from wrsnopt.importing.degrees import as_degrees, look_like_degrees, read_degrees
+from wrsnopt.importing.numbers import MISSING, decimal_mark, is_number, numbers, split_pair
 from wrsnopt.importing.roles import GLOBE, PLANE, RoleFinder
 from wrsnopt.importing.table import ReadingOptions, Table
-from wrsnopt.importing.vocabulary import in_watts, role_of, split_header, unit_factor
+from wrsnopt.importing.units import OUR_UNIT, converted, unit_factor
+from wrsnopt.importing.vocabulary import name_and_unit, role_of
 
 _NO_LATITUDE = 91
 """How ships' AIS says that it has no position."""
@@ -26,10 +28,12 @@ class SensorTable:
         self, table: Table, fields: Sequence[str], reading: ReadingOptions, flag: str
     ) -> None:
         self.table, self._flag, self._stated = table, flag, reading.columns
+        self._wants_tracks = "time" in fields
         self._finder = RoleFinder(table, fields, flag)
         self.roles = self._finder.find(reading.columns)
         self.is_geographic = "lat" in self.roles
         self._axes = GLOBE if self.is_geographic else PLANE
+        self._position_columns = {role: k for role, k in self.roles.items() if role in self._axes}
         self._report_columns()
         self._split_pair_cell()
         if "time" in self.roles:
@@ -37,37 +41,72 @@ class SensorTable:
         numeric = [column for role, column in self.roles.items() if role not in ("id", "time")]
         self.decimal = reading.decimal or decimal_mark(table, numeric)
         self.points = self._read_points()
+        self._is_reprojected = False
+        if (
+            table.crs
+            and not self.is_geographic
+            and (degrees := as_lon_lat(table.crs, self.points)) is not None
+        ):
+            self.points, self.is_geographic, self._is_reprojected = degrees[:, ::-1], True, True
         if self.is_geographic:
             self._require_degrees()
-        elif not (set(PLANE) & {*self._stated, *table.fixed_roles} or self._unit("x")):
+        elif not (set(PLANE) & {*self._stated, *table.fixed_roles} or self.unit("x") or table.crs):
             self._require_metres()
 
     def values(self, role: str) -> Floats:
         """In metres, seconds, watts or joules, with NaN for empty cells."""
-        column = self.roles[role]
+        column, unit = self.roles[role], self.unit(role)
         if role in GLOBE:
-            return signed(self.table, role, column, numbers(self.table, column, self.decimal, True))
+            return read_degrees(self.table, role, column, self.decimal)
         values = numbers(self.table, column, self.decimal)
-        if role == "power" and (watts := in_watts(values, self._unit(role))) is not None:
-            return watts
-        return values * self.factor(role)
-
-    def factor(self, role: str) -> float:
-        unit = self._unit(role)
-        factor = unit_factor(role, unit)
-        if factor is None and role not in self._stated:
-            option = self._finder.option({role: self.roles[role]})
-            raise InputError(
-                f"column {self.table.title(self.roles[role])}: the unit {quoted(unit)} is unknown; "
-                f"convert it, or take it as it is with {option}"
+        if (ours := converted(values, role, unit)) is None:
+            fault = (
+                f"the unit {quoted(unit)} is unknown, or cannot be converted to {OUR_UNIT[role]}"
             )
-        if factor not in (None, 1.0) and role == "x":
+            if role not in self._stated:
+                raise InputError(
+                    f"column {self.table.title(column)}: {fault}; convert it, or take it as it is with "
+                    f"{self._finder.option({role: column})}"
+                )
+            _log.warning(
+                "Column %s: %s. Its numbers are taken as %s.",
+                self.table.title(column),
+                fault,
+                OUR_UNIT[role],
+            )
+            return values
+        if unit_factor(role, unit) != 1 and role == "x":
             _log.warning(
                 "Converted x from %s. Plans, and places given by --set, are in metres.", unit
             )
-        elif factor not in (None, 1.0):
+        elif unit_factor(role, unit) != 1:
             _log.info("Converted %s from %s.", role, unit)
-        return factor or 1.0
+        return ours
+
+    def unit(self, role: str) -> str:
+        return name_and_unit(self.table.header[self.roles[role]])[1] if self.table.header else ""
+
+    def time_option(self) -> str | None:
+        return self._finder.time_option()
+
+    def label_columns(self) -> list[int]:
+        """The id, and then the unused columns that have some word."""
+        table = self.table
+        unused = (k for k in range(table.width) if k not in self.roles.values())
+        wordy = [
+            k for k in unused if any(row[k] and not is_number(row[k]) for row in table.rows[:200])
+        ]
+        return [self.roles["id"], *wordy] if "id" in self.roles else wordy
+
+    def require_spread(self) -> None:
+        """Several sensors that are all on one point mean that the wrong columns were read."""
+        is_chosen = set(self._axes) & {*self._stated, *self.table.fixed_roles}
+        if len(self.points) > 1 and not np.ptp(self.points, axis=0).any() and not is_chosen:
+            raise InputError(
+                f"all {len(self.points):,} sensors would stand on one point, {self.points[0, 0]:g}, "
+                f"{self.points[0, 1]:g}; name the right columns with {self._flag}, or if that is true, "
+                f"confirm these by {self._finder.option(self._position_columns)}"
+            )
 
     def labels(self) -> list[str] | None:
         """The id of each row, if there is a column for it."""
@@ -89,23 +128,38 @@ class SensorTable:
         for row, label in enumerate(labels):
             if first_rows.setdefault(label, row) != row:
                 first = f"{self.table.row_word} {self.table.lines[first_rows[label]]}"
+                option = self.time_option()
+                remedy = f"make the ids differ, name another column, or number the rows with {self._flag} id=none"
+                if option or self._wants_tracks:
+                    times = (
+                        f"name their time, perhaps {option}"
+                        if option
+                        else "add a column with their times"
+                    )
+                    remedy = (
+                        f"if the rows are the fixes of tracks, {times}. Else make the ids differ"
+                    )
                 raise InputError(
-                    f"{self.table.place(row, self.roles['id'])}: the id {quoted(label)} is "
-                    f"repeated from {first}; make the ids "
-                    f"differ, name another column, or number the rows with {self._flag} id=none"
+                    f"{self.table.place(row, self.roles['id'])}: the id {quoted(label)} is repeated from {first}; {remedy}"
                 )
         return labels
 
     def lead_point(self) -> Floats | None:
-        """The lone position above the table, with its numbers in the order of the table's."""
-        if self.table.lead_point is None:
+        """The lone position beside the table, in the same form as `points`."""
+        table = self.table
+        if table.lead_point is None:
             return None
-        line = Table(None, [self.table.lead_point], [self.table.lines[0] - 1])
+        line = Table(None, [table.lead_point], [table.lines[0] - 1])
         point = np.array([numbers(line, column, self.decimal)[0] for column in (0, 1)])
-        return point if self.roles[self._axes[0]] < self.roles[self._axes[1]] else point[::-1]
-
-    def _unit(self, role: str) -> str:
-        return split_header(self.table.header[self.roles[role]])[1] if self.table.header else ""
+        first = (
+            table.lead_roles[0] if table.lead_roles else min(self._axes, key=self.roles.__getitem__)
+        )
+        if first not in self._axes:
+            return None
+        point = point if first == self._axes[0] else point[::-1]
+        point *= [unit_factor(axis, self.unit(axis)) or 1.0 for axis in self._axes]
+        degrees = as_lon_lat(table.crs, point[None]) if self._is_reprojected and table.crs else None
+        return point if degrees is None else degrees[0, ::-1]
 
     def _report_columns(self) -> None:
         table, used = self.table, sorted(self.roles.items(), key=lambda item: item[1])
@@ -171,7 +225,9 @@ class SensorTable:
     def _require_degrees(self) -> None:
         if len(outside := np.argwhere(np.abs(self.points) > (90, 360))):
             row, axis = outside[0]
-            lat, lon = self.roles["lat"], self.roles["lon"]
+            lat, lon = (
+                self.roles[role] for role in (("y", "x") if self._is_reprojected else GLOBE)
+            )
             raise InputError(
                 f"{self.table.place(row, (lat, lon)[axis])}: {self.points[row, axis]:g} is no "
                 f"{('latitude', 'longitude')[axis]}. Correct the row; or if the columns are swapped, give "

@@ -11,6 +11,7 @@ from wrsnopt.importing.vocabulary import split_header
 
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
+MOST_CELLS = 50_000_000
 
 Row = Sequence[str]
 
@@ -27,6 +28,8 @@ class ReadingOptions(Record):
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
+    holds: Literal["sensors", "sites"] = "sensors"
+    """Tells which list to read, in a document that has several."""
     is_header: Callable[[Row], bool] = lambda row: False
     """Recognises the header of a table that does not name a position."""
 
@@ -45,6 +48,13 @@ class Table:
     """The columns whose meaning the format itself states."""
     lead_point: Row | None = None
     """A lone position above a table without a header, which is how many files give a station."""
+    lead_name: str = "the lone position above the table"
+    lead_roles: Sequence[str] = ()
+    """Of its two numbers. By default they are in the order of the table's."""
+    depot: str | None = None
+    """The id of the row that the format itself marks as the station."""
+    crs: str | None = None
+    """The coordinate system of x and y, if the file states one."""
 
     def __post_init__(self) -> None:
         if not self.rows:
@@ -90,6 +100,13 @@ def require_within_limits(rows: int, columns: int = 1) -> None:
         raise InputError(f"there are more than {MOST_ROWS:,} rows; split or thin the file")
     if columns > MOST_COLUMNS:
         raise InputError(f"there are more than {MOST_COLUMNS:,} columns; keep those needed")
+
+
+def require_few_cells(rows: int, columns: int) -> None:
+    """For formats in which a small file can stand for a large table."""
+    require_within_limits(rows, columns)
+    if rows * columns > MOST_CELLS:
+        raise InputError(f"the table has more than {MOST_CELLS:,} cells; keep the columns needed")
 
 
 def as_text(value: object) -> str:

@@ -6,39 +6,46 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats
+from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import named, quoted
 from wrsnopt.importing.numbers import is_number, numbers
 from wrsnopt.importing.sensor_table import SensorTable
+from wrsnopt.importing.stamps import (
+    BARE_DATE,
+    CLOCK,
+    EPOCHS,
+    MONTHS,
+    RUN_TOGETHER,
+    STAMP,
+    time_kind,
+)
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.vocabulary import role_of, split_header
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_CLOCK = r"(\d{1,3})[:时](\d\d)分?(?::?(\d\d(?:[.,]\d+)?)秒?)?\s*([ap]m)?"
-_STAMP = re.compile(
-    r"(?:[a-z]{3,9},\s)?(\d{1,4}|[a-z]{3,9})[-/.年 ]\s?(\d{1,2}|[a-z]{3,9})[-/.月 ,]\s?(\d{1,4})日?"
-    rf"(?:[t ,]\s*{_CLOCK})?\s*(z|utc|gmt|[-+]\d\d:?\d\d)?"
-)
-_DURATION = re.compile(rf"(?:(\d{{1,6}}) days?,? )?{_CLOCK}")
-_RUN_TOGETHER = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d){1,2}")
-_EPOCHS = (3e8, 5e9)  # the years 1979 to 2128
+_DURATION = re.compile(rf"(?:(\d{{1,6}}) days?,? )?{CLOCK}")
+_DAY = 86_400
 _SPREADSHEET_DAYS = (29_000, 73_000)  # the years 1979 to 2099
 _log = logging.getLogger("wrsnopt")
 
 
-def read_times(sheet: SensorTable, date_order: str | None, scale: float | None) -> Floats:
+def read_times(
+    sheet: SensorTable, owners: Ints, date_order: str | None, scale: float | None
+) -> Floats:
     """Seconds from the earliest. `scale` is the seconds in a unit, whatever the header says."""
     column = sheet.roles["time"]
     cells = sheet.table.cells(column)
     if "" in cells:
         place = sheet.table.place(cells.index(""), column)
         raise InputError(f"{place}: the time is missing; fill it in, or remove the row")
-    if all(map(_RUN_TOGETHER.fullmatch, cells)):
+    if all(map(RUN_TOGETHER.fullmatch, cells)):
         cells = [f"{cell[:8]}T{cell[8:]}" for cell in cells]
-    if not is_number(cells[0]):
+    if not is_number(cells[0]) or (not scale and all(map(BARE_DATE.fullmatch, cells))):
         cells = _with_dates(sheet.table, column, cells)
-        times = _from_stamps(sheet, cells, date_order) * (scale or 1)
+        times = _from_stamps(sheet, cells, date_order)
+        times = (_past_midnight(times, owners) if time_kind(cells[0]) == "clock" else times) * (
+            scale or 1
+        )
     elif scale:
         times = numbers(sheet.table, column, sheet.decimal) * scale
     else:
@@ -57,8 +64,9 @@ def _with_dates(table: Table, column: int, cells: list[str]) -> list[str]:
     first = [cell.lower()[:60] for cell in table.rows[0]]
     names = [split_header(name)[0] for name in table.header or [""] * table.width]
     by_name = sorted(range(table.width), key=lambda k: role_of(names[k]) != "time")
-    clocks = [k for k in by_name if re.fullmatch(_CLOCK, first[k])]
-    dates = [k for k in by_name if (stamp := _STAMP.fullmatch(first[k])) and not stamp[4]]
+    clocks = [k for k in by_name if re.fullmatch(CLOCK, first[k])]
+    dates = [k for k in by_name if time_kind(first[k]) == "date"]
+    dates.sort(key=lambda k: bool(BARE_DATE.fullmatch(first[k])))
     if column in dates and clocks:
         _log.warning("The time of day is taken from column %s.", table.title(clocks[0]))
         return list(map(" ".join, zip(cells, table.cells(clocks[0]), strict=True)))
@@ -66,20 +74,41 @@ def _with_dates(table: Table, column: int, cells: list[str]) -> list[str]:
         return cells
     parts = dates[:1] or [names.index(part) for part in ("year", "month", "day") if part in names]
     if not dates and len(parts) < 3:
-        _log.warning("The times have no date, so they were read as those of one day.")
         return cells
     _log.warning("The date is taken from %s.", named("column", map(table.title, parts)))
     days = ("-".join(row[k] for k in parts) for row in table.rows)
     return list(map(" ".join, zip(days, cells, strict=True)))
 
 
+def _past_midnight(times: Floats, owners: Ints) -> Floats:
+    """Where a track's rows are in order but for jumps back by most of a day, a new day begins."""
+    order = np.argsort(owners, kind="stable")
+    steps, is_same = np.diff(times[order]), np.diff(owners[order]) == 0
+    is_new_day = is_same & (steps < -_DAY / 2)
+    is_ordered = not (is_same & (steps < 0) & ~is_new_day).any() and times.max() < _DAY
+    if not (is_new_day.any() and is_ordered) or (is_same & (steps > _DAY / 2)).any():
+        _log.warning("The times have no date, so they were read as those of one day.")
+        return times
+    _log.warning("The times have no date. A new day begins where they jump back past midnight.")
+    days, firsts = (
+        np.append(0, np.cumsum(is_new_day)),
+        np.searchsorted(owners[order], owners[order]),
+    )
+    moments = np.unique(times)
+    evening = moments[np.diff(moments).argmax() + 1]
+    shifted = times.copy()
+    shifted[order] += _DAY * (days - days[firsts] + (times[order][firsts] < evening - _DAY / 2))
+    return shifted
+
+
 def _from_numbers(sheet: SensorTable) -> Floats:
     times = sheet.values("time")
-    name, unit = split_header((sheet.table.header or [""] * sheet.table.width)[sheet.roles["time"]])
+    title = (sheet.table.header or [""] * sheet.table.width)[sheet.roles["time"]]
+    name, unit = split_header(title)[0], sheet.unit("time")
     for prefix, per_second in (("milli", 1e3), ("micro", 1e6), ("nano", 1e9)):
         if (
             not unit
-            and _EPOCHS[0] < times.min() / per_second <= times.max() / per_second < _EPOCHS[1]
+            and EPOCHS[0] < times.min() / per_second <= times.max() / per_second < EPOCHS[1]
         ):
             _log.warning("The times look like %sseconds since 1970, and were read as such.", prefix)
             return times / per_second
@@ -89,7 +118,7 @@ def _from_numbers(sheet: SensorTable) -> Floats:
             "The times were read as seconds, but may be a spreadsheet's dates. If so, use "
             "--set time_scale=86400."
         )
-    elif name == "frame" or not sheet.table.header:
+    elif (not unit and re.search("frame|step|tick", name)) or not sheet.table.header:
         _log.warning("The times were read as seconds; --set time_scale=SECONDS gives their unit.")
     return times
 
@@ -123,7 +152,7 @@ def _from_stamps(sheet: SensorTable, cells: list[str], date_order: str | None) -
 
 def _date_order(sheet: SensorTable, cells: list[str]) -> str:
     """Only a day above 12 tells day from month, and it matters only if the dates differ."""
-    stamps = (_STAMP.fullmatch(cell.lower()[:60]) for cell in set(cells))
+    stamps = (STAMP.fullmatch(cell.lower()[:60]) for cell in set(cells))
     dates = {stamp.group(1, 2, 3) for stamp in stamps if stamp}
     pairs = {(int(a), int(b), c) for a, b, c in dates if (a + b).isdecimal() and len(a) < 3}
     if any(first > 12 for first, _, _ in pairs):
@@ -139,7 +168,7 @@ def _date_order(sheet: SensorTable, cells: list[str]) -> str:
 
 
 def _moment(cell: str, order: str) -> datetime:
-    if not (stamp := _STAMP.fullmatch(cell.lower()[:60])):
+    if not (stamp := STAMP.fullmatch(cell.lower()[:60])):
         raise ValueError(cell)
     a, b, c = stamp.group(1, 2, 3)
     if a.isdecimal() and len(a) == 4:
@@ -147,7 +176,7 @@ def _moment(cell: str, order: str) -> datetime:
     else:
         is_month_first = a.isalpha() or (order == "mdy" and b.isdecimal())
         year, month, day = (c, a, b) if is_month_first else (c, b, a)
-    number = int(month) if month.isdecimal() else _MONTHS.index(month[:3]) + 1
+    number = int(month) if month.isdecimal() else MONTHS.index(month[:3]) + 1
     zone = stamp[8] and (stamp[8] if stamp[8][0] in "+-" else "Z")
     date = f"{int(year) + (2000 if len(year) < 3 else 0):04}-{number:02}-{int(day):02}"
     midnight = datetime.fromisoformat(f"{date}T00:00{zone or ''}")

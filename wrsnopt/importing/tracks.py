@@ -1,13 +1,15 @@
 """Tracks from rows of id, time and position, in any order."""
 
 import logging
+import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError, blame
-from wrsnopt.core.text import counted, named, quoted
+from wrsnopt.core.text import counted, listing, named, quoted
 from wrsnopt.importing.context import ImportContext, Records
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.times import read_times
@@ -22,14 +24,22 @@ def read_tracks(
 ) -> tuple[list[Floats], Records]:
     """Each sensor's rows of time, x and y; and its record. Without times, sensors rest."""
     with blame(context.source):
+        context.has_station = True
         sheet = context.sheet(["time", *paper])
         if context.is_timed:
             names, owners = _owners(sheet)
             scale = context.settings.positive("time_scale")
-            times = read_times(sheet, context.reading.date_order, scale).round(6)
+            times = read_times(sheet, owners, context.reading.date_order, scale).round(6)
         else:
-            _log.warning("There are no times, so each row is a sensor that rests where it is.")
-            names = sheet.distinct_ids("s")
+            names = context.resting_ids(sheet)
+            remedy = (
+                f" If it is a fix of a track, give {option}."
+                if (option := sheet.time_option())
+                else ""
+            )
+            _log.warning(
+                "There are no times, so each row is a sensor that rests where it is.%s", remedy
+            )
             owners, times = np.arange(len(names)), np.zeros(len(names))
         fixes = np.column_stack([times, context.points])
         rows = _in_order(sheet, names, owners, fixes)
@@ -52,14 +62,31 @@ def _owners(sheet: SensorTable) -> tuple[list[str], Ints]:
     if labels is None:
         _log.warning("There is no id column, so all rows are one track; --columns id=... sets one.")
         labels = ["s1"] * len(sheet.points)
-    # Ids that look alike, but for the kind or number of their spaces, are one track.
-    spaced = {label: " ".join(label.split()) for label in set(labels)}
-    labels = [spaced[label] for label in labels]
+    # Ids that look alike, but for their spaces or their Unicode form, are one track.
+    spellings: dict[str, str] = {}
+    tidy = {
+        label: spellings.setdefault(
+            _look(label), " ".join(unicodedata.normalize("NFC", label).split())
+        )
+        for label in dict.fromkeys(labels)
+    }
+    labels = [tidy[label] for label in labels]
+    uses = Counter(look.casefold() for look in spellings)
+    if alike := [name for look, name in spellings.items() if uses[look.casefold()] > 1]:
+        _log.warning(
+            "The ids %s differ only in case, and are separate tracks. Spell them alike to join them.",
+            listing(map(quoted, sorted(alike, key=str.casefold))),
+        )
     numbers = {name: number for number, name in enumerate(dict.fromkeys(labels))}
     # Tools that write every number as a float turn the id 7 into 7.0.
     is_floated = all(name.endswith(".0") and name[:-2].isdecimal() for name in numbers)
     names = [name[:-2] if is_floated else name for name in numbers]
     return names, np.array([numbers[label] for label in labels])
+
+
+def _look(label: str) -> str:
+    visible = (c for c in unicodedata.normalize("NFKC", label) if unicodedata.category(c) != "Cf")
+    return " ".join("".join(visible).split())
 
 
 def _in_order(sheet: SensorTable, names: list[str], owners: Ints, fixes: Floats) -> Ints:

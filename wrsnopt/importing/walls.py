@@ -14,10 +14,12 @@ from wrsnopt.core.projection import Projection
 from wrsnopt.core.record import FARTHEST
 from wrsnopt.core.text import counted, listing, named, quoted
 from wrsnopt.core.walls import Wall
-from wrsnopt.importing.formats import geojson, read_geojson, read_table
+from wrsnopt.importing.crs import as_lon_lat, stated_crs
+from wrsnopt.importing.formats import geojson, read_source
 from wrsnopt.importing.numbers import decimal_mark, numbers
 from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table, as_text
-from wrsnopt.importing.vocabulary import name_and_unit, role_of, unit_factor
+from wrsnopt.importing.units import unit_factor
+from wrsnopt.importing.vocabulary import name_and_unit, role_of
 
 _LOSS = re.compile(r"(wall)?(loss|attenuation|att|衰减|损耗)(in)?(db)?|db")
 _END = re.compile(r"(1|start|from|begin|起点)|(2|end|to|终点)")
@@ -50,19 +52,17 @@ def read_walls(
             Wall.parse(wall if isinstance(wall, Wall) else {"loss_db": loss_db} | wall)
             for wall in source
         ]
-    if document := read_geojson(source, reading):
-        lines = _from_geojson(document)
-        # Floor plans in local metres are often saved as GeoJSON, though it is meant for degrees.
-        in_degrees = geojson.axes_of(document)[0] == "lon" and bool(
-            projection or document.get("crs")
-        )
+    try:
+        shapes = getattr(source, "__geo_interface__", source)
+        found = read_source(shapes, reading.replace(is_header=_is_header))
+    except NoRowsError:
+        raise InputError(f"there are no walls; {_FORM}") from None
+    if isinstance(found, Table):
+        lines, in_degrees = _from_table(found, reading)
     else:
-        try:
-            lines, in_degrees = _from_table(
-                read_table(source, reading.replace(is_header=_is_header)), reading
-            )
-        except NoRowsError:
-            raise InputError(f"there are no walls; {_FORM}") from None
+        lines, crs = _from_geojson(found), stated_crs(found.get("crs"))
+        # Floor plans in local metres are often saved as GeoJSON, though it is meant for degrees.
+        in_degrees = _to_degrees(lines, crs) if crs else bool(projection)
     if in_degrees != bool(projection):
         kinds = ("metres", "degrees")[:: -1 if in_degrees else 1]
         raise InputError(f"the walls are in {kinds[0]} and the sensors in {kinds[1]}; use one")
@@ -73,6 +73,18 @@ def read_walls(
     segments = counted(sum(len(wall.points) - 1 for wall in walls), "segment")
     _log.info("Read %s, with %s.", counted(len(walls), "wall"), segments)
     return walls
+
+
+def _to_degrees(lines: list[_Line], crs: str) -> bool:
+    """Convert the lines, unless their system is in true metres. Returns whether they are now in degrees."""
+    points = np.vstack([line.points for line in lines])
+    if not (len(points) and np.isfinite(points).all()):
+        raise InputError("a coordinate is missing; correct it")
+    if (degrees := as_lon_lat(crs, points)) is None:
+        return False
+    for line in lines:
+        line.points, degrees = np.split(degrees, [len(line.points)])
+    return True
 
 
 def _wall(line: _Line, projection: Projection | None, loss_db: float | None) -> Wall:
@@ -167,7 +179,10 @@ def _from_table(table: Table, reading: ReadingOptions) -> tuple[list[_Line], boo
     losses = [columns["loss_db"]] if "loss_db" in columns else []
     decimal = reading.decimal or decimal_mark(table, used + losses)
     ends = np.column_stack(
-        [_coordinates(table, column, decimal, axes[0] == "lon") for column in used]
+        [
+            _coordinates(table, column, decimal, axis)
+            for column, axis in zip(used, 2 * axes, strict=True)
+        ]
     )
     loss = numbers(table, losses[0], decimal) if losses else np.full(len(ends), np.nan)
     rows = zip(table.lines, ends.reshape(-1, 2, 2), loss.tolist(), strict=True)
@@ -201,10 +216,11 @@ def _columns(table: Table) -> dict[str, int]:
     return columns
 
 
-def _coordinates(table: Table, column: int, decimal: str, in_degrees: bool) -> Floats:
+def _coordinates(table: Table, column: int, decimal: str, axis: str) -> Floats:
+    in_degrees = axis in ("lat", "lon")
     unit = name_and_unit(table.header[column])[1] if table.header else ""
     if (factor := 1.0 if in_degrees else unit_factor("x", unit)) is None:
         raise InputError(
             f"column {table.title(column)}: the unit {quoted(unit)} is unknown; convert it to metres"
         )
-    return numbers(table, column, decimal, in_degrees) * factor
+    return numbers(table, column, decimal, axis if in_degrees else None) * factor

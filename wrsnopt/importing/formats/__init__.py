@@ -5,40 +5,99 @@ from typing import Any
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import is_path
-from wrsnopt.files.documents import parse_json
-from wrsnopt.files.text import decode, read_bytes
-from wrsnopt.importing.formats import delimited, geojson, gpx, memory, tsplib, workbook
+from wrsnopt.files.documents import looks_like_json, parse_json
+from wrsnopt.files.foreign import refuse_foreign
+from wrsnopt.files.text import decode
+from wrsnopt.importing.formats import (
+    archives,
+    arrays,
+    delimited,
+    geojson,
+    gis,
+    gpx,
+    kml,
+    memory,
+    records,
+    traces,
+    tsplib,
+    workbook,
+    xml_tree,
+    yaml_text,
+)
 from wrsnopt.importing.table import ReadingOptions, Table
-
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_GZIP_MARK = b"\x1f\x8b"
-
-
-def read_geojson(source: Any, reading: ReadingOptions) -> dict[str, Any] | None:
-    """The document, if the source is a JSON object or a dictionary in the form of GeoJSON."""
-    source = getattr(source, "__geo_interface__", source)
-    if not is_path(source):
-        return source if isinstance(source, dict) and isinstance(source.get("type"), str) else None
-    if (content := read_bytes(source)).startswith((*_WORKBOOK_MARKS, _GZIP_MARK)):
-        return None
-    text = decode(content, reading.encoding)
-    return parse_json(text) if text.lstrip().startswith("{") else None
 
 
 def read_table(source: Any, reading: ReadingOptions, wants_tracks: bool = False) -> Table:
+    found = read_source(source, reading, wants_tracks)
+    return found if isinstance(found, Table) else geojson.read(found)
+
+
+def read_source(
+    source: Any, reading: ReadingOptions, wants_tracks: bool = False
+) -> Table | dict[str, Any]:
+    """A table, or for the formats of maps a document in the form of GeoJSON."""
     if not is_path(source):
-        return memory.read(source)
-    content = read_bytes(source)
-    if content.startswith(_WORKBOOK_MARKS):
-        return workbook.read(content, reading)
-    if content.startswith(_GZIP_MARK):
-        raise InputError("the file is compressed; unpack it first")
-    text = decode(content, reading.encoding or gpx.declared_encoding(content))
+        shapes = (
+            getattr(source, "__geo_interface__", None) if not hasattr(source, "columns") else None
+        )
+        return shapes or (source if geojson.is_geojson(source) else memory.read(source))
+    file = archives.unpacked(source, reading.sheet)
+    if file.content.startswith(workbook.MARKS):
+        return workbook.read(file.content, reading)
+    if gis.recognises(file.content):
+        return gis.read(file, reading.sheet)
+    if arrays.recognises(file):
+        return records.read(arrays.read(file), reading, wants_tracks)
+    refuse_foreign(file.content)
+    text = decode(file.content, reading.encoding or xml_tree.declared_encoding(file.content))
     opening = text[:4000].lstrip()
-    if opening.startswith("{") or re.match(r"\[\s*[{\[]", opening):
-        return geojson.read(text)
+    if looks_like_json(opening):
+        return _from_document(parse_json(_as_one_list(text)), reading, wants_tracks)
     if re.match(r"<[?!a-zA-Z]", opening):
-        return gpx.read(text, wants_tracks)
+        return _from_xml(text, wants_tracks)
     if tsplib.recognises(opening):
         return tsplib.read(text)
+    if table := traces.read(text, file.name, wants_tracks):
+        return table
+    if yaml_text.recognises(opening, file.name):
+        return _from_document(yaml_text.parse(text), reading, wants_tracks)
     return delimited.read(text, reading)
+
+
+def _as_one_list(text: str) -> str:
+    """JSON Lines has an object in each line."""
+    if re.match(r"\s*\{[^\n]*\}[ \t]*\n\s*\{", text):
+        return "[" + re.sub(r"\}(?=[ \t]*\n\s*\{)", "},", text) + "]"
+    return text
+
+
+def _from_document(
+    document: Any, reading: ReadingOptions, wants_tracks: bool
+) -> Table | dict[str, Any]:
+    if isinstance(document, dict) and "problem" in document and "sensors" in document:
+        raise InputError("this is an instance already; give it to 'wrsnopt solve'")
+    if isinstance(document, dict) and document.get("type") == "Topology":
+        raise InputError(
+            "this is TopoJSON, which is not read; convert it with: ogr2ogr out.geojson FILE"
+        )
+    if isinstance(document, list) and document and all(map(geojson.is_geojson, document)):
+        return {
+            "type": "FeatureCollection",
+            "features": [f for d in document for f in geojson.features_of(d)],
+        }
+    return (
+        document if geojson.is_geojson(document) else records.read(document, reading, wants_tracks)
+    )
+
+
+def _from_xml(text: str, wants_tracks: bool) -> Table | dict[str, Any]:
+    root = xml_tree.parse(text)
+    if (kind := xml_tree.name_of(root)) == "gpx":
+        return gpx.read(root, wants_tracks)
+    if kind == "kml":
+        return kml.read(root)
+    if kind == "fcd-export":
+        return traces.from_sumo(root, text[:20_000], wants_tracks)
+    raise InputError(
+        f"this XML is <{kind}>, and not GPX, KML or SUMO's --fcd-output; export it as one of those, or as CSV"
+    )

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from wrsnopt.core.errors import InputError
-from wrsnopt.importing.layout import find_table, holds_position
-from wrsnopt.importing.numbers import split_pair
+from wrsnopt.importing.layout import find_table, holds_position, is_position_header
+from wrsnopt.importing.numbers import is_number, split_pair
 from wrsnopt.importing.table import MOST_COLUMNS, ReadingOptions, Row, Table, require_within_limits
 
 _SPACES = " "
@@ -17,6 +17,10 @@ _SEPARATORS = ("\t", ";", "|", ",", "，", _SPACES)
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 500 * MOST_COLUMNS
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\d\s()\[\]]+[)\]])?)')
+_TAIL = re.compile(
+    r"(no|nr|id|number|time|date|rate|coord|coordinate|pos|position)\.?", re.IGNORECASE
+)
+"""Words that end a name such as CUST NO. or DUE DATE."""
 
 
 def read(text: str, reading: ReadingOptions) -> Table:
@@ -26,9 +30,47 @@ def read(text: str, reading: ReadingOptions) -> Table:
     else:
         separator = _separator("\n".join(text[:_LONGEST_LINE].split("\n")[:_SAMPLE_LINES]))
     grid = list(_rows(text, separator, strict=True))
+    _realign_header(grid, text[:_LONGEST_LINE].split("\n"))
     table = find_table(grid, reading, "line", by_spaces=separator == _SPACES)
     table.decimal = "," if separator == ";" and not _uses_points(table) else None
     return table
+
+
+def _realign_header(grid: list[tuple[int, Row]], lines: list[str]) -> None:
+    """A header may have spaces within its names, or another separator than the rows."""
+    widths = Counter(
+        len(row) for _, row in grid[:_SAMPLE_LINES] if holds_position(row[:MOST_COLUMNS])
+    )
+    width = widths.most_common(1)[0][0] if widths else 0
+    for place, (number, row) in enumerate(grid[:_SAMPLE_LINES]):
+        if number > len(lines) or (len(row) == width and holds_position(row[:MOST_COLUMNS])):
+            return
+        is_sound = len(row) == width and not any(cell.endswith((",", ";")) for cell in row)
+        if (
+            is_sound
+            or any(map(is_number, row[:MOST_COLUMNS]))
+            or (len(row) < width and is_position_header(row))
+        ):
+            continue
+        line = re.sub(
+            r"^\s*(#+|//|%)\s*([a-z]+:\s)?", "", lines[number - 1], flags=re.IGNORECASE
+        ).strip()
+        splits = [re.split(gap, line) for gap in (r"\s*[,;|\t]\s*", r"\s{2,}")]
+        words = [a or b for a, b in _WORD.findall(line)]
+        for cells in (*splits, words, _with_tails_joined(splits[1]), _with_tails_joined(words)):
+            if len(cells) == width and is_position_header(cells):
+                grid[place] = number, [cell.strip('"') for cell in cells]
+                break
+
+
+def _with_tails_joined(words: list[str]) -> list[str]:
+    joined = words[:1]
+    for word in words[1:MOST_COLUMNS]:
+        if _TAIL.fullmatch(word):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _uses_points(table: Table) -> bool:

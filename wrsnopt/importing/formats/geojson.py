@@ -1,26 +1,30 @@
-"""GeoJSON points and timed lines, and plain JSON lists of records."""
+"""GeoJSON points and timed lines."""
 
 import logging
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.text import named, quoted
-from wrsnopt.files.documents import parse_json
-from wrsnopt.importing.formats import memory
-from wrsnopt.importing.table import Table, as_text, require_within_limits
+from wrsnopt.core.text import named
+from wrsnopt.importing.crs import WGS_84, stated_crs
+from wrsnopt.importing.table import Table, as_text, require_few_cells
 
 _TIME_LISTS = ("coordTimes", "times", "timestamps", "time")
+_SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _log = logging.getLogger("wrsnopt")
 
 
-def read(text: str) -> Table:
-    document = parse_json(text)
-    if isinstance(document, list):
-        return memory.read(document)
-    if "problem" in document:
-        raise InputError("this is an instance already; give it to 'wrsnopt solve'")
+def is_geojson(document: Any) -> bool:
+    kind = document.get("type") if isinstance(document, dict) else None
+    if not isinstance(kind, str):
+        return False
+    return kind in ("FeatureCollection", "Feature", "GeometryCollection") or (
+        kind in _SHAPES and "coordinates" in document
+    )
+
+
+def read(document: dict[str, Any]) -> Table:
+    """It is in degrees, unless an old-style `crs` member says otherwise, or `is_unplaced` that nobody knows."""
     records, lines, skipped = [], [], []
     for number, feature in enumerate(features_of(document), 1):
         try:
@@ -35,21 +39,22 @@ def read(text: str) -> Table:
     if skipped:
         _log.warning("Skipped %s: neither points nor lines with times.", named("feature", skipped))
     names = list(dict.fromkeys(name for _, properties in records for name in properties))
-    require_within_limits(len(records), len(names))
-    axes = axes_of(document)
+    require_few_cells(len(records), len(names))
+    crs = None if document.get("is_unplaced") else stated_crs(document.get("crs")) or WGS_84
+    axes = ("lon", "lat") if crs == WGS_84 else ("x", "y")
     rows = [[*xy, *(as_text(values.get(name)) for name in names)] for xy, values in records]
-    return Table([*axes, *names], list(rows), lines, "feature", ".", {axes[0]: 0, axes[1]: 1})
+    roles = {axes[0]: 0, axes[1]: 1} if crs else {}
+    return Table([*axes, *names], list(rows), lines, "feature", ".", roles, crs=crs)
 
 
 def features_of(document: dict[str, Any]) -> list[Any]:
-    kind = document.get("type")
-    if kind == "FeatureCollection" and isinstance(document.get("features"), list):
-        return document["features"]
-    if kind == "Feature" or "coordinates" in document:
+    kind = document["type"]
+    parts = document.get("features" if kind == "FeatureCollection" else "geometries")
+    if not kind.endswith("Collection"):
         return [document if kind == "Feature" else {"geometry": document}]
-    raise InputError(
-        "this JSON is neither GeoJSON nor a list of records; save it as one, or as CSV"
-    )
+    if not isinstance(parts, list):
+        raise InputError(f"this GeoJSON {kind} has no list of its parts; export it again")
+    return parts if kind == "FeatureCollection" else [{"geometry": part} for part in parts]
 
 
 def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, Any]]]:
@@ -60,7 +65,13 @@ def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, An
     kind, coordinates = geometry.get("type"), geometry.get("coordinates") or []
     lists = given | (given.get("coordinateProperties") or {})
     times = next((lists[name] for name in _TIME_LISTS if isinstance(lists.get(name), list)), None)
-    if kind in ("LineString", "MultiPoint") and times:
+    if kind == "MultiLineString" and times:
+        kind, coordinates = "LineString", [point for line in coordinates for point in line]
+        times = [time for part in times for time in (part if isinstance(part, list) else [part])]
+    if kind == "GeometryCollection":
+        for part in geometry["geometries"]:
+            yield from _points(feature | {"geometry": part}, number)
+    elif kind in ("LineString", "MultiPoint") and times:
         for point, time in zip(coordinates, times, strict=True):
             yield _position(point), properties | {"track": number, "time": time}
     elif kind in ("Point", "MultiPoint") and coordinates:
@@ -71,21 +82,3 @@ def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, An
 def _position(point: Any) -> list[str]:
     x, y, *_ = point
     return [as_text(x), as_text(y)]
-
-
-def axes_of(document: dict[str, Any]) -> tuple[str, str]:
-    """GeoJSON is in degrees, unless an old-style `crs` member says otherwise."""
-    code = re.search(r"EPSG:+(?:[\d.]*:)?(\d{4,6})", str(document.get("crs")))
-    if not code:
-        return "lon", "lat"
-    import pyproj
-
-    try:
-        system = pyproj.CRS.from_epsg(code[1])
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"crs: EPSG {code[1]} is unknown; export the layer in WGS 84") from None
-    if system.is_geographic:
-        return "lon", "lat"
-    if "Pseudo-Mercator" in system.name or system.axis_info[0].unit_name != "metre":
-        raise InputError(f"crs: {quoted(system.name)} is not in true metres; export in WGS 84")
-    return "x", "y"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wrsnopt.core.errors import InputError
-from wrsnopt.importing.table import Row, Table, as_text, require_within_limits
+from wrsnopt.importing.table import Row, Table, as_text, require_few_cells, require_within_limits
 
 _KINDS = "give a file's path, an array with a row for each sensor, a data frame or a list of rows"
 
@@ -33,7 +33,7 @@ def _header_and_rows(data: Any) -> tuple[list[str] | None, list[Row]]:
         data = {name: data[name] for name in data.columns}
     elif not isinstance(data, Mapping) and all(isinstance(row, Mapping) for row in data):
         names = dict.fromkeys(name for row in data for name in row)
-        require_within_limits(len(data), len(names))
+        require_few_cells(len(data), len(names))
         data = {name: [row.get(name) for row in data] for name in names}
     if not isinstance(data, Mapping):
         if any(isinstance(row, str | bytes) for row in data):

@@ -1,5 +1,6 @@
-"""Benchmark files for orienteering with time windows, in the layout of Cordeau's files."""
+"""Benchmark files for orienteering with time windows, in Cordeau's layout or in Solomon's."""
 
+import re
 from itertools import dropwhile, groupby
 
 import numpy as np
@@ -12,6 +13,9 @@ from wrsnopt.importing.table import ReadingOptions
 
 MOST_CUSTOMERS = 3_000
 _LEAST_CELLS = 7
+_SOLOMON = re.compile(
+    r"CUST\s+NO\.\s+XCOORD\.\s+YCOORD\.\s+DEMAND\s+READY\s+TIME\s+DUE", re.IGNORECASE
+)
 
 
 def read(source: object, reading: ReadingOptions) -> Floats | None:
@@ -19,16 +23,25 @@ def read(source: object, reading: ReadingOptions) -> Floats | None:
 
     None if the source is not such a file: a line of four numbers, some of two, then the rows.
     """
-    if not is_path(source) or not _has_the_header(read_bytes(str(source), first=1000)):
+    opening = read_bytes(str(source), first=1000) if is_path(source) else b""
+    is_solomon = _SOLOMON.search(opening.replace(b"\0", b"").decode("latin-1"))
+    if not (is_solomon or _has_the_header(opening)):
         return None
     text = decode(read_bytes(str(source)), reading.encoding)
     lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    rows = list(dropwhile(lambda line: len(line[1]) == 2, lines[1:]))
-    stated, found = int(lines[0][1][2]), len(rows) - 1
-    if stated != found:
+    if is_solomon:
+        body = list(dropwhile(lambda line: not _SOLOMON.search(" ".join(line[1])), lines))[1:]
+        # The demand is the score, as in the files that were made from these.
+        rows = [(n, [*c[:3], c[6], *c[3:6]] if len(c) == _LEAST_CELLS else []) for n, c in body]
+        stated = found = max(0, len(rows) - 1)
+    else:
+        rows = list(dropwhile(lambda line: len(line[1]) == 2, lines[1:]))
+        stated, found = int(lines[0][1][2]), len(rows) - 1
+    if stated != found or not rows:
         raise InputError(
-            f"line {lines[0][0]} announces {stated} customers, but there are {found}; "
-            "the file may be cut off"
+            f"line {lines[0][0]} announces {stated} customers, but there are {found}; the file may be cut off"
+            if rows
+            else "there are no customers; the file may be cut off"
         )
     if found > MOST_CUSTOMERS:
         raise InputError(f"{found:,} customers are over the limit of {MOST_CUSTOMERS:,}")

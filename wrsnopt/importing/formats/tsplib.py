@@ -36,24 +36,33 @@ def read(text: str) -> Table:
         header = ["id", "x", "y", "z"][: len(rows[0])]
         if not kind.startswith(("EUC", "CEIL")):
             _log.warning("The file's distances are %s; straight lines are used instead.", kind)
-    if "DEPOT_SECTION" in facts:
-        _log.warning(
-            "The depot is read like any other node; --set station=X,Y starts rounds there."
-        )
-    rows = [row[: len(header)] for row in rows]
-    return Table(header, rows, lines, "line", ".", {name: k for k, name in enumerate(header[:3])})
+    depots = [name for name in facts.get("DEPOT_SECTION", "").split() if name != "-1"]
+    rows, roles = (
+        [row[: len(header)] for row in rows],
+        {name: k for k, name in enumerate(header[:3])},
+    )
+    table = Table(header, rows, lines, "line", ".", roles)
+    if len(depots) == 2 and not set(depots) <= set(table.cells(0)):  # older files give its position
+        table.lead_point, table.lead_name = depots, "the DEPOT_SECTION"
+    elif depots:
+        table.depot = depots[0]
+        if len(depots) > 1:
+            _log.warning("There are %d depots. All but the first are read as sensors.", len(depots))
+    return table
 
 
 def _scan(text: str) -> tuple[dict[str, str], list[Row], list[int]]:
     facts: dict[str, str] = {}
     rows: list[Row] = []
-    lines, in_section = [], False
+    lines, in_section, keyword = [], False, ""
     for number, line in enumerate(text.split("\n"), 1):
         cells = line.split()
         if cells and cells[0][0].isalpha():
             keyword, _, value = (part.strip().upper() for part in line.partition(":"))
             facts[keyword] = value
             in_section = keyword in _SECTIONS and not rows
+        elif keyword == "DEPOT_SECTION" and len(facts[keyword]) < 1000:
+            facts[keyword] += f" {line}"
         elif cells and in_section:
             if len(cells) not in (3, 4) or (rows and len(cells) != len(rows[0])):
                 raise InputError(f"line {number}: expected a node's number and its coordinates")

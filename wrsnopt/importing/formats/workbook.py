@@ -10,10 +10,9 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, quoted, suggestion
 from wrsnopt.files.text import MOST_BYTES
 from wrsnopt.importing.layout import find_table, holds_position
-from wrsnopt.importing.table import ReadingOptions, Row, Table, as_text
+from wrsnopt.importing.table import MOST_CELLS, ReadingOptions, Row, Table, as_text
 
-MOST_CELLS = 50_000_000
-
+MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _log = logging.getLogger("wrsnopt")
 
 

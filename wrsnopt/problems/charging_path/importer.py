@@ -8,15 +8,17 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, distances
 from wrsnopt.core.errors import InputError, blame
-from wrsnopt.core.text import quoted
+from wrsnopt.core.text import counted, quoted
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.importing.formats import orienteering
-from wrsnopt.importing.grid import cells_along, grid
+from wrsnopt.importing.grid import cells_along, count_missed, grid, on_tracks
 from wrsnopt.importing.tracks import read_tracks
 from wrsnopt.problems.charging_path.generate import PathSetting
 
 _USUAL_SITES = 600
-_MOST_IN_A_FULL_GRID = 2_500
+_MOST_IN_A_FULL_GRID, _MOST_ON_TRACKS = 2_500, 5_000
+_COARSEST = 10
+"""Radii between the sites of a grid. With more, a track comes in range only by luck."""
 _TINY_RADIUS = 1e-3
 _log = logging.getLogger("wrsnopt")
 
@@ -39,31 +41,45 @@ def _from_tracks(context: ImportContext) -> dict[str, Any]:
     if not context.is_timed:
         tracks = [np.array([track[0], (horizon, *track[0, 1:])]) for track in tracks]
     _log.info("Horizon: %.9g s (--set horizon=SECONDS).", horizon)
-    start = context.point("start", context.middle(), "the middle of the area")
+    start = context.station("start")
     return fields | {
         "start": start,
         "end": context.point("end", np.array([start["x"], start["y"]]), "the start"),
         "horizon": float(horizon),
         "sensors": [s | {"track": t.tolist()} for s, t in zip(sensors, tracks, strict=True)],
-        "sites": context.sites(["charge_time"], lambda: _grid(context, tracks, paper.radius)),
+        "sites": context.sites(
+            ["charge_time"], lambda: _sites(context, tracks, paper.radius, horizon)
+        ),
     }
 
 
-def _grid(
-    context: ImportContext, tracks: list[Floats], paper_radius: float
-) -> tuple[Floats, float]:
-    """About a radius apart. A wide area gets only the cells that the tracks cross."""
+def _sites(
+    context: ImportContext, tracks: list[Floats], paper_radius: float, horizon: float
+) -> tuple[Floats, float | None]:
+    """A grid, unless it would be so coarse that it misses tracks."""
     lines, extent = [track[:, 1:] for track in tracks], np.ptp(context.points, axis=0)
-    spacing = context.settings.positive("spacing")
-    if spacing is None:
-        spacing = min(context.settings.positive("radius") or paper_radius, extent.max() / 5 or 1.0)
-        spacing = max(spacing, extent.max() / 1e4)
+    given, radius = (
+        context.settings.positive("spacing"),
+        context.settings.positive("radius") or paper_radius,
+    )
+    if (spacing := given) is None:
+        spacing = max(min(radius, extent.max() / 5 or 1.0), extent.max() / 1e4)
         while len(cells_along(lines, spacing := float(f"{spacing:.2g}"))) > _USUAL_SITES:
             spacing *= 1.4
-    if math.prod((extent / spacing + 2).tolist()) <= _MOST_IN_A_FULL_GRID:
-        return grid(context.points, spacing), spacing
-    _log.info("Only the grid's cells that a track crosses get a site.")
-    return cells_along(lines, spacing), spacing
+    is_full = math.prod((extent / spacing + 2).tolist()) <= _MOST_IN_A_FULL_GRID
+    sites = grid(context.points, spacing) if is_full else cells_along(lines, spacing)
+    missed = count_missed(lines, sites, radius) if spacing > math.sqrt(2) * radius else 0
+    if given is None and (missed or spacing > _COARSEST * radius):
+        sites, spacing = on_tracks(tracks, horizon, radius, _USUAL_SITES, _MOST_ON_TRACKS), None
+        missed = count_missed(lines, sites, radius)
+    elif not is_full:
+        _log.info("Only the grid's cells that a track crosses get a site.")
+    if missed:
+        _log.warning(
+            "No site is within the radius of %s, so no plan can charge them.",
+            counted(missed, "track"),
+        )
+    return sites, spacing
 
 
 def _from_orienteering(context: ImportContext, rows: Floats) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from wrsnopt.core.errors import warn
+from wrsnopt.core.text import named
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.problems.charging_rounds.generate import PAPER_SENSORS, PHYSICS, RoundsSetting
 
@@ -14,7 +16,17 @@ def build(context: ImportContext) -> dict[str, Any]:
         mean = (paper.min_drain + paper.max_drain) / 2
         return float(f"{mean * min(1, PAPER_SENSORS / sensors):.3g}")
 
-    sensors = context.sensors({"drain": usual_drain, "energy": None, "request_time": None})
+    sensors = context.sensors(
+        {"drain": usual_drain, "energy": None, "request_time": None}, has_station=True
+    )
     station = context.station()
     fields = context.settings.paper(paper.model_dump(include=PHYSICS))
+    least = fields["battery_min"]
+    if isinstance(least, int | float) and (
+        low := [s["id"] for s in sensors if s.get("energy", least) < least]
+    ):
+        warn(
+            f"the energy of {named('sensor', low)} is below battery_min ({least:g} J), so no plan exists; "
+            "give your own by --set battery_min=... and battery_max=..."
+        )
     return fields | {"station": station, "sensors": sensors}

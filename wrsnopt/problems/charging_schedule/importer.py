@@ -16,7 +16,9 @@ _log = logging.getLogger("wrsnopt")
 
 def build(context: ImportContext) -> dict[str, Any]:
     context.settings.origin = "the field's usual setting"
-    sensors = context.sensors({"drain": None, "rate": None, "energy": None, "weight": None})
+    sensors = context.sensors(
+        {"drain": None, "rate": None, "energy": None, "weight": None}, has_station=True
+    )
     station = context.station()
     if any("drain" not in sensor for sensor in sensors):
         _add_drains(context, sensors, station)
@@ -47,7 +49,7 @@ def _add_drains(context: ImportContext, sensors: Records, station: dict[str, flo
         raise InputError(
             f"{context.source}: {named('sensor', wrong)}: the rate is negative; correct it"
         )
-    sink = context.point("sink", np.array([station["x"], station["y"]]), "at the station")
+    sink = context.sink(np.array([station["x"], station["y"]]))
     with blame(context.source):
         drains = drains_from_traffic(context.points, rates, np.array([sink["x"], sink["y"]]))
     if silent := [

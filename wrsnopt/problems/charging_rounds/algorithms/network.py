@@ -70,10 +70,16 @@ class RoundsNetwork:
                 f"No round can reach {self._names(is_far)} and return. Raise travel_energy to "
                 f"{enough:g} J, or move the station."
             )
-        if (is_lost := self.home > self.runs_out + TOLERANCE).any():
-            worst = (self.home - self.runs_out).argmax()
+        is_lost = self.home > self.runs_out + TOLERANCE
+        if (is_empty := is_lost & (self.runs_out < 0)).any():
             reasons.append(
-                f"Before any vehicle can arrive, {self._names(is_lost)} must run out: {self.ids[worst]} "
+                f"The energy of {self._names(is_empty)} is below battery_min from the start. Raise it, "
+                "or lower battery_min."
+            )
+        if (is_late := is_lost & ~is_empty).any():
+            worst = np.where(is_late, self.home - self.runs_out, 0).argmax()
+            reasons.append(
+                f"Before any vehicle can arrive, {self._names(is_late)} must run out: {self.ids[worst]} "
                 f"lasts {self.runs_out[worst]:.6g} s, and is {self.home[worst]:.6g} s away. Raise the "
                 "energy or the speed, or lower the drain."
             )

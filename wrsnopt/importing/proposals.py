@@ -1,0 +1,75 @@
+"""The likeliest reading of a table whose columns are unclear: to propose, and never to act on."""
+
+import itertools
+
+import numpy as np
+
+from wrsnopt.importing.contents import ColumnContents
+from wrsnopt.importing.degrees import as_degrees, look_like_degrees
+from wrsnopt.importing.numbers import is_number
+from wrsnopt.importing.table import Table
+from wrsnopt.importing.vocabulary import names_position
+
+
+def likeliest(table: Table, known: dict[str, int], is_timed: bool) -> dict[str, int]:
+    """Empty if there is no position."""
+    contents, guess = ColumnContents(table), dict(known)
+    free = [k for k in range(table.width) if k not in guess.values() and contents.sample(k)]
+    stamped = [k for k in free if contents.time_kind(k)]
+    numeric = [k for k in free if contents.mostly(k, is_number) and k not in stamped]
+    if not is_timed and len(numeric) > 2 and contents.counts_rows(numeric[0]):
+        guess.setdefault("id", numeric.pop(0))
+    if not names_position(set(guess)):
+        if len(numeric) < 2:
+            return {}
+        x, y = _position(contents, numeric, is_timed)
+        guess |= _as_metres_or_degrees(table, x, y)
+    if is_timed:
+        last = max(k for role, k in guess.items() if role in ("x", "y", "lat", "lon"))
+        labels = [k for k in free if k not in (*guess.values(), *stamped)]
+        # Numbers after the position are more often measurements than ids.
+        labels = [
+            k
+            for k in labels
+            if k not in numeric or k < last or len(labels) <= 2 - ("time" in guess) * 2
+        ]
+        clocks = stamped or [k for k in labels if k in numeric and _is_a_clock(contents, k, labels)]
+        if "time" not in guess and clocks:
+            guess["time"] = max(clocks, key=contents.variety)
+        if owners := [k for k in labels if k not in guess.values() and not contents.is_distinct(k)]:
+            guess.setdefault("id", owners[0])
+    return dict(sorted(guess.items(), key=lambda item: item[1]))
+
+
+def _is_a_clock(contents: ColumnContents, column: int, owners: list[int]) -> bool:
+    """It advances, or it tells apart the rows of some id."""
+    rows = len(contents.table.rows)
+    repeating = [k for k in owners[:3] if k != column and contents.variety(k) <= rows / 2]
+    return any(contents.advances(column, owner) for owner in (None, *repeating)) or any(
+        len({(row[column], row[k]) for row in contents.table.rows}) == rows for k in repeating
+    )
+
+
+def _position(contents: ColumnContents, numeric: list[int], is_timed: bool) -> tuple[int, int]:
+    """The first two, or in a track the two neighbours that are most often fractions."""
+    pairs = list(itertools.pairwise(numeric))
+    if not is_timed:
+        return pairs[0]
+
+    def fineness(column: int) -> bool:
+        return contents.mostly(column, lambda cell: bool(cell.partition(".")[2].strip("0")))
+
+    fine = [
+        pair for pair in pairs if all(map(fineness, pair)) and not contents.advances(pair[0], None)
+    ]
+    fine = fine or [pair for pair in pairs if all(map(fineness, pair))]
+    return fine[0] if fine else pairs[min(2, len(pairs) - 1)]
+
+
+def _as_metres_or_degrees(table: Table, x: int, y: int) -> dict[str, int]:
+    try:
+        points = np.array([(row[x], row[y]) for row in table.rows[:500]], dtype=float)
+    except ValueError:
+        return {"x": x, "y": y}
+    is_globe = np.isfinite(points).all() and look_like_degrees(points)
+    return as_degrees(table, points, x, y) if is_globe else {"x": x, "y": y}

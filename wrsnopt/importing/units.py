@@ -1,0 +1,138 @@
+"""The units that people put in headers, and their conversion."""
+
+import math
+import re
+import unicodedata
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+
+DEGREES = ("°", "deg", "degree", "度")
+
+
+def _table(*rows: tuple[float, str]) -> dict[str, float]:
+    return {name: size for size, names in rows for name in names.split()}
+
+
+_LENGTH = _table(
+    (1.0, "m metre meter 米"),
+    (1e3, "km kilometre kilometer 千米 公里"),
+    (1e-2, "cm 厘米"),
+    (1e-3, "mm 毫米"),
+    (0.3048, "ft feet foot"),
+    (0.9144, "yd yard"),
+    (1609.344, "mi mile"),
+    (1852.0, "nmi"),
+)
+_POWER = _table(
+    (1.0, "w watt 瓦"),
+    (1e3, "kw 千瓦"),
+    (1e-3, "mw milliwatt 毫瓦"),
+    (1e-6, "uw μw 微瓦"),
+    (1e-9, "nw"),
+)
+_ENERGY = _table(
+    (1.0, "j joule 焦 焦耳"),
+    (1e3, "kj 千焦"),
+    (1e-3, "mj 毫焦"),
+    (1e-6, "uj μj"),
+    (3600.0, "wh 瓦时"),
+    (3.6, "mwh"),
+    (3.6e6, "kwh"),
+)
+_TIME = _table(
+    (1.0, "s sec second 秒"),
+    (1e-3, "ms millisecond 毫秒"),
+    (1e-6, "us μs"),
+    (1e-9, "ns"),
+    (60.0, "min minute 分钟"),
+    (3600.0, "h hr hrs hour 小时"),
+    (86_400.0, "d day 天"),
+)
+_POWER |= {
+    f"{e}/{t}": joules / seconds for e, joules in _ENERGY.items() for t, seconds in _TIME.items()
+}
+_RATE = {
+    f"{prefix}{bits}/s": size * factor
+    for prefix, size in (("", 1.0), ("k", 1e3), ("m", 1e6))
+    for bits, factor in (("bit", 1), ("byte", 8))
+}
+_ANGLE = dict.fromkeys(DEGREES, 1.0) | {"rad": 180 / math.pi, "radian": 180 / math.pi}
+_DECIBELS = {"dbm": 1e-3, "dbw": 1.0}
+_KINDS = {
+    "metres": (_LENGTH, "x y z"),
+    "watts": (_POWER, "demand drain power"),
+    "joules": (_ENERGY, "energy"),
+    "seconds": (_TIME, "time request_time charge_time"),
+    "bit/s": (_RATE, "rate"),
+    "degrees": (_ANGLE, "heading azimuth"),
+}
+_UNITS = {role: units for units, roles in _KINDS.values() for role in roles.split()}
+OUR_UNIT = {role: name for name, (_, roles) in _KINDS.items() for role in roles.split()}
+_UNCONVERTIBLE = ("ma", "ua", "μa", "mah", "ah", "%", "percent", "db", "mv")
+_ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *_ANGLE, *_DECIBELS, *_UNCONVERTIBLE} - {
+    "d",
+    "yd",
+}
+_DATA_RATE = re.compile(
+    r"(.+?)(?: in |[ _/,(\[-]+)([km]?)(b|bits?|bytes?)(ps|[/_]s(?:ec)?|[ _]per[ _]s(?:ec(?:ond)?)?)[)\]]?",
+    re.IGNORECASE,
+)
+_LAST_WORD = r"(.+?)(?: in |[ _/,-]+)([^ _/,-]+)"
+
+
+def split_unit(cell: str) -> tuple[str, str, bool]:
+    """A header's name and unit, and whether it is plain that this is a unit."""
+    text = unicodedata.normalize("NFKC", cell[:200]).strip()
+    # The case of the b tells bits from bytes, so a data rate is read before case is lost.
+    if rate := _DATA_RATE.fullmatch(text):
+        is_bytes = rate[3].casefold().startswith("byte") or (
+            rate[3] == "B" and not rate[4].isupper()
+        )
+        return rate[1].casefold(), f"{rate[2].lower()}{'byte' if is_bytes else 'bit'}/s", True
+    text = text.casefold()
+    if bracketed := re.fullmatch(r"(.+?)\s*[(\[【]([^()\[\]]*)[)\]】]", text):
+        return bracketed[1], _unit(bracketed[2]), True
+    ratio = re.fullmatch(rf"{_LAST_WORD}(?:[ _]per[ _]|[/_])([^ _/,-]+)", text)
+    if ratio and is_unit(ratio[2]) and _unit(ratio[3]) in _TIME:
+        return ratio[1], _unit(f"{ratio[2]}/{ratio[3]}"), True
+    suffixed = re.fullmatch(_LAST_WORD, text)
+    if suffixed and is_unit(suffixed[2]):
+        return suffixed[1], _unit(suffixed[2]), False
+    return text, "", False
+
+
+def is_unit(cell: str) -> bool:
+    unit, _, per = _unit(cell.strip("()[]")).partition("/")
+    return unit in _ALL_UNITS and (not per or per in _TIME)
+
+
+def unit_factor(role: str, unit: str) -> float | None:
+    """To metres, seconds, watts or joules; None if the unit is not one of the role's."""
+    return _UNITS[role].get(unit) if unit and role in _UNITS else 1.0
+
+
+def in_watts(values: Floats, unit: str) -> Floats | None:
+    """None if the unit is not one of power."""
+    unit = _unit(unit)
+    with np.errstate(over="ignore"):
+        if unit in _DECIBELS:
+            return _DECIBELS[unit] * 10 ** (values / 10)
+        return values * _POWER[unit] if unit in _POWER else None
+
+
+def converted(values: Floats, role: str, unit: str) -> Floats | None:
+    """In our unit for the role. None if that cannot be done."""
+    if unit and _UNITS.get(role) is _POWER:
+        return in_watts(values, unit)
+    factor = unit_factor(role, unit)
+    return None if factor is None else values * factor
+
+
+def _unit(text: str) -> str:
+    unit = unicodedata.normalize("NFKC", text).casefold().strip()
+    unit = re.sub(r"^(in |单位:?)", "", unit)
+    unit = re.sub(r"[ _]per[ _]|[ ·*.](?=[a-z]+\^?[-−]1$)", "/", unit)
+    parts = re.sub(r"(/[a-z]+)\^?[-−]1$", r"\1", unit).replace(" ", "").split("/")
+    return "/".join(part.removesuffix("s") if len(part) > 3 else part for part in parts)
