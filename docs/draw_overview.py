@@ -1,4 +1,4 @@
-"""Draws overview.png, the README's picture, from plans for four generated instances."""
+"""Draws overview.png, the README's picture, from plans for five generated instances."""
 
 import io
 from pathlib import Path
@@ -11,12 +11,14 @@ import wrsnopt
 PANELS = {
     "source-placement": {"sensors": 30, "sites": 50, "sources": 6},
     "directional-placement": {"chargers": 15},
-    "charging-path": {"sensors": 20},
+    "charging-path": {"sensors": 20, "chargers": 2},
     "charging-rounds": {"sensors": 12},
+    "charging-schedule": {"sensors": 60, "vehicles": 2},
 }
 
-sheet = Figure(figsize=(14, 10.5), layout="constrained")
-for axes, (problem, fields) in zip(sheet.subplots(2, 2).flat, PANELS.items(), strict=True):
+sheet = Figure(figsize=(14, 15), layout="constrained")
+places = sheet.subplot_mosaic("AB;CD;EE", height_ratios=(1.3, 1, 1.3)).values()
+for axes, (problem, fields) in zip(places, PANELS.items(), strict=True):
     instance = wrsnopt.generate(problem, seed=1, name=None, **fields)
     panel = io.BytesIO()
     figure = wrsnopt.plot(instance, wrsnopt.solve(instance, time_limit=5))

@@ -61,7 +61,8 @@ def test_each_problem_has_a_short_heuristic_on_public_names(capsys):
     programs = [
         text for language, file, text in BLOCK.findall(page) if language == "python" and not file
     ]
-    assert {re.search(r'register_method\("(.*?)"', text)[1] for text in programs} == set(NAMES)
+    solved = (re.search(r'wrsnopt.solve\("(.*?)"', text)[1] for text in programs)
+    assert {wrsnopt.read(name).problem for name in solved} == set(NAMES)
     for text in programs:
         assert len(text.splitlines()) <= 30
         assert set(re.findall(r"wrsnopt\.(\w+)", text)) <= set(wrsnopt.__all__)

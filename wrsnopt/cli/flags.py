@@ -72,7 +72,7 @@ Columns = Annotated[
 Encoding = Annotated[
     str | None, option(metavar="NAME", help="The file's encoding, such as gbk or cp1252.")
 ]
-Sheet = Annotated[str | None, option(metavar="NAME", help="Which sheet of a workbook to read.")]
+Sheet = Annotated[str | None, option(metavar="NAME", help="Which sheet, list or layer to read.")]
 DecimalMark = Annotated[
     str | None, option(metavar="MARK", help="The decimal mark: a point or a comma.")
 ]
