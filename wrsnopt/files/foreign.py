@@ -70,6 +70,11 @@ _FORMATS = (
         "a web page",
         "download the raw file, and not the page that shows it",
     ),
+    (
+        rb"(#[^\n]*\n|\s)*+\[\[[a-z_.]+\]\]\s",
+        "a TOML file",
+        "save it as JSON, in Python by json.dump(tomllib.load(FILE), OUT)",
+    ),
     (rb"version https://git-lfs", "a Git LFS pointer", "fetch the file itself with: git lfs pull"),
 )
 

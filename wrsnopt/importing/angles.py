@@ -16,6 +16,18 @@ _WORDS = {
     "EAST": "E",
     "WEST": "W",
 }
+_OTHER_FORMS = [
+    (re.compile(form), usual)
+    for form, usual in (
+        (r"DEG(REE)?S?\b\.?", "°"),
+        (r"MIN(UTE)?S?\b\.?", "'"),
+        (r"SEC(OND)?S?\b\.?", '"'),
+        (r"""(["'])(\.\d+)""", r"\2\1"),  # 49".5
+        (r"^(\d+)([NSEW])(\d+'.*)", r"\1°\3\2"),  # 37S48'49"
+        (r"^(\d+)\.(\d\d)\.(\d\d(?:\.\d+)?\s*[NSEW])$", r"\1°\2'\3"),  # 37.48.49S
+        (r"^(\d{2,3})([0-5]\d\.\d+\s*[NSEW])$", r"\1°\2"),  # 3748.82S, as NMEA has it
+    )
+]
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?)\s*([-+]?){_PART}(?:(?:\s*(?:°|DEG|[DO*:-])\s*|\s+){_PART}"
@@ -37,7 +49,10 @@ class Angle(NamedTuple):
 def _folded(cell: str) -> str:
     text = unicodedata.normalize("NFKC", cell[:100].translate(_MARKS)).replace("''", '"').strip()
     text = re.sub(r"(m\s*[\d.,]+)s", r'\1"', text).upper()
-    return re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], text)
+    text = re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], text)
+    for form, usual in _OTHER_FORMS:
+        text = form.sub(usual, text)
+    return text
 
 
 def angle(cell: str) -> Angle | None:

@@ -9,6 +9,7 @@ import numpy as np
 from wrsnopt.importing.angles import angle, is_angle
 from wrsnopt.importing.numbers import MISSING, is_number
 from wrsnopt.importing.stamps import is_epoch, time_kind
+from wrsnopt.importing.stations import kind_of_place
 from wrsnopt.importing.table import Table
 
 _SAMPLE = 500
@@ -56,11 +57,11 @@ class ColumnContents:
         return self.variety(column) == len(self.table.rows)
 
     def counts_rows(self, column: int) -> bool:
-        cells = self.table.cells(column)
-        if not all(cell.isdecimal() and len(cell) < 18 for cell in cells):
+        cells = [c for c in self.table.cells(column) if c.isdecimal() or not kind_of_place(c)]
+        if not cells or not all(cell.isdecimal() and len(cell) < 18 for cell in cells):
             return False
         values = set(map(int, cells))
-        return len(values) == len(cells) and max(values) <= 1.25 * len(cells)
+        return len(values) == len(cells) and max(values) <= 1.25 * len(self.table.rows)
 
     def advances(self, column: int, owner: int | None) -> bool:
         """Row after row, it nearly always rises, or nearly always falls, for each value of `owner`."""

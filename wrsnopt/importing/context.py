@@ -18,7 +18,7 @@ from wrsnopt.core.walls import Wall
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.settings import FieldSettings
-from wrsnopt.importing.stations import station_rows
+from wrsnopt.importing.stations import resting_station_rows, station_rows
 from wrsnopt.importing.table import ReadingOptions, as_text
 from wrsnopt.importing.walls import read_walls
 
@@ -59,22 +59,32 @@ class ImportContext:
         if sheet.is_geographic:
             self.projection = Projection.about(*sheet.points.T)
         self.points = self._in_metres(sheet, sheet.points)
-        if (lead_point := sheet.lead_point()) is not None:
+        if (lead_point := sheet.lone_point(table.lead_point, table.lead_roles)) is not None:
             self._landmarks["station"] = (
                 self._in_metres(sheet, lead_point[None])[0],
                 table.lead_name,
             )
             if not self.has_station:
                 _log.warning("Skipped %s, which may be a station.", table.lead_name)
+        if table.sink and (sink := sheet.lone_point(*table.sink[:2])) is not None:
+            self._landmarks["sink"] = self._in_metres(sheet, sink[None])[0], table.sink[2]
         self._report_area()
         return sheet
 
     def resting_ids(self, sheet: SensorTable) -> list[str]:
         """Of a table with a row for each sensor. The station's row and the sink's leave it."""
-        ids, given = sheet.distinct_ids("s"), self.settings.get("station")
+        ids = self.without_stations(sheet, sheet.distinct_ids("s"))
+        sheet.require_spread()
+        return ids
+
+    def without_stations(self, sheet: SensorTable, ids: list[str]) -> list[str]:
+        """Takes their rows out of the table. Returns the ids of the other rows."""
+        given = self.settings.get("station")
         stated = as_text(given) if isinstance(given, str | int | float) else None
         if stated is not None and stated.casefold() == "none" and stated not in ids:
             rows = {}
+        elif self.is_timed:
+            rows = resting_station_rows(ids, self.points, stated)
         else:
             rows = station_rows(sheet.table, ids, sheet.label_columns(), stated)
         if rows and not (self.has_station or stated):
@@ -94,7 +104,8 @@ class ImportContext:
                 "Took %s for a station, and not for a sensor (--set station=ID, or station=none).",
                 names,
             )
-            if not (kept := [row for row in range(len(ids)) if row not in rows.values()]):
+            taken = {ids[row] for row in rows.values()}
+            if not (kept := [row for row, name in enumerate(ids) if name not in taken]):
                 raise InputError("station: that is the only row; add the sensors")
             sheet.table.keep(kept)
             ids, sheet.points, self.points = (
@@ -106,7 +117,6 @@ class ImportContext:
             raise InputError(
                 "station: this problem has none; give the id of a row to leave that row out"
             )
-        sheet.require_spread()
         return ids
 
     def sensors(self, paper: Mapping[str, Any], has_station: bool = False) -> Records:

@@ -9,8 +9,10 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import quoted
+from wrsnopt.importing.table import Table
 
 WGS_84 = "EPSG:4326"
+CRS_NAMES = ("crs", "spatialreference", "srs", "srid", "epsg")
 _MOST_ERROR, _QUIET_ERROR = 5e-3, 1e-3
 _CODE = re.compile(r"(EPSG|ESRI)\W+(?:[\d.]*[:/](?=\d))?(?:\D*code\W+)?(\d{4,6})", re.IGNORECASE)
 _log = logging.getLogger("wrsnopt")
@@ -32,6 +34,21 @@ def stated_crs(member: Any) -> str | None:
     raise InputError(
         f"crs: {quoted(text)} names no system that we know; export the layer in WGS 84"
     )
+
+
+def crs_in_remarks(text: str) -> str | None:
+    """From a line such as '# crs: EPSG:3395' above a table."""
+    label = r"(?im)^\W{0,9}(?:(?:crs|srs|projection|coordinate system)\W{1,9})?EPSG\W{1,3}(\d{4,6})\W{0,20}$"
+    return f"EPSG:{code[1]}" if (code := re.search(label, text[:4000])) else None
+
+
+def crs_in_columns(table: Table) -> str | None:
+    """From a column that gives one code for all rows."""
+    for column, title in enumerate(table.header or ()):
+        cells = set(table.cells(column)) if title.casefold() in CRS_NAMES else set()
+        if len(cells) == 1 and (code := re.fullmatch(r"(?i)(?:EPSG\W+)?(\d{4,5})", cells.pop())):
+            return f"EPSG:{code[1]}"
+    return None
 
 
 def as_lon_lat(crs: str, points: Floats) -> Floats | None:

@@ -5,10 +5,12 @@ import re
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.importing.numbers import numbers
+from wrsnopt.importing.angles import angle_pair
+from wrsnopt.importing.numbers import numbers, split_pair
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.vocabulary import name_and_unit, split_header
 
+PLANE, GLOBE = ("x", "y"), ("lat", "lon")
 _HEMISPHERES = {"lat": ("n", "s"), "lon": ("e", "w")}
 _NEGATIVE_UNITS = ("s", "w", "south", "west")
 
@@ -29,6 +31,24 @@ def as_degrees(table: Table, points: Floats, x: int, y: int) -> dict[str, int]:
     sizes = np.abs(points).max(axis=0)
     is_lat_first = sizes[1] > 90 or (sizes[0] <= 90 and not table.header)
     return {"lat": x, "lon": y} if is_lat_first else {"lon": x, "lat": y}
+
+
+def pair_order(title: str, cells: list[str]) -> tuple[str, str]:
+    """The likelier roles of the two numbers in each cell of a column."""
+    if angle_pair(cells[0]):
+        return GLOBE
+    points = np.array([split_pair(cell) for cell in cells], dtype=float)
+    first, second = np.abs(points).max(axis=0)
+    if split_header(title)[0] == "xy" or min(first, second) > 90 or max(first, second) > 180:
+        return PLANE
+    is_local = (points == points.round()).all() or split_header(title)[0] in ("pos", "position")
+    is_local = is_local or (cells[0].startswith("[") and np.ptp(points, axis=0).min() > 10)
+    if is_local and not (re.search("lat|lon|geo|gps|[经纬]", title) or look_like_degrees(points)):
+        return PLANE
+    is_wkt = cells[0].casefold().startswith("point")
+    if is_wkt or first > 90 or title.lstrip("( ").startswith(("lon", "lng", "经")):
+        return GLOBE[::-1] if second <= 90 else GLOBE
+    return GLOBE
 
 
 def read_degrees(table: Table, axis: str, column: int, decimal: str) -> Floats:

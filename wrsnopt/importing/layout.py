@@ -47,9 +47,9 @@ def find_table(
     lead_point = None
     if above and header is None and _used(above[-1][1]) == 2 == sum(map(is_number, above[-1][1])):
         lead_point = above.pop()[1]
-    if header and first < len(top) and all(is_unit(c) or c in ("", "-") for c in top[first]):
+    if header and first < len(top) and _holds_units(top[first]):
         units = [*top[first], *[""] * len(header)]
-        header = [f"{n} ({u.strip('()[]')})" if is_unit(u) else n for n, u in zip(header, units)]  # noqa: B905
+        header = [f"{n} ({u.strip('()[]')})" if u.strip("-") else n for n, u in zip(header, units)]  # noqa: B905
         first += 1
     if above:
         _log.warning("Skipped %s above the table.", named(row_word, (str(n) for n, _ in above)))
@@ -64,6 +64,13 @@ def find_table(
     )
     depot = rows[0][0] if is_solomon and rows else None
     return Table(header, rows, lines, row_word, lead_point=lead_point, depot=depot)
+
+
+def _holds_units(row: Row) -> bool:
+    """Two known units vouch for the rest, which must not be lost."""
+    named = [cell for cell in row if cell not in ("", "-")]
+    known = sum(map(is_unit, named))
+    return known == len(named) or (known >= 2 and not any(map(is_number, named)))
 
 
 def _named_header(top: list[Row], reading: ReadingOptions) -> int | None:

@@ -20,9 +20,11 @@ def likeliest(table: Table, known: dict[str, int], is_timed: bool) -> dict[str, 
     if not is_timed and len(numeric) > 2 and contents.counts_rows(numeric[0]):
         guess.setdefault("id", numeric.pop(0))
     if not names_position(set(guess)):
+        varying = [k for k in numeric if contents.variety(k) > 1]
+        candidates = varying if len(varying) > 1 and not is_timed else numeric
         if len(numeric) < 2:
             return {}
-        x, y = _position(contents, numeric, is_timed)
+        x, y = _position(contents, candidates, is_timed)
         guess |= _as_metres_or_degrees(table, x, y)
     if is_timed:
         last = max(k for role, k in guess.items() if role in ("x", "y", "lat", "lon"))
@@ -33,7 +35,10 @@ def likeliest(table: Table, known: dict[str, int], is_timed: bool) -> dict[str, 
             for k in labels
             if k not in numeric or k < last or len(labels) <= 2 - ("time" in guess) * 2
         ]
-        clocks = stamped or [k for k in labels if k in numeric and _is_a_clock(contents, k, labels)]
+        named = [guess["id"]] if "id" in guess else []
+        clocks = stamped or [
+            k for k in labels if k in numeric and _is_a_clock(contents, k, named + labels)
+        ]
         if "time" not in guess and clocks:
             guess["time"] = max(clocks, key=contents.variety)
         if owners := [k for k in labels if k not in guess.values() and not contents.is_distinct(k)]:

@@ -1,7 +1,6 @@
 """Decides which column plays which role, and says so whenever that took a guess."""
 
 import logging
-import re
 import shlex
 from collections.abc import Sequence
 
@@ -9,12 +8,13 @@ import numpy as np
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, quoted, suggestion
-from wrsnopt.importing.angles import angle_pair
 from wrsnopt.importing.contents import ColumnContents
-from wrsnopt.importing.degrees import look_like_degrees
+from wrsnopt.importing.degrees import GLOBE, PLANE, pair_order
 from wrsnopt.importing.numbers import is_number, split_pair
 from wrsnopt.importing.proposals import likeliest
+from wrsnopt.importing.stations import place_of_coordinate
 from wrsnopt.importing.table import Table
+from wrsnopt.importing.time_columns import time_columns
 from wrsnopt.importing.units import DEGREES, converted
 from wrsnopt.importing.vocabulary import (
     SPECIAL_ROLES,
@@ -29,7 +29,6 @@ from wrsnopt.importing.vocabulary import (
 
 Roles = dict[str, int]
 
-PLANE, GLOBE = ("x", "y"), ("lat", "lon")
 _log = logging.getLogger("wrsnopt")
 
 
@@ -87,6 +86,11 @@ class RoleFinder:
             ]
         return self.option({"time": found[0]}) if found else None
 
+    def has_timestamps(self) -> bool:
+        return "time" in self._header_roles or any(
+            map(self._contents.time_kind, range(len(self._titles)))
+        )
+
     def _take_position_hints(self) -> None:
         """Compound and foreign names, and the letters of degrees, count if they give both coordinates."""
         contents, known = self._contents, self._header_roles
@@ -104,6 +108,8 @@ class RoleFinder:
             k for k, hint in enumerate(self._hints) if hint == role and k not in self.roles.values()
         ]
         found = [k for k in found if self._contents.mostly(k, is_number)]
+        if role == "drain" and role not in self.roles and not found:
+            self._mention_power()
         if role in self.roles or role == "time" or not found:
             return
         units = {k: name_and_unit(self._titles[k])[1] for k in found}
@@ -119,48 +125,23 @@ class RoleFinder:
                 self.option({role: found[0]}),
             )
 
+    def _mention_power(self) -> None:
+        for column, title in enumerate(self._titles):
+            unit = name_and_unit(title)[1]
+            if unit and "db" not in unit and converted(np.ones(1), "drain", unit) is not None:
+                option = self.option({"drain": column})
+                _log.warning("Column %s is unused. If it is the drain, give %s.", title, option)
+                return
+
     def _find_time_in_cells(self) -> None:
-        """Timestamps make tracks if an id repeats or they run in order. A date of installation does neither."""
-        contents = self._contents
         if "time" in self.roles or self._named("time"):
             return
-        free = [
-            k
-            for k, role in enumerate(self._header_roles)
-            if not role and k not in self.roles.values()
-        ]
-        is_hinted = {k: self._hints[k] == "time" and contents.mostly(k, is_number) for k in free}
-        found = [
-            k for k in free if (contents.time_kind(k) or is_hinted[k]) and contents.variety(k) > 1
-        ]
+        taken = self.roles.values()
+        free = [k for k, role in enumerate(self._header_roles) if not role and k not in taken]
+        hinted = [k for k in free if self._hints[k] == "time"]
         owners = [self.roles["id"]] if "id" in self.roles else self._named("id")
-        if not self._table.header:
-            found = [k for k in found if contents.time_kind(k) != "epoch" or self._table.width > 3]
-        elif owners and not contents.is_distinct(owners[0]):
-            found = [
-                k
-                for k in found
-                if contents.time_kind(k) != "epoch"
-                or is_hinted[k]
-                or contents.advances(k, owners[0])
-            ]
-        else:
-            has_both = {contents.time_kind(k) for k in free} >= {"date", "clock"}
-            repeating = [k for k in owners if not contents.is_distinct(k)]
-            is_named = bool(owners) and not repeating and not contents.mostly(owners[0], is_number)
-            found = [
-                k
-                for k in found
-                if contents.time_kind(k) != "date"
-                and not is_named
-                and (has_both or any(contents.advances(k, owner) for owner in (None, *repeating)))
-            ]
-        if found:
-            found.sort(
-                key=lambda k: (contents.time_kind(k) in (None, "date"), -contents.variety(k))
-            )
-            is_split = {contents.time_kind(k) for k in found[:2]} == {"clock", "date"}
-            self._choose("time", found[:1] if is_split else found)
+        if found := time_columns(self._contents, free, hinted, owners):
+            self._choose("time", found)
             _log.info(
                 "Column %s holds the times (%s time=none: it does not).",
                 self._table.title(found[0]),
@@ -182,7 +163,10 @@ class RoleFinder:
         """The free columns whose header suggests the role, likeliest first."""
         header, taken = self._titles, self.roles.values()
         found = [k for k, r in enumerate(self._header_roles) if r == role and k not in taken]
-        return sorted(filter(self._contents.sample, found), key=lambda k: rank(header[k], role))
+        return sorted(
+            filter(self._contents.sample, found),
+            key=lambda k: (bool(place_of_coordinate(header[k])), rank(header[k], role)),
+        )
 
     def _find_by_name(self, role: str) -> None:
         if found := self._named(role):
@@ -214,18 +198,23 @@ class RoleFinder:
                     _log.warning("Ambiguous: using lat and lon; %s takes x and y.", plane)
                 for role in set(pair) - set(self.roles):
                     self._find_by_name(role)
+                if not stated and place_of_coordinate(self._titles[self.roles[pair[0]]]):
+                    self._refuse_networks()
                 if not stated and pair == PLANE and self._unit(self.roles["x"]) in DEGREES:
                     self.roles |= {"lon": self.roles.pop("x"), "lat": self.roles.pop("y")}
                 return
         if stated:
             raise InputError(f"{self._flag}: {' and '.join(stated[0])} go together; give both")
+        self._refuse_networks()
+        if not self._find_pair_cell():
+            self._find_bare_position()
+
+    def _refuse_networks(self) -> None:
         if networks := list(filter(self._contents.lists_positions, range(self._table.width))):
             raise InputError(
                 f"column {self._table.title(networks[0])} holds a whole network in each row; save the "
                 "network that you want with a row for each sensor, or as a JSON list such as [[10, 20], [40, 25]]"
             )
-        if not self._find_pair_cell():
-            self._find_bare_position()
 
     def _unit(self, column: int) -> str:
         return split_header(self._table.header[column])[1] if self._table.header else ""
@@ -235,7 +224,7 @@ class RoleFinder:
         for column in [*self._named("position"), *range(self._table.width)]:
             if (cells := self._contents.sample(column)) and all(map(split_pair, cells)):
                 title = self._table.header[column].casefold() if self._table.header else ""
-                order = self._pair_order(title, cells)
+                order = pair_order(title, cells)
                 self.roles |= dict.fromkeys(order, column)
                 _log.warning(
                     "Column %s was read as %s, then %s. If not, give the roles in their order, "
@@ -246,24 +235,6 @@ class RoleFinder:
                 )
                 return True
         return False
-
-    @staticmethod
-    def _pair_order(title: str, cells: list[str]) -> tuple[str, str]:
-        if angle_pair(cells[0]):
-            return GLOBE
-        points = np.array([split_pair(cell) for cell in cells], dtype=float)
-        first, second = np.abs(points).max(axis=0)
-        if split_header(title)[0] == "xy" or min(first, second) > 90 or max(first, second) > 180:
-            return PLANE
-        is_local = (points == points.round()).all() or split_header(title)[0] in ("pos", "position")
-        if is_local and not (
-            re.search("lat|lon|geo|gps|[经纬]", title) or look_like_degrees(points)
-        ):
-            return PLANE
-        is_wkt = cells[0].casefold().startswith("point")
-        if is_wkt or first > 90 or title.lstrip("( ").startswith(("lon", "lng", "经")):
-            return GLOBE[::-1] if second <= 90 else GLOBE
-        return GLOBE
 
     def _find_bare_position(self) -> None:
         """Without names, only 'x y' and 'id x y' are plain enough to go on."""
@@ -291,7 +262,20 @@ class RoleFinder:
         if not found and (not any(self._header_roles) or not self._table.header or self._is_timed):
             numeric, taken = self._numeric(), self.roles.values()
             found = [k for k in range(self._table.width) if k not in (*numeric, *taken)]
+            if self._is_timed and any(self._header_roles):
+                found += [
+                    k
+                    for k in numeric
+                    if contents.mostly(k, str.isdecimal, 0.99)
+                    and contents.variety(k) <= len(self._table.rows) / 2
+                ]
             found = [k for k in found if contents.sample(k) and self._may_own(k)][:1]
+            if found and found[0] in numeric:
+                _log.warning(
+                    "Column %s was taken for the id; %s id=... names another.",
+                    self._table.title(found[0]),
+                    self._flag,
+                )
         elif not found and self._header_roles[0] is None and 0 not in self.roles.values():
             found = (
                 [0]

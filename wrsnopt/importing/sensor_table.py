@@ -1,6 +1,7 @@
 """A table whose columns have their roles: positions, ids and values, row by row."""
 
 import logging
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,12 +9,12 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, named, quoted
-from wrsnopt.importing.crs import as_lon_lat
-from wrsnopt.importing.degrees import as_degrees, look_like_degrees, read_degrees
-from wrsnopt.importing.numbers import MISSING, decimal_mark, is_number, numbers, split_pair
-from wrsnopt.importing.roles import GLOBE, PLANE, RoleFinder
-from wrsnopt.importing.table import ReadingOptions, Table
-from wrsnopt.importing.units import OUR_UNIT, converted, unit_factor
+from wrsnopt.importing.crs import as_lon_lat, crs_in_columns
+from wrsnopt.importing.degrees import GLOBE, PLANE, as_degrees, look_like_degrees, read_degrees
+from wrsnopt.importing.numbers import MISSING, decimal_mark, numbers, split_pair
+from wrsnopt.importing.roles import RoleFinder
+from wrsnopt.importing.table import ReadingOptions, Row, Table
+from wrsnopt.importing.units import OUR_UNIT, converted, is_unit, plain_unit, unit_factor
 from wrsnopt.importing.vocabulary import name_and_unit, role_of
 
 _NO_LATITUDE = 91
@@ -42,6 +43,7 @@ class SensorTable:
         self.decimal = reading.decimal or decimal_mark(table, numeric)
         self.points = self._read_points()
         self._is_reprojected = False
+        table.crs = table.crs or crs_in_columns(table)
         if (
             table.crs
             and not self.is_geographic
@@ -84,7 +86,18 @@ class SensorTable:
         return ours
 
     def unit(self, role: str) -> str:
-        return name_and_unit(self.table.header[self.roles[role]])[1] if self.table.header else ""
+        """From the header, from a column of units beside it, or from elsewhere in the file."""
+        table, column = self.table, self.roles[role]
+        title, beside, *_ = [*(table.header or [])[column : column + 2], "", ""]
+        if unit := name_and_unit(title)[1]:
+            return unit
+        if role == "time" and is_unit(title) and unit_factor(role, plain_unit(title)):
+            return plain_unit(title)
+        if role not in (*PLANE, *GLOBE, "time") and re.search(r"(?i)units?$|单位$", beside):
+            units = set(map(plain_unit, set(table.cells(column + 1)))) - MISSING
+            if any(map(is_unit, units)):
+                return " or ".join(sorted(units))
+        return table.units.get(role, "")
 
     def time_option(self) -> str | None:
         return self._finder.time_option()
@@ -93,9 +106,7 @@ class SensorTable:
         """The id, and then the unused columns that have some word."""
         table = self.table
         unused = (k for k in range(table.width) if k not in self.roles.values())
-        wordy = [
-            k for k in unused if any(row[k] and not is_number(row[k]) for row in table.rows[:200])
-        ]
+        wordy = [k for k in unused if re.search(r"[^\W\d_eE]", "".join(table.cells(k)))]
         return [self.roles["id"], *wordy] if "id" in self.roles else wordy
 
     def require_spread(self) -> None:
@@ -137,26 +148,32 @@ class SensorTable:
                         else "add a column with their times"
                     )
                     remedy = (
-                        f"if the rows are the fixes of tracks, {times}. Else make the ids differ"
+                        f"if the rows are the fixes of tracks, {times}; else make the ids differ"
                     )
+                elif self._finder.has_timestamps():
+                    remedy = f"if the rows are the fixes of tracks, import them for charging-path; else {remedy}"
+                place = self.table.place(row, self.roles["id"])
                 raise InputError(
-                    f"{self.table.place(row, self.roles['id'])}: the id {quoted(label)} is repeated from {first}; {remedy}"
+                    f"{place}: the id {quoted(label)} is repeated from {first}; {remedy}"
                 )
         return labels
 
-    def lead_point(self) -> Floats | None:
-        """The lone position beside the table, in the same form as `points`."""
+    def lone_point(self, cells: Row | None, roles: Sequence[str]) -> Floats | None:
+        """A position beside the table, in the same form as `points`. `roles` may name its numbers."""
         table = self.table
-        if table.lead_point is None:
+        if cells is None or (roles and roles[0] not in self._axes):
             return None
-        line = Table(None, [table.lead_point], [table.lines[0] - 1])
-        point = np.array([numbers(line, column, self.decimal)[0] for column in (0, 1)])
-        first = (
-            table.lead_roles[0] if table.lead_roles else min(self._axes, key=self.roles.__getitem__)
-        )
-        if first not in self._axes:
-            return None
-        point = point if first == self._axes[0] else point[::-1]
+        line = Table(None, [cells], [table.lines[0] - 1])
+        columns = [self.roles[axis] for axis in self._axes]
+        if roles:
+            columns = [roles.index(axis) for axis in self._axes]
+        elif table.header or line.width != table.width:
+            # Two numbers are in the order of a table's columns, but the fields of a record have none.
+            is_in_order = columns[0] < columns[1] or (table.header and table.row_word == "row")
+            columns = [0, 1] if is_in_order else [1, 0]
+        point = np.array([numbers(line, column, self.decimal)[0] for column in columns])
+        if self.is_geographic and not (self._is_reprojected or roles):
+            point = min(point, point[::-1], key=lambda p: np.abs(p - self.points[0]).sum())
         point *= [unit_factor(axis, self.unit(axis)) or 1.0 for axis in self._axes]
         degrees = as_lon_lat(table.crs, point[None]) if self._is_reprojected and table.crs else None
         return point if degrees is None else degrees[0, ::-1]

@@ -12,6 +12,8 @@ from wrsnopt.importing.vocabulary import split_header
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
 MOST_CELLS = 50_000_000
+MOST_NESTED_CELLS = 10_000_000
+"""A cell of a nested document takes several times the memory."""
 
 Row = Sequence[str]
 
@@ -51,10 +53,14 @@ class Table:
     lead_name: str = "the lone position above the table"
     lead_roles: Sequence[str] = ()
     """Of its two numbers. By default they are in the order of the table's."""
+    sink: tuple[Row, Sequence[str], str] | None = None
+    """The point, roles and name of a sink that is given beside a station."""
     depot: str | None = None
     """The id of the row that the format itself marks as the station."""
     crs: str | None = None
     """The coordinate system of x and y, if the file states one."""
+    units: dict[str, str] = field(default_factory=dict)
+    """By role, where the file states them apart from the header."""
 
     def __post_init__(self) -> None:
         if not self.rows:
@@ -102,11 +108,11 @@ def require_within_limits(rows: int, columns: int = 1) -> None:
         raise InputError(f"there are more than {MOST_COLUMNS:,} columns; keep those needed")
 
 
-def require_few_cells(rows: int, columns: int) -> None:
+def require_few_cells(rows: int, columns: int, most: int | None = None) -> None:
     """For formats in which a small file can stand for a large table."""
     require_within_limits(rows, columns)
-    if rows * columns > MOST_CELLS:
-        raise InputError(f"the table has more than {MOST_CELLS:,} cells; keep the columns needed")
+    if rows * columns > (most := most or MOST_CELLS):
+        raise InputError(f"the table has more than {most:,} cells; keep the columns needed")
 
 
 def as_text(value: object) -> str:

@@ -3,6 +3,7 @@
 import logging
 import re
 from datetime import UTC, datetime, timedelta
+from itertools import takewhile
 
 import numpy as np
 
@@ -24,6 +25,15 @@ from wrsnopt.importing.table import Table
 from wrsnopt.importing.vocabulary import role_of, split_header
 
 _DURATION = re.compile(rf"(?:(\d{{1,6}}) days?,? )?{CLOCK}")
+_PARTS = {
+    "year": ("year", "yr", "年"),
+    "month": ("month", "月"),
+    "day": ("day", "日"),
+    "hour": ("hour", "hr", "时"),
+    "minute": ("minute", "min", "分"),
+    "second": ("second", "sec", "秒"),
+    "time": ("time", "时间"),
+}
 _DAY = 86_400
 _SPREADSHEET_DAYS = (29_000, 73_000)  # the years 1979 to 2099
 _log = logging.getLogger("wrsnopt")
@@ -38,6 +48,8 @@ def read_times(
     if "" in cells:
         place = sheet.table.place(cells.index(""), column)
         raise InputError(f"{place}: the time is missing; fill it in, or remove the row")
+    if not scale and (is_number(cells[0]) or time_kind(cells[0]) == "date"):
+        cells = _from_parts(sheet.table, column) or cells
     if all(map(RUN_TOGETHER.fullmatch, cells)):
         cells = [f"{cell[:8]}T{cell[8:]}" for cell in cells]
     if not is_number(cells[0]) or (not scale and all(map(BARE_DATE.fullmatch, cells))):
@@ -57,6 +69,35 @@ def read_times(
     if times[first]:
         _log.info("Time 0 is the earliest fix: %s.", cells[first])
     return times - times[first]
+
+
+def _from_parts(table: Table, column: int) -> list[str] | None:
+    """Timestamps, if the column is one of several that give the date, and the time in numbers."""
+    if "clock" in map(time_kind, table.rows[0]):
+        return None
+    names = [split_header(name)[0].removesuffix("s") for name in table.header or ()]
+    at = {
+        part: names.index(name) for part, usual in _PARTS.items() for name in usual if name in names
+    }
+    dates = [k for k in range(len(names)) if time_kind(table.rows[0][k]) == "date"][:1]
+    dates = dates or [
+        at[part] for part in ("year", "month", "day") if at.keys() >= {"year", "month", "day"}
+    ]
+    clock = [at[part] for part in takewhile(at.__contains__, ("hour", "minute", "second"))]
+    packed = table.cells(at["time"]) if "time" in at and not clock else []
+    # Seconds of the day are numbers too, but they do not all have six digits that make a clock.
+    is_packed = packed and all(re.fullmatch(r"[0-2]\d([0-5]\d){2}", cell) for cell in packed)
+    used = [*dates, *([at["time"]] if is_packed else clock)]
+    is_whole = all(row[k].isdecimal() for k in clock[:2] for row in table.rows)
+    if not (dates and (clock or is_packed) and is_whole and column in used):
+        return None
+    _log.warning("The times are put together from %s.", named("column", map(table.title, used)))
+    stamps = []
+    for row in table.rows:
+        parts = re.findall("..", row[used[-1]]) if is_packed else [row[k] for k in clock]
+        padded = ("0" * (len(part.partition(".")[0]) < 2) + part for part in [*parts, "0"][:3])
+        stamps.append(f"{'-'.join(row[k] for k in dates)} {':'.join(padded)}")
+    return stamps
 
 
 def _with_dates(table: Table, column: int, cells: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Tracks from rows of id, time and position, in any order."""
 
 import logging
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
@@ -16,6 +17,7 @@ from wrsnopt.importing.times import read_times
 
 # More than this share of rows at odds in time means that the id column is the wrong one.
 _MOST_CLASHES = 0.1
+_SAMPLE = 5_000
 _log = logging.getLogger("wrsnopt")
 
 
@@ -27,6 +29,8 @@ def read_tracks(
         context.has_station = True
         sheet = context.sheet(["time", *paper])
         if context.is_timed:
+            if labels := sheet.labels():
+                context.without_stations(sheet, labels)
             names, owners = _owners(sheet)
             scale = context.settings.positive("time_scale")
             times = read_times(sheet, owners, context.reading.date_order, scale).round(6)
@@ -42,6 +46,8 @@ def read_tracks(
             )
             owners, times = np.arange(len(names)), np.zeros(len(names))
         fixes = np.column_stack([times, context.points])
+        if context.is_timed and "id" not in sheet.roles and "id" not in context.reading.columns:
+            _propose_owner(sheet, fixes)
         rows = _in_order(sheet, names, owners, fixes)
         firsts = np.searchsorted(owners[rows], np.arange(len(names)))
         sensors: Records = [{"id": name} for name in names]
@@ -82,6 +88,26 @@ def _owners(sheet: SensorTable) -> tuple[list[str], Ints]:
     is_floated = all(name.endswith(".0") and name[:-2].isdecimal() for name in numbers)
     names = [name[:-2] if is_floated else name for name in numbers]
     return names, np.array([numbers[label] for label in labels])
+
+
+def _propose_owner(sheet: SensorTable, fixes: Floats) -> None:
+    """One track that leaps to and fro, and no longer does when split by some column, may be several."""
+    table, rows = sheet.table, np.argsort(fixes[:, 0], kind="stable")[:_SAMPLE]
+
+    def length(labels: Ints) -> float:
+        order = np.argsort(labels, kind="stable")
+        steps = np.hypot(*np.diff(fixes[rows[order], 1:], axis=0).T)
+        return float(steps[np.diff(labels[order]) == 0].sum())
+
+    whole = length(np.zeros(len(rows), dtype=np.int64))
+    for column in (k for k in range(min(table.width, 20)) if k not in sheet.roles.values()):
+        names, labels = np.unique([table.rows[k][column][:60] for k in rows], return_inverse=True)
+        if len(names) <= len(rows) / 3 and 0 < length(labels) < whole / 5:
+            _log.warning(
+                "As one track, the rows leap to and fro. If they are several, give --columns %s.",
+                shlex.quote(f"id={table.title(column)}"),
+            )
+            return
 
 
 def _look(label: str) -> str:

@@ -49,6 +49,7 @@ _TIME = _table(
     (60.0, "min minute 分钟"),
     (3600.0, "h hr hrs hour 小时"),
     (86_400.0, "d day 天"),
+    (604_800.0, "week"),
 )
 _POWER |= {
     f"{e}/{t}": joules / seconds for e, joules in _ENERGY.items() for t, seconds in _TIME.items()
@@ -70,7 +71,7 @@ _KINDS = {
 }
 _UNITS = {role: units for units, roles in _KINDS.values() for role in roles.split()}
 OUR_UNIT = {role: name for name, (_, roles) in _KINDS.items() for role in roles.split()}
-_UNCONVERTIBLE = ("ma", "ua", "μa", "mah", "ah", "%", "percent", "db", "mv")
+_UNCONVERTIBLE = ("amp", "ampere", "ma", "ua", "μa", "mah", "ah", "%", "percent", "db", "mv")
 _ALL_UNITS = {*_LENGTH, *_POWER, *_ENERGY, *_TIME, *_ANGLE, *_DECIBELS, *_UNCONVERTIBLE} - {
     "d",
     "yd",
@@ -91,20 +92,40 @@ def split_unit(cell: str) -> tuple[str, str, bool]:
             rate[3] == "B" and not rate[4].isupper()
         )
         return rate[1].casefold(), f"{rate[2].lower()}{'byte' if is_bytes else 'bit'}/s", True
-    text = text.casefold()
+    text = _with_unit_apart(text).casefold()
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[【]([^()\[\]]*)[)\]】]", text):
-        return bracketed[1], _unit(bracketed[2]), True
+        return bracketed[1], plain_unit(bracketed[2]), True
     ratio = re.fullmatch(rf"{_LAST_WORD}(?:[ _]per[ _]|[/_])([^ _/,-]+)", text)
-    if ratio and is_unit(ratio[2]) and _unit(ratio[3]) in _TIME:
-        return ratio[1], _unit(f"{ratio[2]}/{ratio[3]}"), True
+    if (
+        ratio
+        and is_unit(ratio[2])
+        and (plain_unit(ratio[3]) in _TIME or plain_unit(ratio[2]) in _ENERGY)
+    ):
+        return ratio[1], plain_unit(f"{ratio[2]}/{ratio[3]}"), True
     suffixed = re.fullmatch(_LAST_WORD, text)
     if suffixed and is_unit(suffixed[2]):
-        return suffixed[1], _unit(suffixed[2]), False
+        return suffixed[1], plain_unit(suffixed[2]), False
     return text, "", False
 
 
+def _with_unit_apart(title: str) -> str:
+    """'功耗mW', 'drainMw' and 'drain {mW} avg' all get their unit in brackets, at the end."""
+    if inner := re.fullmatch(r"(.+?)[(\[{]([^()\[\]{}]+)[)\]}](.*)", title):
+        is_last = not inner[3] or inner[3].endswith((")", "]"))
+        is_plain = is_unit(inner[2]) and (not is_last or "{" in title)
+        return f"{inner[1]}{inner[3]} ({inner[2]})" if is_plain else title
+    title = re.sub(r"(?i)(?<=[ _])([mk]?j)p([hs])$", r"\1/\2", title)
+    joined = re.fullmatch(
+        r"(.*[一-鿿])([a-zA-Zμ/]+)|([^ _/]*?[a-z]{3})([A-Z][a-zA-Z]{1,2}|[mk][WJ]h?)", title
+    )
+    name, unit = filter(None, joined.groups()) if joined else (title, "")
+    return (
+        f"{name} ({unit})" if plain_unit(unit) in (*_POWER, *_ENERGY, "ma", "mah", "km") else title
+    )
+
+
 def is_unit(cell: str) -> bool:
-    unit, _, per = _unit(cell.strip("()[]")).partition("/")
+    unit, _, per = plain_unit(cell.strip("()[]")).partition("/")
     return unit in _ALL_UNITS and (not per or per in _TIME)
 
 
@@ -115,7 +136,7 @@ def unit_factor(role: str, unit: str) -> float | None:
 
 def in_watts(values: Floats, unit: str) -> Floats | None:
     """None if the unit is not one of power."""
-    unit = _unit(unit)
+    unit = plain_unit(unit)
     with np.errstate(over="ignore"):
         if unit in _DECIBELS:
             return _DECIBELS[unit] * 10 ** (values / 10)
@@ -130,7 +151,7 @@ def converted(values: Floats, role: str, unit: str) -> Floats | None:
     return None if factor is None else values * factor
 
 
-def _unit(text: str) -> str:
+def plain_unit(text: str) -> str:
     unit = unicodedata.normalize("NFKC", text).casefold().strip()
     unit = re.sub(r"^(in |单位:?)", "", unit)
     unit = re.sub(r"[ _]per[ _]|[ ·*.](?=[a-z]+\^?[-−]1$)", "/", unit)

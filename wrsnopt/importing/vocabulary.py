@@ -51,13 +51,15 @@ NAMES = {role: names.split() for role, names in _NAMES.items()}
 SPECIAL_ROLES = ("power", "heading", "azimuth", "rate")
 """A column has one of these roles only where it is asked for."""
 
+_OWNER = "(node|sensor|site|gps|geo|loc)"
 # Parts of compound headers, and other languages. They are matched without accents, word by word.
 _HINTS = {
-    "lat": r"\blatitud|\b(breite|breitengrad|breedtegraad|enlem|lintang|szerokosc|vi [dđ]o)\b|широта|[纬緯]度|위도",
-    "lon": r"\blongitud|\b(long|la?e?nge|lae?ngengrad|lengtegraad|boylam|bujur|d[lł]ugosc|kinh [dđ]o)\b"
-    r"|долгота|[经經経]度|경도",
-    "x": r"\b(xd?|easting|rechtswert|abscisse)\b|\bx(ko|co|pos)|横坐标",
-    "y": r"\b(yd?|northing|hochwert|ordonnee)\b|\by(ko|co|pos)|纵坐标",
+    "lat": rf"latitud|\b({_OWNER}lat|breite|breitengrad|breedtegraad|enlem|lintang|szerokosc|vi [dđ]o)\b"
+    r"|широта|[纬緯]度|위도",
+    "lon": rf"longitud|\b({_OWNER}(lon|lng|long)|long|la?e?nge|lae?ngengrad|lengtegraad|boylam|bujur)\b"
+    r"|\b(d[lł]ugosc|kinh [dđ]o)\b|долгота|[经經経]度|경도",
+    "x": rf"\b(x[ds]?|[pc]x|{_OWNER}x|easting|rechtswert|abscisse)\b|\bx(ko|co|pos)|横坐标",
+    "y": rf"\b(y[ds]?|[pc]y|{_OWNER}y|northing|hochwert|ordonnee)\b|\by(ko|co|pos)|纵坐标",
     "drain": r"\b(drain|consum|verbrauch)|消耗|能耗|功耗|耗电",
     "energy": r"\b(energ|battery)|能量|电量",
     "demand": r"\bdemand|需求",

@@ -24,12 +24,16 @@ from wrsnopt.importing.formats import (
     xml_tree,
     yaml_text,
 )
+from wrsnopt.importing.formats.untimed import without_untimed
 from wrsnopt.importing.table import ReadingOptions, Table
 
 
 def read_table(source: Any, reading: ReadingOptions, wants_tracks: bool = False) -> Table:
     found = read_source(source, reading, wants_tracks)
-    return found if isinstance(found, Table) else geojson.read(found)
+    if isinstance(found, Table):
+        return found
+    table = geojson.read(found)
+    return without_untimed(table) if wants_tracks and not reading.columns.get("time") else table
 
 
 def read_source(
@@ -93,7 +97,8 @@ def _from_document(
 def _from_xml(text: str, wants_tracks: bool) -> Table | dict[str, Any]:
     root = xml_tree.parse(text)
     if (kind := xml_tree.name_of(root)) == "gpx":
-        return gpx.read(root, wants_tracks)
+        table = gpx.read(root, wants_tracks)
+        return without_untimed(table) if wants_tracks else table
     if kind == "kml":
         return kml.read(root)
     if kind == "fcd-export":

@@ -13,6 +13,8 @@ from wrsnopt.core.text import listing, quoted, suggestion
 from wrsnopt.files.text import read_bytes
 
 MOST_UNPACKED = 128 * 2**20
+# Text takes some fifty times its size to read, so a small archive must not stand for much of it.
+_MOST_RATIO, _ALWAYS_ALLOWED = 50, 4 * 2**20
 _ZIP, _GZIP, SHAPEFILE = b"PK\x03\x04", b"\x1f\x8b", b"\x00\x00\x27\x0a"
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _MAIN_PARTS = (".shp", ".gpkg", ".kml")
@@ -27,10 +29,13 @@ class SourceFile:
     """A Shapefile's other files by their suffixes, or the arrays of an .npz file by their names."""
 
 
-def too_large() -> InputError:
-    return InputError(
-        f"it unpacks to over {MOST_UNPACKED // 2**20} MiB; unpack it yourself, or thin it"
-    )
+def too_large(most: int | None = None) -> InputError:
+    size = (most or MOST_UNPACKED) // 2**20
+    return InputError(f"it unpacks to over {size} MiB; unpack it yourself, or thin it")
+
+
+def _allowance(packed: int) -> int:
+    return min(MOST_UNPACKED, max(_ALWAYS_ALLOWED, _MOST_RATIO * packed))
 
 
 def unpacked(path: PathLike, wanted: str | None) -> SourceFile:
@@ -38,16 +43,14 @@ def unpacked(path: PathLike, wanted: str | None) -> SourceFile:
     file, kind = SourceFile(Path(path).name, read_bytes(path)), "archive"
     try:
         if file.content.startswith(_GZIP):
-            kind, content = (
-                "gzip archive",
-                gzip.GzipFile(fileobj=io.BytesIO(file.content)).read(MOST_UNPACKED + 1),
-            )
-            if len(content) > MOST_UNPACKED:
-                raise too_large()
+            kind, most = "gzip archive", _allowance(len(file.content))
+            content = gzip.GzipFile(fileobj=io.BytesIO(file.content)).read(most + 1)
+            if len(content) > most:
+                raise too_large(most)
             return _not_packed_again(SourceFile(file.name.removesuffix(".gz"), content))
         if file.content.startswith(_ZIP) and not _is_workbook(file.content):
             kind = "workbook or zip archive"
-            return _not_packed_again(_from_zip(zipfile.ZipFile(io.BytesIO(file.content)), wanted))
+            return _not_packed_again(_from_zip(file.content, wanted))
     except InputError:
         raise
     except _DAMAGE as error:
@@ -76,7 +79,8 @@ def _not_packed_again(file: SourceFile) -> SourceFile:
     return file
 
 
-def _from_zip(archive: zipfile.ZipFile, wanted: str | None) -> SourceFile:
+def _from_zip(packed: bytes, wanted: str | None) -> SourceFile:
+    archive = zipfile.ZipFile(io.BytesIO(packed))
     members = {
         PurePosixPath(member.filename): member
         for member in archive.infolist()
@@ -92,8 +96,10 @@ def _from_zip(archive: zipfile.ZipFile, wanted: str | None) -> SourceFile:
         )
 
     def read(paths: list[PurePosixPath]) -> list[bytes]:
-        if sum(members[path].file_size for path in paths) > MOST_UNPACKED:
-            raise too_large()
+        # A Shapefile's table is mostly padding.
+        most = MOST_UNPACKED if paths[0].suffix.lower() == ".shp" else _allowance(len(packed))
+        if sum(members[path].file_size for path in paths) > most:
+            raise too_large(most)
         if any(
             members[path].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
             for path in paths

@@ -93,26 +93,32 @@ def _plain(value: Any, room: list[int], depth: int = 0) -> Any:
     """`room` holds how many more values are allowed."""
     if depth > MOST_NESTING:
         raise too_deep()
-    room[0] -= value.size * len(value.dtype.names or "1") if isinstance(value, np.ndarray) else 1
+    # An array with no values may still have any number of empty rows.
+    room[0] -= math.prod(max(1, n) for n in value.shape) if isinstance(value, np.ndarray) else 1
     if room[0] < 0:
         raise InputError(
             f"the arrays hold more than {MOST_NUMBERS:,} values; save only the positions"
         )
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.names:
-            return {name: _plain(value[name], room, depth + 1) for name in value.dtype.names}
+            fields: Any = value
+            return {name: _plain(fields[name], room, depth + 1) for name in value.dtype.names}
         if value.dtype.kind in "biuf":
             # By way of text, or the float32 0.1 would become 0.10000000149.
             return (
                 value.astype(str).astype(float) if value.dtype == np.float32 else value
             ).tolist()
-        value = value.tolist() if value.dtype.kind == "O" else value.astype(str).tolist()
+        if value.dtype.kind == "c":  # MATLAB's habit for points of the plane
+            return np.stack([value.real, value.imag], axis=-1).astype(float).tolist()
+        value = (value if value.dtype.kind in "OSV" else value.astype(str)).tolist()
     elif hasattr(value, "_fieldnames"):
         value = {name: getattr(value, name) for name in value._fieldnames}
     if isinstance(value, dict):
         return {name: _plain(item, room, depth + 1) for name, item in value.items()}
     if isinstance(value, list):
         return [_plain(item, room, depth + 1) for item in value]
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
     return value if isinstance(value, str | int | float) else None
 
 

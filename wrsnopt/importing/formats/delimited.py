@@ -7,9 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from wrsnopt.core.errors import InputError
+from wrsnopt.importing.crs import crs_in_remarks
 from wrsnopt.importing.layout import find_table, holds_position, is_position_header
 from wrsnopt.importing.numbers import is_number, split_pair
 from wrsnopt.importing.table import MOST_COLUMNS, ReadingOptions, Row, Table, require_within_limits
+from wrsnopt.importing.vocabulary import NAMES, split_header
 
 _SPACES = " "
 # A decimal comma or a pair of coordinates can sit inside the cells of the earlier separators.
@@ -17,6 +19,7 @@ _SEPARATORS = ("\t", ";", "|", ",", "，", _SPACES)
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 500 * MOST_COLUMNS
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\d\s()\[\]]+[)\]])?)')
+_TUPLES = re.compile(r"\s*+\[?(?:\s*+\([-+.\de ]++(?:,[-+.\de ]++)++\),?)++\s*+\]?\s*+")
 _TAIL = re.compile(
     r"(no|nr|id|number|time|date|rate|coord|coordinate|pos|position)\.?", re.IGNORECASE
 )
@@ -25,6 +28,8 @@ _TAIL = re.compile(
 
 def read(text: str, reading: ReadingOptions) -> Table:
     require_within_limits(text.count("\n"))
+    if _TUPLES.fullmatch(text):  # as Python prints them
+        text = "\n".join(re.findall(r"\(([^()]*)\)", text))
     if hint := re.match(r'"?sep=(.)"?\n', text):
         separator, text = hint[1], text[hint.end() - 1 :]
     else:
@@ -33,6 +38,7 @@ def read(text: str, reading: ReadingOptions) -> Table:
     _realign_header(grid, text[:_LONGEST_LINE].split("\n"))
     table = find_table(grid, reading, "line", by_spaces=separator == _SPACES)
     table.decimal = "," if separator == ";" and not _uses_points(table) else None
+    table.crs = crs_in_remarks(text)
     return table
 
 
@@ -55,6 +61,7 @@ def _realign_header(grid: list[tuple[int, Row]], lines: list[str]) -> None:
         line = re.sub(
             r"^\s*(#+|//|%)\s*([a-z]+:\s)?", "", lines[number - 1], flags=re.IGNORECASE
         ).strip()
+        line = re.sub(r"\([^()]* [^()]* [^()]*\)$", "", line).strip()  # a remark, not a unit
         splits = [re.split(gap, line) for gap in (r"\s*[,;|\t]\s*", r"\s{2,}")]
         words = [a or b for a, b in _WORD.findall(line)]
         for cells in (*splits, words, _with_tails_joined(splits[1]), _with_tails_joined(words)):
@@ -66,7 +73,10 @@ def _realign_header(grid: list[tuple[int, Row]], lines: list[str]) -> None:
 def _with_tails_joined(words: list[str]) -> list[str]:
     joined = words[:1]
     for word in words[1:MOST_COLUMNS]:
-        if _TAIL.fullmatch(word):
+        name = split_header(f"{joined[-1]} {word}")[0]
+        if _TAIL.fullmatch(word) or any(
+            name in NAMES[role] for role in NAMES if role != "position"
+        ):
             joined[-1] += f" {word}"
         else:
             joined.append(word)

@@ -25,10 +25,13 @@ def is_geojson(document: Any) -> bool:
 
 def read(document: dict[str, Any]) -> Table:
     """It is in degrees, unless an old-style `crs` member says otherwise, or `is_unplaced` that nobody knows."""
-    records, lines, skipped = [], [], []
+    records: list[tuple[list[str], dict[str, Any]]] = []
+    lines, skipped = [], []
     for number, feature in enumerate(features_of(document), 1):
         try:
-            points = list(_points(feature, number))
+            points = list(_points(feature, number, len(records)))
+        except InputError:
+            raise
         except (AttributeError, LookupError, TypeError, ValueError):
             raise InputError(f"feature {number} is malformed; mend or remove it") from None
         records += points
@@ -57,7 +60,7 @@ def features_of(document: dict[str, Any]) -> list[Any]:
     return parts if kind == "FeatureCollection" else [{"geometry": part} for part in parts]
 
 
-def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, Any]]]:
+def _points(feature: Any, number: int, before: int) -> Iterator[tuple[list[str], dict[str, Any]]]:
     geometry, given = feature.get("geometry") or {}, feature.get("properties") or {}
     properties = {k: v for k, v in given.items() if not isinstance(v, dict | list)}
     if "id" in feature:
@@ -68,9 +71,14 @@ def _points(feature: Any, number: int) -> Iterator[tuple[list[str], dict[str, An
     if kind == "MultiLineString" and times:
         kind, coordinates = "LineString", [point for line in coordinates for point in line]
         times = [time for part in times for time in (part if isinstance(part, list) else [part])]
+    parts = geometry["geometries"] if kind == "GeometryCollection" else coordinates
+    if kind in ("GeometryCollection", "MultiPoint") or times:  # each part copies the properties
+        require_few_cells(before + len(parts), len(properties))
     if kind == "GeometryCollection":
-        for part in geometry["geometries"]:
-            yield from _points(feature | {"geometry": part}, number)
+        for part in parts:
+            for record in _points(feature | {"geometry": part}, number, before):
+                before += 1
+                yield record
     elif kind in ("LineString", "MultiPoint") and times:
         for point, time in zip(coordinates, times, strict=True):
             yield _position(point), properties | {"track": number, "time": time}

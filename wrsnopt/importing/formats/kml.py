@@ -20,6 +20,17 @@ def read(root: Element) -> dict[str, Any]:
             )
         _log.warning("Skipped the KML's links to other files.")
     features = [_feature(mark) for mark in marks]
+    folders = {
+        mark: folder.findtext("{*}name", "").strip()
+        for folder in root.iterfind(".//{*}Folder")
+        for mark in folder.iterfind("{*}Placemark")
+    }
+    for mark, feature in zip(marks, features, strict=True):
+        # A folder may tell the station from the sensors, or hold the fixes of one track.
+        if mark in folders:
+            own = feature["properties"]
+            own.setdefault("folder", folders[mark])
+            own["name"] = own["name"] or (folders[mark] if "time" in own else "")
     return {"type": "FeatureCollection", "features": features, "crs": "EPSG:4326"}
 
 
@@ -29,7 +40,7 @@ def _feature(mark: Element) -> dict[str, Any]:
         data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")
     }
     properties |= {data.get("name", ""): data.text for data in mark.iterfind(".//{*}SimpleData")}
-    if when := mark.findtext("{*}TimeStamp/{*}when"):
+    if when := mark.findtext("{*}TimeStamp/{*}when") or mark.findtext("{*}TimeSpan/{*}begin"):
         properties["time"] = when
     if fixes := [(fix.text or "").split()[:2] for fix in mark.iterfind(".//{*}Track/{*}coord")]:
         properties["times"] = [when.text for when in mark.iterfind(".//{*}Track/{*}when")]

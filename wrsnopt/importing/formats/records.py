@@ -7,23 +7,23 @@ from typing import Any
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, quoted, suggestion
-from wrsnopt.importing.crs import stated_crs
-from wrsnopt.importing.formats import memory
+from wrsnopt.importing.formats import memory, surroundings
 from wrsnopt.importing.layout import holds_position, is_position_header
-from wrsnopt.importing.numbers import is_number
-from wrsnopt.importing.stations import kind_of_place
+from wrsnopt.importing.numbers import split_pair
 from wrsnopt.importing.table import (
     MOST_COLUMNS,
+    MOST_NESTED_CELLS,
     NoRowsError,
     ReadingOptions,
     Table,
     as_text,
+    require_few_cells,
     require_within_limits,
 )
-from wrsnopt.importing.vocabulary import hinted_role, names_position, role_of
+from wrsnopt.importing.vocabulary import hinted_role, role_of
 
 _WANTED = {"sensors": r"sensor|node|mote|device|节点|传感器", "sites": r"site|candidate"}
-_CRS_NAMES = ("crs", "spatialreference", "srs", "srid", "epsg")
+_PER_SENSOR = ("id", "drain", "energy", "rate", "weight")
 _MOST_LISTS = 200
 _log = logging.getLogger("wrsnopt")
 
@@ -44,17 +44,24 @@ def read(document: Any, reading: ReadingOptions, wants_tracks: bool) -> Table:
             "this file has no list of positions; give each sensor a record with its x and y"
         )
     rows, around = found[_chosen({name: rows for name, (rows, _) in found.items()}, reading)]
-    table = memory.read(rows)
-    for name, value in ((name, value) for parent in around for name, value in parent.items()):
-        if name.casefold() in _CRS_NAMES and table.crs is None:
-            table.crs = stated_crs(value)
-        is_place = kind_of_place(re.sub(r"(?i)[ _]?(pos|position|location|loc|xy)$", "", name))
-        if is_place and table.lead_point is None and (point := _point(value)):
-            (table.lead_point, table.lead_roles), table.lead_name = (
-                point,
-                f"the entry {quoted(name)}",
-            )
+    table = memory.read(_with_lists_beside(rows, around[0]) if around else rows)
+    surroundings.apply(table, around)
     return table
+
+
+def _with_lists_beside(rows: Rows, parent: dict[str, Any]) -> Rows:
+    """Positions may have one list, and their ids or energies each another of that length."""
+    beside = {
+        title: value
+        for name, value in parent.items()
+        if _is_flat(value) and len(value) == len(rows) > 2
+        if role_of(title := name if role_of(name) else name.removesuffix("s")) in _PER_SENSOR
+    }
+    if not beside or not all(isinstance(row, dict) or len(row) == 2 for row in rows):
+        return rows
+    require_few_cells(len(rows), len(beside), MOST_NESTED_CELLS)
+    named = (row if isinstance(row, dict) else {"x": row[0], "y": row[1]} for row in rows)
+    return [{name: c[k] for name, c in beside.items()} | row for k, row in enumerate(named)]
 
 
 def _chosen(found: dict[str, Rows], reading: ReadingOptions) -> str:
@@ -66,7 +73,7 @@ def _chosen(found: dict[str, Rows], reading: ReadingOptions) -> str:
             )
         return named[0]
 
-    def merit(name: str) -> tuple[bool, bool, bool, int]:
+    def merit(name: str) -> tuple[bool, bool, bool, bool, int]:
         first = found[name][0] if found[name] else {}
         is_placed = is_position_header(list(first)) if isinstance(first, dict) else len(first) <= 4
         is_links = re.search("edge|link", name, re.IGNORECASE)
@@ -74,11 +81,12 @@ def _chosen(found: dict[str, Rows], reading: ReadingOptions) -> str:
             not is_links,
             bool(re.search(_WANTED[reading.holds], name, re.IGNORECASE)),
             is_placed,
+            bool(re.search("pos|coord|loc|xy|坐标", name, re.IGNORECASE)),
             len(found[name]),
         )
 
     best = max(found, key=merit)
-    if best.rpartition(".")[2].isdecimal() and len(found) > 1:
+    if sum(_unnumbered(name) == _unnumbered(best) for name in found) > 1:
         raise InputError(
             f"there are several lists of positions, such as {listing(map(quoted, list(found)[:3]))}. If each is a "
             f"network, choose one by --sheet {best}; if they are tracks, save them as rows of id, time, x and y"
@@ -92,12 +100,16 @@ def _chosen(found: dict[str, Rows], reading: ReadingOptions) -> str:
     return best
 
 
+def _unnumbered(name: str) -> str:
+    return re.sub(r"(^|\.)\d+(?=\.|$)", ".", name)
+
+
 def _tables(
     value: Any, path: tuple[str, ...], around: tuple[dict[str, Any], ...], wants_tracks: bool
 ) -> Iterator[tuple[tuple[str, ...], Rows, tuple[dict[str, Any], ...]]]:
     """Each with its path, and with the dictionaries around it from the nearest on."""
     if isinstance(value, list):
-        if (rows := _from_list(value)) is not None:
+        if (rows := _from_list(value, wants_tracks)) is not None:
             yield path, rows, around
         else:
             for number, item in enumerate(value, 1):
@@ -120,8 +132,10 @@ def _cells(row: Any) -> list[str]:
     return list(map(as_text, row.values() if isinstance(row, dict) else row))
 
 
-def _from_list(items: list[Any]) -> Rows | None:
+def _from_list(items: list[Any], wants_tracks: bool) -> Rows | None:
     require_within_limits(len(items))
+    if items and all(isinstance(item, str) and split_pair(item) for item in items):
+        return [{"position": item} for item in items]
     if all(map(_is_flat, items)):
         if (
             len(items) > 1
@@ -130,9 +144,22 @@ def _from_list(items: list[Any]) -> Rows | None:
         ):
             return _under(_cells(items[0]), items[1:])
         return items
-    if all(isinstance(item, dict) for item in items):
-        return _rows_of(items)
-    return None
+    if not all(isinstance(item, dict) for item in items):
+        return None
+    if all(len(item) == 1 for item in items):  # YAML's list of entries, each under its id
+        entries = {key: value for item in items for key, value in item.items()}
+        if len(entries) == len(items) and (keyed := _from_keyed(entries, wants_tracks)):
+            return keyed
+    return None if not wants_tracks and _are_networks(items) else _rows_of(items, wants_tracks)
+
+
+def _are_networks(records: list[dict[str, Any]]) -> bool:
+    """Each has a list of places. If no id comes twice, they are only groups within one network."""
+    if not all(_inner_rows(record, False) for record in records):
+        return False
+    inner = (row for record in records for row in _inner_rows(record, False))
+    ids = [as_text(row.get("id")) if isinstance(row, dict) else "" for row in inner]
+    return len(records) == 1 or "" in ids or len(set(ids)) < len(ids)
 
 
 def _under(header: list[str], rows: list[Any]) -> Rows:
@@ -148,11 +175,10 @@ def _from_columns(value: dict[str, Any]) -> Rows | None:
     columns = {name: c for name, c in value.items() if isinstance(c, list | dict) and c}
     if len(columns) > MOST_COLUMNS or not is_position_header(list(columns)):
         return None
-    axis = next(
-        c
-        for name, c in columns.items()
-        if (role_of(name) or hinted_role(name)) in ("x", "y", "lat", "lon")
-    )
+    roles = {name: role_of(name) or hinted_role(name) for name in columns}
+    axes = [c for name, c in columns.items() if roles[name] in ("x", "y", "lat", "lon")]
+    axis = max(axes[:2], key=len)
+    require_few_cells(len(axis), len(columns), MOST_NESTED_CELLS)
     if isinstance(axis, dict):
         return [
             {name: c.get(key) for name, c in columns.items() if isinstance(c, dict)} for key in axis
@@ -166,7 +192,13 @@ def _from_columns(value: dict[str, Any]) -> Rows | None:
 def _from_keyed(value: dict[str, Any], wants_tracks: bool) -> Rows | None:
     """Each entry is one sensor, under its id."""
     items = list(value.values())
-    if all(_is_flat(item) and len(item) == len(items[0]) > 1 for item in items):
+    if not items:
+        return None
+    if len(items) > 1 and all(_is_flat(item) and len(item) == len(items[0]) > 1 for item in items):
+        if len(items[0]) > max(4, len(items)):  # a few long lists are columns
+            require_few_cells(len(items[0]), len(items), MOST_NESTED_CELLS)
+            return _under(list(value), [list(row) for row in zip(*items, strict=True)])
+        require_few_cells(len(items), len(items[0]), MOST_NESTED_CELLS)
         return [
             {"id": key} | {f"column {k}": v for k, v in enumerate(item, 2)}
             for key, item in value.items()
@@ -180,10 +212,15 @@ def _from_keyed(value: dict[str, Any], wants_tracks: bool) -> Rows | None:
         and len(items) > 1
         and all(isinstance(item, list) for item in items)
     ):
-        return _rows_of([{"id": key, "track": item} for key, item in value.items()])
+        return _rows_of([{"id": key, "track": item} for key, item in value.items()], True)
     if is_wrapper or not all(isinstance(item, dict) for item in items):
         return None
-    rows = _rows_of([item if "id" in item else {"id": key} | item for key, item in value.items()])
+    if len(items) == 1 and not _is_placed(items[0]):
+        return None
+    if not wants_tracks and _are_networks(items):
+        return None
+    records = [item if "id" in item else {"id": key} | item for key, item in value.items()]
+    rows = _rows_of(records, wants_tracks)
     alike = sum(item.keys() & items[0].keys() != set() for item in items) == len(items)
     return (
         rows
@@ -192,27 +229,52 @@ def _from_keyed(value: dict[str, Any], wants_tracks: bool) -> Rows | None:
     )
 
 
-def _rows_of(records: list[dict[str, Any]]) -> Rows:
-    """A record without a position of its own, and with a list of fixes, gives a row for each."""
+def _is_placed(record: dict[str, Any]) -> bool:
+    cells = dict(_flattened(record, ""))
+    return is_position_header(list(cells)[:MOST_COLUMNS]) or any(
+        (role_of(name) == "position" or name.casefold() in ("pos", "loc"))
+        and split_pair(as_text(cell))
+        for name, cell in cells.items()
+    )
+
+
+def _inner_rows(record: dict[str, Any], wants_tracks: bool) -> Rows:
+    """The fixes within a record. If it has a position of its own, only those with times count."""
+    lists = [v for v in record.values() if isinstance(v, list) and v]
+    if len(lists) > 1 and (columns := _from_columns(record)):
+        return columns
+    lists = [rows for rows in lists if not _is_flat(rows)]
+    if lists and _is_placed(record):
+        lists = [
+            rows
+            for rows in lists
+            if wants_tracks and isinstance(rows[0], dict) and _is_placed(rows[0])
+            if "time" in map(role_of, rows[0])
+        ]
+    return lists[0] if lists else []
+
+
+def _rows_of(records: list[dict[str, Any]], wants_tracks: bool) -> Rows:
+    """A record with fixes gives a row for each."""
     rows: Rows = []
     for number, record in enumerate(records, 1):
         cells = dict(_flattened(record, ""))
-        lists = [v for v in record.values() if isinstance(v, list) and v and not _is_flat(v)]
-        if lists and not is_position_header(list(cells)[:MOST_COLUMNS]):
-            owner = {} if any(role_of(name) == "id" for name in cells) else {"id": number}
-            for fix in lists[0]:
-                parts = (
-                    {f"column {k}": v for k, v in enumerate(fix, 1)}
-                    if isinstance(fix, list)
-                    else fix
-                )
-                own = dict(_flattened(parts, "")) if isinstance(parts, dict) else {}
-                rows.append(
-                    owner | cells | {f"fix {k}" if k in cells else k: v for k, v in own.items()}
-                )
-                require_within_limits(len(rows) * (1 + len(rows[-1]) // 10))
-        else:
+        if not (fixes := _inner_rows(record, wants_tracks)):
             rows.append(cells)
+            continue
+        require_few_cells(len(rows) + len(fixes), len(cells) + 3, MOST_NESTED_CELLS)
+        owner = {} if any(role_of(name) == "id" for name in cells) else {"id": number}
+        placing = ("x", "y", "lat", "lon", "position", "time")
+        is_own = isinstance(fixes[0], dict) and _is_placed(record)
+        cells = {k: v for k, v in cells.items() if not (is_own and role_of(k) in placing)}
+        for fix in fixes:
+            parts = (
+                {f"column {k}": v for k, v in enumerate(fix, 1)} if isinstance(fix, list) else fix
+            )
+            own = dict(_flattened(parts, "")) if isinstance(parts, dict) else {}
+            rows.append(
+                owner | cells | {f"fix {k}" if k in cells else k: v for k, v in own.items()}
+            )
     return rows
 
 
@@ -231,20 +293,3 @@ def _flattened(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]
             yield title, value
         elif _is_flat(value) and len(value) in (2, 3):
             yield title, f"[{', '.join(_cells(value))}]"
-
-
-def _point(value: Any) -> tuple[list[str], list[str]] | None:
-    """Its two numbers, and their roles if they have names."""
-    value = value[0] if isinstance(value, list) and len(value) == 1 else value
-    roles: list[str] = []
-    if isinstance(value, dict):
-        cells = {role_of(name) or hinted_role(name): cell for name, cell in _flattened(value, "")}
-        if not names_position(set(cells)):
-            return next(
-                filter(None, (_point(v) for k, v in value.items() if role_of(k) == "position")),
-                None,
-            )
-        roles = ["lat", "lon"] if cells.keys() >= {"lat", "lon"} else ["x", "y"]
-        value = [cells[role] for role in roles]
-    is_point = _is_flat(value) and len(value) in (2, 3) and all(map(is_number, _cells(value)))
-    return (_cells(value)[:2], roles) if is_point else None

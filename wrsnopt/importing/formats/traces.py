@@ -14,7 +14,7 @@ from wrsnopt.importing.table import Row, Table, as_text, require_within_limits
 
 Fix = tuple[float, float, float]
 _NS_2 = re.compile(
-    r'\s*(?:\$ns_?\s+at\s+(\S+)\s+"\s*)?\\?\$node_?\((\d+)\)\s+(setdest|set\s+[XYZ]_)\s([^";#]*)'
+    r'\s*(?:\$ns_?\s+at\s+(\S+)\s+["{]\s*)?\\?\$[A-Za-z_]+\(?(\d+)\)?\s+(setdest|set\s+[XYZ]_)\s([^"};#]*)'
 )
 _PLT = re.compile(r"[^\n]*\nWGS 84 *\n(?:[^\n]*\n){4}(?= *-?[\d.]+, *-?[\d.]+(,[^,\n]*){5}(\n|$))")
 _JUMP_SECONDS = 1e-3
@@ -130,10 +130,14 @@ def _from_bonnmotion(text: str) -> dict[str, tuple[int, list[Fix]]]:
 
 def _from_ns_2(text: str) -> dict[str, tuple[int, list[Fix]]]:
     orders: dict[int, list[tuple[float, int, str, list[float]]]] = defaultdict(list)
+    variables: dict[int, str] = {}
     for number, line in enumerate(text.split("\n"), 1):
         if order := _NS_2.match(line):
+            variable = line[: order.start(2)].rpartition("$")[2]
+            if variables.setdefault(int(order[2][:18]), variable) != variable:
+                raise InputError(f"line {number}: two kinds of node have this number; renumber one")
             kind, values = order[3].split()[-1], _numbers(number, order[4])
-            is_cut = order[1] and line.count('"') < 2
+            is_cut = order[1] and line.count('"') < 2 and "}" not in line
             if (
                 is_cut
                 or len(values) != (3 if kind == "setdest" else 1)

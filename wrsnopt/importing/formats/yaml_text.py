@@ -28,12 +28,16 @@ def recognises(opening: str, name: str) -> bool:
     ]
     lines = lines[:-1] if len(lines) > 5 else lines
     is_shaped = all(re.match(rf"---|%YAML| *{_ENTRY}| +[\[\]{{}}]|[\]}}]", line) for line in lines)
-    return name.lower().endswith((".yaml", ".yml")) or (bool(lines) and is_shaped)
+    # Lines such as 'n1: 10 20' are YAML too, but they are meant as a table.
+    is_nested = any(re.search(r"^\s*-( |$)|:\s*($|[\[{!&#])", line) for line in lines)
+    return name.lower().endswith((".yaml", ".yml")) or (is_shaped and is_nested)
 
 
 def parse(text: str) -> Any:
     import yaml
 
+    if max(text.count(","), text.count("\n")) > MOST_VALUES:
+        raise InputError(f"the YAML has over {MOST_VALUES:,} values; save the sensors as CSV")
     try:
         return _Builder(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).document()
     except yaml.YAMLError as error:
