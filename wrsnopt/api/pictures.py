@@ -38,7 +38,13 @@ def draw(figure: Figure, instance: Any, result: Any, point: int | str | None = N
     problem, plan = problems.find(instance.problem), plan_of(instance, result)
     figure.set_size_inches(7.5, 6.5)
     figure.set_layout_engine("compressed")
-    problem.plotter.draw(figure, instance, plan, *problem.point_argument(point))
+    is_own = isinstance(result, Result) and result.instance.sha256 == instance.sha256
+    outer = (
+        {"outer": result.details["outer_front"]}
+        if is_own and "outer_front" in result.details and result.gap
+        else {}
+    )
+    problem.plotter.draw(figure, instance, plan, *problem.point_argument(point), **outer)
     title = "\n".join(filter(None, (str(instance), _caption(problem, instance, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
     return figure

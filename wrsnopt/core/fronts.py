@@ -37,6 +37,26 @@ def undominated(points: Sequence[Pair]) -> list[int]:
     return kept
 
 
+def uncovered(points: Sequence[Pair], outer: Sequence[Pair]) -> Pair | None:
+    """One of the points that no point of `outer` is as good as, beyond rounding."""
+    for gain, cost in points:
+        if not any(g >= gain * (1 - 1e-7) and c <= cost * (1 + 1e-7) for g, c in outer):
+            return gain, cost
+    return None
+
+
+def common_part(outer: Sequence[Pair], other: Sequence[Pair]) -> list[Pair]:
+    """The corners of the area that both dominate."""
+    corners = [(min(g, h), max(c, d)) for g, c in outer for h, d in other]
+    return [corners[number] for number in undominated(corners)]
+
+
+def open_share(front: Sequence[Pair], outer: Sequence[Pair]) -> float:
+    """Of the outer front's hypervolume, the share that the front does not dominate."""
+    whole = hypervolume(outer, reference := reference_point(front))
+    return max(0.0, 1 - hypervolume(front, reference) / whole) if whole else 0.0
+
+
 def knee(front: Sequence[Pair]) -> int:
     """The point furthest above the line between the two ends, with both ranges scaled to 1."""
     values = np.array(front)

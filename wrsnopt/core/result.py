@@ -100,6 +100,11 @@ class Result(Record, Generic[PlanT]):
         )
 
     def _bound_text(self) -> str | None:
+        if (outer := self.details.get("outer_front")) and self.gap:
+            return (
+                f"no delay is below {outer[0][1]:.6g} s, and no energy objective above {outer[-1][0]:.4g} "
+                f"(gap {self.gap:.2%} of the hypervolume)"
+            )
         if self.bound is None:
             return None
         return f"{self.bound:.7g}" + ("" if self.gap is None else f" (gap {self.gap:.2%})")

@@ -55,9 +55,12 @@ def _noting_interrupts(run: Run) -> Iterator[None]:
 
 
 def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
-    seconds = run.seconds
+    seconds, gap = run.seconds, relative_gap(run.objective, run.bound)
     if run.problem.sense == "front" and run.plan is not None:
         run.details["indicators"] = fronts.indicators(run.plan.points)
+        if outer := run.outer_front:
+            run.details["outer_front"] = [list(point) for point in outer]
+            gap = fronts.open_share(run.plan.points, outer)
     if run.plan is not None:
         run.details |= run.problem.describe(run.instance, run.plan)
     return Result(
@@ -74,7 +77,7 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
         stopped_by=_stopped_by(run),
         objective=run.objective,
         bound=run.bound,
-        gap=relative_gap(run.objective, run.bound),
+        gap=gap,
         discrete=run.discrete,
         seconds=seconds,
         timings=run.timings,

@@ -2,9 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from wrsnopt.core import fronts
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Discrete, Status, TracePoint, relative_gap
@@ -52,6 +53,7 @@ class Run(Budget):
         self._pending: dict[object, tuple[float | None, Callable[[], Any]]] = {}
         self._fronts: dict[object, Any] = {}
         self._front_status: Status = "feasible"
+        self._outer_front: list[fronts.Pair] | None = None
         self._has_lost_a_plan = False
         self._next_check = -math.inf
         self._lock = threading.RLock()
@@ -162,6 +164,21 @@ class Run(Budget):
     def prove_front(self, status: Status) -> None:
         """Claim that the front is whole, or whole to within the method's steps."""
         self._front_status = status
+
+    def prove_outer_front(self, points: Sequence[fronts.Pair]) -> None:
+        """Claim that for every plan, one of these points is at least as good in both objectives."""
+        with self._lock:
+            known = self._outer_front or [(math.inf, -math.inf)]
+            self._outer_front = fronts.common_part(known, [(float(g), float(c)) for g, c in points])
+
+    @property
+    def outer_front(self) -> list[fronts.Pair] | None:
+        """The front itself, if that is whole. A claim that a checked plan refutes is dropped."""
+        points = self.plan.points if self.plan else []
+        if self._outer_front is not None and fronts.uncovered(points, self._outer_front):
+            self._outer_front = None
+            self.warn_once("a checked plan refutes the outer front, which was dropped")
+        return list(points) if self.status == "optimal" else self._outer_front
 
     def prove_discrete_bound(self, bound: float) -> None:
         """Claim that no plan within the method's slots or rings is better than `bound`."""

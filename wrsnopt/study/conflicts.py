@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wrsnopt import problems
+from wrsnopt.core import fronts
 from wrsnopt.core.verdict import BOUND_SLACK
 from wrsnopt.study.folder import RunRecord
 from wrsnopt.study.instances import MODEL, StudyInstance
@@ -91,11 +92,10 @@ def _whole_fronts(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[st
     points = {point: _who(row) for row in rows for point in front_of(row)}
     points |= dict.fromkeys(instance.known_front, "the best known front")
     for row in rows:
-        if row.status == "optimal" and (front := front_of(row)):
-            for (gain, cost), finder in points.items():
-                if not any(g >= gain * (1 - 1e-7) and c <= cost * (1 + 1e-7) for g, c in front):
-                    yield f"the optimal front of {_who(row)} misses ({gain:.9g}, {cost:.9g}) of {finder}"
-                    break
+        outer = row.result.details.get("outer_front") if row.result else None
+        name, claimed = ("optimal", front_of(row)) if row.status == "optimal" else ("outer", outer)
+        if claimed and (missed := fronts.uncovered(list(points), claimed)):
+            yield f"the {name} front of {_who(row)} misses ({missed[0]:.9g}, {missed[1]:.9g}) of {points[missed]}"
 
 
 def _refuted(_: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Several chargers."""
 
 import json
+import warnings
 
 import pytest
 
@@ -95,13 +96,13 @@ def test_one_charger_keeps_its_files():
     assert "charger" not in json.dumps([instance.to_dict(), wrsnopt.solve(instance).to_dict()])
 
 
-@pytest.mark.filterwarnings("default:the instance has no latitude")
 def test_the_commands_take_chargers(cli, tmp_path):
     (tmp_path / "net.csv").write_text("id,x,y\na,0,0\nb,900,0\nc,450,500\n")
     fields = "--set", "chargers=3", "--set", "horizon=100"
     assert cli("import", "charging-path", "net.csv", *fields, "-o", "net.json").status == 0
     outputs = "-o", "plan.csv", "-o", "plan.geojson", "--plot", "plan.svg"
-    assert "by charger 3" in cli("solve", "net.json", *outputs).out
+    with warnings.catch_warnings(action="ignore"):  # that the map is in metres
+        assert "by charger 3" in cli("solve", "net.json", *outputs).out
     verdict = wrsnopt.check("net.json", "plan.csv")
     assert (verdict.feasible, {row["charger"] for row in verdict.sensors}) == (True, {1, 2, 3})
     assert (tmp_path / "plan.geojson").read_text().count("LineString") == 3

@@ -1,19 +1,14 @@
-import itertools
-
 import numpy as np
 import pytest
 
 import wrsnopt
 from tests.helpers import EXPECTED, case
+from tests.problems.charging_rounds.truth import RULES, brute_force, tight
 from wrsnopt.core import fronts
 from wrsnopt.problems.charging_rounds import PROBLEM
-from wrsnopt.problems.charging_rounds.check import Replay
 from wrsnopt.problems.charging_rounds.methods import es_moac
 
 SMALL = [name for name in EXPECTED if "front" in EXPECTED[name]]
-RULES = list(
-    itertools.product(["full", "balance", "balance-guarded"], ["utilization", "efficiency"])
-)
 QUICK = {"es-moac": {"iterations": 10}, "nsga2": {"generations": 10}}
 
 
@@ -25,37 +20,6 @@ def same(result, front):
     return len(result.plan.front) == len(front) and np.allclose(
         result.plan.points, front, rtol=1e-8, atol=1e-12
     )
-
-
-def tight(seed, rule, sensors):
-    """Request times, uneven batteries, and limits low enough that each kind binds somewhere."""
-    rng = np.random.default_rng(seed)
-    fields = {
-        "charging": rule[0],
-        "energy_objective": rule[1],
-        "max_drain": 3,
-        "request_spread": 500,
-    }
-    data = wrsnopt.generate(
-        "charging-rounds", seed, sensors=sensors, feasible=False, **fields
-    ).to_dict()
-    for sensor in data["sensors"]:
-        sensor["energy"] = min(6000, 540 + sensor["drain"] * rng.uniform(700, 5000))
-    limits = {
-        "charge_energy": rng.choice([7000, 20_000]),
-        "travel_energy": rng.choice([18_000, 30_000]),
-    }
-    return wrsnopt.read(data | limits | {"battery_max": 6000})
-
-
-def brute_force(instance):
-    points = []
-    for order in itertools.permutations(sensor.id for sensor in instance.sensors):
-        for cuts in itertools.product([False, True], repeat=len(order) - 1):
-            ends = [0, *(k for k, cut in enumerate(cuts, 1) if cut), len(order)]
-            replay = Replay(instance, [order[a:b] for a, b in itertools.pairwise(ends)])
-            points += [] if replay.faults else [(replay.energy_objective, replay.mean_delay)]
-    return [points[k] for k in fronts.undominated(points)]
 
 
 @pytest.mark.parametrize("method", ["exact", "auto", "search"])

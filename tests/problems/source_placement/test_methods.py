@@ -10,8 +10,8 @@ from tests.problems.source_placement.truth import brute_force, gains, least_powe
 from wrsnopt.problems.source_placement import PROBLEM
 from wrsnopt.problems.source_placement.algorithms import power_lp
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
-from wrsnopt.problems.source_placement.algorithms.proof import GroupProver
-from wrsnopt.runtime.pacing import complete
+from wrsnopt.problems.source_placement.algorithms.proof import GroupProver, SharedNodes
+from wrsnopt.runtime.pacing import complete, share_time
 
 PROVING = ("auto", "exact", "milp")
 QUICK = {"search": {"iterations": 3000}, "ga": {"generations": 30}}
@@ -61,7 +61,7 @@ def test_the_tree_finds_the_optimum_without_a_start(seed):
         SourceNetwork(instance),
         wrsnopt.Run(PROBLEM, instance),
     )
-    complete(run, GroupProver(network, run).closing_the_gap())
+    complete(run, GroupProver(network, run).closing_the_gap(SharedNodes(network)))
     assert (run.objective or math.inf) == pytest.approx(truth, rel=1e-6)
 
 
@@ -196,3 +196,15 @@ def test_the_gas_cache_changes_only_the_work():
     assert cached.plan == plain.plan
     assert cached.details["evaluations"] < cached.details["evaluations_asked"] == 50 + 20 * 100
     assert plain.details["evaluations"] == plain.details["evaluations_asked"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_threads_that_share_a_proof_lose_no_node(seed):
+    instance = wrsnopt.generate("source-placement", seed, sensors=30, sites=50, sources=6)
+    run = wrsnopt.Run(PROBLEM, instance, threads=3)
+    nodes = SharedNodes(network := open_network(instance, run))
+    share_time(run, {GroupProver(network, run).closing_the_gap(nodes): 1 for _ in range(3)})
+    assert (run.status, run.objective) == (
+        "optimal",
+        pytest.approx(wrsnopt.solve(instance, "exact").objective),
+    )

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
+from wrsnopt.problems.charging_path.algorithms.arc_pruning import promising_arcs
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, SlotOptions, beam_path, dag_of
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
@@ -18,13 +19,15 @@ Arcs = dict[Any, list[tuple[int, int]]]
 
 def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
     dag = run.shared.get("dag") or dag_of(instance, options, run)
-    require_buildable(8 * len(dag.heads), "use a longer slot, or the method search")
+    tails, heads = dag.tails, dag.heads
+    if run.plan is not None and dag.network.data.sites:
+        is_kept = promising_arcs(dag, _paths_along(dag, run.plan), run)
+        tails, heads = tails[is_kept], heads[is_kept]
+    require_buildable(8 * len(heads), "use a longer slot, or the method search")
     model = pyo.ConcreteModel(instance.name or instance.problem)
     model.dag = dag
-    model.arcs = pyo.Set(
-        dimen=2, initialize=zip(dag.tails.tolist(), dag.heads.tolist(), strict=True)
-    )
-    model.slots = pyo.Set(initialize=sorted(set(dag.tails.tolist()) - {0}))
+    model.arcs = pyo.Set(dimen=2, initialize=zip(tails.tolist(), heads.tolist(), strict=True))
+    model.slots = pyo.Set(initialize=sorted({*tails.tolist(), *heads.tolist()} - {0, dag.end}))
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.site_of = {slot: dag.network.site_id(dag.places[slot]) for slot in model.slots}
     model.time_of = {slot: float(dag.times[slot]) for slot in model.slots}
@@ -74,12 +77,14 @@ def _add_coverage(model: Model, dag: SlotDag) -> None:
         return model.charged[sensor] <= sum(model.taken[arc] for arc in meeting[sensor])
 
 
+def _paths_along(dag: SlotDag, plan: PathPlan) -> list[list[int]]:
+    routes = dag.network.routes(plan)[: dag.network.chargers]
+    return [dag.path_along(route) for route in routes + [[]] * (dag.network.chargers - len(routes))]
+
+
 def set_plan(model: Model, plan: PathPlan) -> None:
     dag = model.dag
-    routes = dag.network.routes(plan)[: dag.network.chargers]
-    paths = [
-        dag.path_along(route) for route in routes + [[]] * (dag.network.chargers - len(routes))
-    ]
+    paths = _paths_along(dag, plan)
     arcs = Counter(arc for path in paths for arc in itertools.pairwise(path))
     charged = set(
         dag.network.sensor_ids(sensor for _, head in arcs for sensor in dag.members[head])

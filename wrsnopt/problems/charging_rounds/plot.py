@@ -1,6 +1,7 @@
 """The picture: the front, beside the rounds and the battery levels of one of its points."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,11 @@ _MOST_ARROWS = 100
 
 
 def draw(
-    figure: Figure, instance: ChargingRounds, plan: RoundsPlan | None, point: int | str = "knee"
+    figure: Figure,
+    instance: ChargingRounds,
+    plan: RoundsPlan | None,
+    point: int | str = "knee",
+    outer: Sequence[fronts.Pair] = (),
 ) -> None:
     if not (plan and plan.front):
         _draw_map(figures.map_axes(figure, instance), instance, [])
@@ -28,7 +33,7 @@ def draw(
     figure.set_size_inches(12.5, 6.8)
     figure.set_layout_engine("constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(1, 1.2))
-    _draw_front(figure.add_subplot(grid[0, 0]), instance, points, number)
+    _draw_front(figure.add_subplot(grid[0, 0]), instance, points, number, outer)
     _draw_batteries(figure.add_subplot(grid[1, 0]), instance, replay)
     axes = figures.map_axes(figure, instance, grid[:, 1])
     figures_of_point = (
@@ -43,10 +48,28 @@ def _colour(round_number: int) -> str:
 
 
 def _draw_front(
-    axes: Any, instance: ChargingRounds, points: list[fronts.Pair], number: int
+    axes: Any,
+    instance: ChargingRounds,
+    points: list[fronts.Pair],
+    number: int,
+    outer: Sequence[fronts.Pair],
 ) -> None:
     energies, delays = np.transpose(points)
     axes.step(delays, energies, "o-", where="post", color=figures.BLUE, ms=3, lw=0.8)
+    if outer:
+        limits, least = np.transpose([*outer, (outer[-1][0], max(delays[-1], outer[-1][1]))])
+        style = {
+            "color": figures.GREY,
+            "ls": "--",
+            "lw": 1,
+            "label": "outer front: no cycle is beyond it",
+        }
+        axes.step(
+            np.append(least[0], least),
+            np.append(min(energies[0], limits[0]), limits),
+            where="post",
+            **style,
+        )
     chosen = {"ec": figures.RED, "lw": 1.6, "zorder": 3, "label": f"point {number}"}
     axes.scatter(delays[number], energies[number], 130, "none", **chosen)
     axes.set(xlabel="mean delay (s)", ylabel=instance.energy_objective)

@@ -2,6 +2,7 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Positive
+from wrsnopt.problems.charging_path.algorithms.ceilings import bounding
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
 from wrsnopt.problems.charging_path.algorithms.search import searching
@@ -13,6 +14,8 @@ from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
 _WARM_UP = SearchOptions(iterations=60)
+_FEW_PASSES, _MANY_PASSES = 700, 1500
+"""With few, exact labels finish. With many, only merged ones give a bound in time."""
 
 
 class ProofOptions(Options):
@@ -36,9 +39,18 @@ def search_and_prove(
         network, run, 1e6 * options.memory
     )
 
-    def proving() -> Task:
-        yield from prover.proving()
-        if not outlives_proof:
+    passes, bound_share = len(network.data.opens), 0.0
+    if passes > _FEW_PASSES:
+        bound_share = 1.0 if passes > _MANY_PASSES else 0.25
+    proofs = {prover.proving(): 1.0 if bound_share < 1 else 0.1}
+    if bound_share:
+        proofs[bounding(network, run, 0.5e6 * options.memory)] = bound_share
+    unfinished = set(proofs)
+
+    def to_the_end(proof: Task) -> Task:
+        yield from proof
+        unfinished.discard(proof)
+        if not (unfinished or outlives_proof):
             raise Stopped
 
     if isinstance(prover, LabelProver):
@@ -48,4 +60,5 @@ def search_and_prove(
         searches = (
             searching(network, run, SearchOptions()) for _ in range(max(1, run.threads - 1))
         )
-        share_time(run, dict.fromkeys(searches, search_share) | {proving(): 1.0})
+        tasks = {to_the_end(proof): share for proof, share in proofs.items()}
+        share_time(run, dict.fromkeys(searches, search_share) | tasks)

@@ -16,7 +16,6 @@ from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
 _PLAIN_LABELS = 30_000
-_MANY_PASSES = 700
 
 
 class LabelProver:
@@ -36,10 +35,6 @@ class LabelProver:
             yield from self._forward.preparing()
             pricing = SensorPricing(self._network, self._run, self._most_bytes)
             yield from pricing.backward.preparing()
-            if (
-                len(self._network.data.opens) > _MANY_PASSES
-            ):  # a loose bound now, the tighter ones later
-                yield from pricing.improving(6, neighbours=0, leeway=2.0)
             for turn in itertools.count():
                 yield from pricing.improving(8 << turn, 6 + 2 * turn, leeway=1 / (1 + turn / 2))
                 completion, indexing = completion_from(pricing.backward.labels, self._network.data)

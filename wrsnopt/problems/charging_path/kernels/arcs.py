@@ -74,3 +74,11 @@ def _add(slots: Slots, tail: int, head: int) -> None:
     slots.arcs[slots.count, 0], slots.arcs[slots.count, 1] = tail, head
     slots.reached[head] = True
     slots.count += 1
+
+
+@kernel
+def longest_ways(tails: Ints, heads: Ints, gains: Floats, best: Floats, via: Ints) -> None:
+    """The most gain on a way to each node, and its last arc. An arc comes after all those into its tail."""
+    for arc in range(len(tails)):
+        if best[tails[arc]] + gains[arc] > best[heads[arc]]:
+            best[heads[arc]], via[heads[arc]] = best[tails[arc]] + gains[arc], arc

@@ -4,11 +4,7 @@ from wrsnopt.problems.charging_path.algorithms.portfolio import ProofOptions, se
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.runtime.run import Run
 
-# With more sensors a proof is unlikely, and its share only buys a bound.
-_PROVABLE_SENSORS = 200
-
 
 def solve(instance: ChargingPath, options: ProofOptions, run: Run) -> None:
     """Runs search and exact side by side. Gives the best plan in the time limit, with a proof if it can."""
-    share = 0.7 if len(instance.sensors) <= _PROVABLE_SENSORS else 3.0
-    search_and_prove(instance, options, run, search_share=share, outlives_proof=True)
+    search_and_prove(instance, options, run, search_share=0.7, outlives_proof=True)

@@ -1,68 +1,59 @@
-"""The search on every thread, and for few sensors the enumeration beside it."""
+"""The search on every thread, and for few sensors the outer front and the enumeration beside it."""
 
+import itertools
 from contextlib import ExitStack
-from functools import partial
-
-import numpy as np
 
 from wrsnopt.problems.charging_rounds.algorithms.annealing import searching
 from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.algorithms.enumeration import Enumeration
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
-from wrsnopt.problems.charging_rounds.kernels.tables import fill_tables
-from wrsnopt.problems.charging_rounds.kernels.tree import CycleTree, explore
+from wrsnopt.problems.charging_rounds.algorithms.outer_front import bounding, claim_plain_point
+from wrsnopt.problems.charging_rounds.algorithms.subsets import (
+    are_worth_filling,
+    empty_tables,
+    filling,
+)
+from wrsnopt.problems.charging_rounds.kernels.tables import SubsetTables
 from wrsnopt.runtime.cooling import SearchOptions
-from wrsnopt.runtime.pacing import Pace, Task, share_time
+from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
 MOST_PROVABLE = 18
-"""The tables hold every subset of the sensors."""
+_FIRST_SLICES = 50
+"""A short proof ends before an outer front would be of use."""
 
 
 def search(
     network: RoundsNetwork, run: Run, options: SearchOptions, proof_share: float = 0.0
 ) -> None:
-    """`proof_share` is the enumeration's time for each second of a search's."""
+    """`proof_share` is the time for proofs, for each second of a search's."""
+    claim_plain_point(network, run)
     proves = proof_share > 0 and len(network) <= MOST_PROVABLE
     with ExitStack() as stack, run.phase("solve"):
-        tasks: dict[Task, float] = {}
-        for number in range(max(1 + proves, run.threads)):
-            collector = stack.enter_context(FrontCollector(network, run))
-            collector.add_plan(run.plan)
-            if proves and not number:
-                tasks[proving(collector, run)] = proof_share
-            else:
-                tasks[searching(collector, run, options)] = 1.0
+
+        def collector() -> FrontCollector:
+            (made := stack.enter_context(FrontCollector(network, run))).add_plan(run.plan)
+            return made
+
+        searchers = max(1, run.threads - proves)
+        tasks = {searching(collector(), run, options): 1.0 for _ in range(searchers)}
+        if proves or (proof_share > 0 and are_worth_filling(network, run)):
+            tables = empty_tables(network)
+            enumeration = Enumeration(tables, run)
+            first, *others = [
+                enumeration.exploring(collector()) for _ in range(run.threads * proves)
+            ] or [iter(())]
+            tasks[_leading(network, tables, enumeration, first, run)] = proof_share
+            tasks |= dict.fromkeys(others, proof_share)
         share_time(run, tasks)
 
 
-def proving(collector: FrontCollector, run: Run) -> Task:
-    """Whatever the run finds meanwhile helps to cut the tree."""
-    network, count = collector.network, len(collector.network)
-    tables, known = np.zeros((1 << count, count, 5)), None
-    yield from Pace(first=64).ranges(partial(fill_tables, network.data, tables), len(tables))
-    tree = CycleTree(
-        data=network.data,
-        archive=collector.archive,
-        tables=tables,
-        by_emptiness=np.argsort(-network.full_base / network.full_rate),
-        remaining=(1 << count) - 1,
-        choices=np.zeros(count, dtype=np.int64),
-        order=np.zeros(count, dtype=np.int64),
-        breaks=np.zeros(count, dtype=bool),
-        states=np.zeros_like(collector.states),
-        stays=np.zeros(count),
-    )
-    for steps in Pace(first=1000).slices(partial(explore, tree)):
-        run.details["nodes"] = steps
-        collector.report()
-        if tree.depth < 0:
-            break
-        yield None
-        if run.plan is not known:
-            collector.add_plan(known := run.plan)
-    run.flush()
-    if run.plan is None:
-        collector.add(np.argsort(network.runs_out)[None])
-        run.prove_infeasible(f"no order of the sensors is feasible. {collector.best_attempt()}")
-    elif not collector.archive.evictions:
-        run.prove_front("optimal")
+def _leading(
+    network: RoundsNetwork, tables: SubsetTables, enumeration: Enumeration, own: Task, run: Run
+) -> Task:
+    yield from filling(tables)
+    enumeration.is_ready.set()
+    yield from itertools.islice(own, _FIRST_SLICES)
+    if not run.done:
+        yield from bounding(network, tables, run)
+    yield from own

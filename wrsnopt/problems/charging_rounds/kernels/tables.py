@@ -1,43 +1,118 @@
-"""What any way through the remaining sensors needs at least, for each set of them and each place."""
+"""What any way through the remaining sensors needs at least, for each set of them and each place.
+
+Entries have single precision, which halves their memory, and are always rounded down.
+"""
 
 import math
+from typing import Any
+
+from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.jit.kernels import kernel
-from wrsnopt.problems.charging_rounds.kernels.driving import HOME, RoundsData, leg, stay_at
+from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_rounds.kernels.driving import EXTENSION, HOME, RoundsData, stay_at
 
 ARRIVALS, DRIVEN_ARRIVALS, DRIVING, ROUNDS, ROUND_DRIVING = range(5)
 """The sum of the arrival times from now, with the shortest stays and with none; the driving until
 the end; and the further rounds, with the driving that the present round must still allow for that."""
+CHARGING, EXTENDED = range(2)
+DOWN = 1 - 1.2e-7
+
+
+class SubsetTables(Struct):
+    data: RoundsData
+    legs: Floats
+    onward: NDArray[Any]
+    """[remaining, at, kind]"""
+    least: Floats
+    """[visited, kind]: the least seconds of charging, and the least lifetime that those have added."""
 
 
 @kernel
-def fill_tables(data: RoundsData, tables: Floats, first: int, count: int) -> int:
+def fill_driving(tables: SubsetTables, first: int, count: int) -> int:
+    data, onward = tables.data, tables.onward
     for remaining in range(first, first + count):
-        size = 0
+        size, least = 0, tables.least[remaining]
         for sensor in range(data.count):
             size += remaining >> sensor & 1
         for at in range(data.count):
-            entry, home = tables[remaining, at], data.sensors[at, HOME]
-            entry[ARRIVALS] = entry[DRIVEN_ARRIVALS] = entry[ROUNDS] = (
-                math.inf if remaining else 0.0
-            )
-            entry[DRIVING] = entry[ROUND_DRIVING] = math.inf if remaining else home
+            if remaining >> at & 1:
+                continue
+            home = data.sensors[at, HOME]
+            arrivals = rounds = math.inf if remaining else 0.0
+            driving = needed = math.inf if remaining else home
             for sensor in range(data.count):
-                if not remaining >> sensor & 1:
-                    continue
-                rest, seconds = tables[remaining ^ 1 << sensor, sensor], leg(data, at, sensor)
-                stays = (size - 1) * stay_at(data, sensor, 0.0, 0.0)
-                entry[ARRIVALS] = min(entry[ARRIVALS], size * seconds + stays + rest[ARRIVALS])
-                entry[DRIVEN_ARRIVALS] = min(
-                    entry[DRIVEN_ARRIVALS], size * seconds + rest[DRIVEN_ARRIVALS]
+                if remaining >> sensor & 1:
+                    rest, seconds = onward[remaining ^ 1 << sensor, sensor], tables.legs[at, sensor]
+                    arrivals = min(arrivals, size * seconds + rest[DRIVEN_ARRIVALS])
+                    driving = min(driving, seconds + rest[DRIVING])
+                    more, own = float(rest[ROUNDS]), seconds + rest[ROUND_DRIVING]
+                    if home + own > data.most_driving:
+                        more, own = more + 1, home
+                    if more < rounds or (more == rounds and own < needed):
+                        rounds, needed = more, own
+            entry = onward[remaining, at]
+            entry[DRIVEN_ARRIVALS], entry[DRIVING] = DOWN * arrivals, DOWN * driving
+            entry[ROUNDS], entry[ROUND_DRIVING] = rounds, DOWN * needed
+        # The same set as visited ones. A way home, driven backwards, is a way from the station.
+        least[CHARGING] = least[EXTENDED] = math.inf if remaining else 0.0
+        for last in range(data.count):
+            if remaining >> last & 1:
+                before = tables.least[remaining ^ 1 << last]
+                now = before[CHARGING] + onward[remaining ^ 1 << last, last, DRIVING]
+                stay = stay_at(data, last, now, before[EXTENDED])
+                least[CHARGING] = min(least[CHARGING], before[CHARGING] + stay)
+                least[EXTENDED] = min(
+                    least[EXTENDED], before[EXTENDED] + data.sensors[last, EXTENSION] * stay
                 )
-                entry[DRIVING] = min(entry[DRIVING], seconds + rest[DRIVING])
-                rounds, needed = rest[ROUNDS], seconds + rest[ROUND_DRIVING]
-                if home + needed > data.most_driving:
-                    rounds, needed = rounds + 1, home
-                if rounds < entry[ROUNDS] or (
-                    rounds == entry[ROUNDS] and needed < entry[ROUND_DRIVING]
-                ):
-                    entry[ROUNDS], entry[ROUND_DRIVING] = rounds, needed
+    return count
+
+
+@kernel
+def fill_arrivals(tables: SubsetTables, stays: Floats, first: int, count: int) -> int:
+    """Each stay is at least what it would be after the quickest way through the visited sensors."""
+    data, onward = tables.data, tables.onward
+    for remaining in range(first, first + count):
+        visited, size = len(onward) - 1 - remaining, 0
+        for sensor in range(data.count):
+            if remaining >> sensor & 1:
+                now = tables.least[visited, CHARGING] + onward[visited, sensor, DRIVING]
+                stays[sensor], size = (
+                    stay_at(data, sensor, now, tables.least[visited, EXTENDED]),
+                    size + 1,
+                )
+        for at in range(data.count):
+            if visited >> at & 1:
+                arrivals = math.inf if remaining else 0.0
+                for sensor in range(data.count):
+                    if remaining >> sensor & 1:
+                        own = size * tables.legs[at, sensor] + (size - 1) * stays[sensor]
+                        arrivals = min(
+                            arrivals, own + onward[remaining ^ 1 << sensor, sensor, ARRIVALS]
+                        )
+                onward[remaining, at, ARRIVALS] = DOWN * arrivals
+    return count
+
+
+@kernel
+def fill_most_charging(
+    tables: SubsetTables, rounds: int, most: Floats, first: int, count: int
+) -> int:
+    """As `least`, from above, for cycles of so many rounds. It is negative for a set that none begins with."""
+    data, everyone = tables.data, len(tables.onward) - 1
+    for visited in range(first, first + count):
+        charging = extended = -1.0 if visited else 0.0
+        for last in range(data.count):
+            if visited >> last & 1 and most[visited ^ 1 << last, CHARGING] >= 0:
+                before, rest = most[visited ^ 1 << last], tables.onward[everyone - visited, last]
+                by_rounds = (rounds - rest[ROUNDS]) * data.most_driving - rest[ROUND_DRIVING]
+                driven = min(by_rounds, rounds * data.most_driving - rest[DRIVING])
+                if driven >= tables.onward[visited ^ 1 << last, last, DRIVING]:
+                    stay = stay_at(data, last, before[CHARGING] + driven, before[EXTENDED])
+                    charging = max(charging, before[CHARGING] + stay)
+                    extended = max(
+                        extended, before[EXTENDED] + data.sensors[last, EXTENSION] * stay
+                    )
+        most[visited, CHARGING], most[visited, EXTENDED] = charging, extended
     return count

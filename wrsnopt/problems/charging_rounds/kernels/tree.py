@@ -1,6 +1,9 @@
 """Enumerates orders and round breaks depth first, and cuts what cannot add to the front."""
 
 import math
+from typing import Any
+
+from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.jit.kernels import kernel, routine
@@ -37,9 +40,12 @@ _ROUNDING = 1e-9
 class CycleTree(Struct):
     data: RoundsData
     archive: Archive
-    tables: Floats
+    tables: NDArray[Any]
     by_emptiness: Ints
     """The sensors by falling time since they were full: the order in which filling takes longest."""
+    first: int = 0
+    second: int = 0
+    """The cycles of this branch begin with these sensors."""
     depth: int = 0
     remaining: int
     choices: Ints
@@ -58,7 +64,8 @@ def explore(tree: CycleTree, most_steps: int) -> int:
         if depth < 0:
             return step
         choice = tree.choices[depth]
-        while choice < 2 * data.count and not tree.remaining >> (choice >> 1) & 1:
+        allowed = tree.remaining if depth > 1 else 1 << (tree.second if depth else tree.first)
+        while choice < 2 * data.count and not allowed >> (choice >> 1) & 1:
             choice += 2
         if choice >= 2 * data.count:
             tree.depth -= 1
@@ -106,7 +113,7 @@ def _is_promising(tree: CycleTree, state: VehicleState, at: int, remaining: int)
         most = min(
             (1 + more) * data.most_driving - state.round_driving, state.first_out - state.now
         )
-        low = entry[DRIVING]
+        low = float(entry[DRIVING])
         # More driving lowers efficiency but lengthens stays, so its range is bounded in pieces.
         for piece in range(0 if data.is_efficiency else 3, 4):
             high = entry[DRIVING] + (most - entry[DRIVING]) * 0.25 ** (3 - piece)

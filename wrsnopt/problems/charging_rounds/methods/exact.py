@@ -13,5 +13,5 @@ def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
     """Finds the complete Pareto front, by enumeration with bounds. It is practical up to about 14 sensors."""
     network = open_network(instance, run)
     if len(network) > MOST_PROVABLE:
-        warn(f"with more than {MOST_PROVABLE} sensors, exact only searches and proves nothing")
+        warn(f"with more than {MOST_PROVABLE} sensors, exact proves only an outer front")
     search(network, run, SearchOptions(), proof_share=8.0)

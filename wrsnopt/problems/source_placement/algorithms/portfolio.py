@@ -6,7 +6,7 @@ from typing import Self
 from wrsnopt.problems.source_placement.algorithms.annealing import SiteAnnealer
 from wrsnopt.problems.source_placement.algorithms.opening import offer_first_guess, open_network
 from wrsnopt.problems.source_placement.algorithms.power_lp import fits
-from wrsnopt.problems.source_placement.algorithms.proof import GroupProver
+from wrsnopt.problems.source_placement.algorithms.proof import GroupProver, SharedNodes
 from wrsnopt.problems.source_placement.algorithms.relaxation import bounding
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
 from wrsnopt.problems.source_placement.instance import SourcePlacement
@@ -25,6 +25,7 @@ class SourcePortfolio:
         self._run = run
         self._annealer: SiteAnnealer | None = None
         self._proof: Task | None = None
+        self._nodes = SharedNodes(self.network)
         offer_first_guess(self.network, run)
 
     def __enter__(self) -> Self:
@@ -63,7 +64,10 @@ class SourcePortfolio:
             for _ in range(searchers):
                 shares[self._searching(options or SearchOptions())] = search
             if proof:
-                shares[self._proving()] = proof * run.threads
+                helpers = (
+                    self._proof_to_the_end() for _ in range((run.threads - 1) * (proof >= 1))
+                )
+                shares |= dict.fromkeys((self._proving(), *helpers), proof)
                 shares[GroupProver(network, run).raising_the_bound()] = bound
         with run.phase("solve"):
             share_time(run, shares)
@@ -78,7 +82,7 @@ class SourcePortfolio:
         return self._proof
 
     def _proof_to_the_end(self) -> Task:
-        yield from GroupProver(self.network, self._run).closing_the_gap()
+        yield from GroupProver(self.network, self._run).closing_the_gap(self._nodes)
         self._explain()
 
     def _explain(self) -> None:

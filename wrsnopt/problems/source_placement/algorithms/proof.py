@@ -1,14 +1,58 @@
 """Drives the branch-and-bound kernel, and turns what it closes into bounds."""
 
 import math
+import queue
+import threading
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
 from wrsnopt.problems.source_placement.kernels.tree import FREE, MARGIN, GroupTree, explore
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
+
+Groups = NDArray[np.int32]
+
+
+class SharedNodes:
+    """The open nodes of one proof. A thread that has run out gets the oldest node of another."""
+
+    def __init__(self, network: SourceNetwork) -> None:
+        self._spare: queue.SimpleQueue[tuple[Groups, int]] = queue.SimpleQueue()
+        self._spare.put((np.full(len(network.sites), FREE, dtype=np.int32), 0))
+        self._lock, self._open, self._idle = threading.Lock(), 1, set[int]()
+        self.cutoff = math.inf
+        """The least of the closed parts'. When all are closed, no plan is cheaper."""
+
+    @property
+    def is_closed(self) -> bool:
+        return not self._open
+
+    def take(self, tree: GroupTree) -> bool:
+        self._idle.add(id(tree))
+        try:
+            tree.groups[0], tree.group_counts[0] = self._spare.get(timeout=0.002)
+        except queue.Empty:
+            return False
+        self._idle.discard(id(tree))
+        tree.depth = 0
+        return True
+
+    def share(self, tree: GroupTree) -> None:
+        if self._idle and self._spare.empty() and tree.depth > 0:
+            with self._lock:
+                self._open += 1
+            self._spare.put((tree.groups[0].copy(), int(tree.group_counts[0])))
+            for stack in (tree.groups, tree.group_counts):
+                stack[: tree.depth] = stack[1 : tree.depth + 1]
+            tree.depth -= 1
+
+    def close(self, tree: GroupTree) -> None:
+        with self._lock:
+            self.cutoff = min(self.cutoff, tree.cutoff)
+            self._open -= 1
 
 
 class GroupProver:
@@ -21,9 +65,9 @@ class GroupProver:
         self._pace = Pace()
         self.nodes = 0
 
-    def closing_the_gap(self) -> Task:
+    def closing_the_gap(self, nodes: SharedNodes) -> Task:
         """Ends with the optimum proven, or with a bound above the total of any possible plan."""
-        return self._proving(math.inf)
+        return self._proving(math.inf, nodes)
 
     def raising_the_bound(self) -> Task:
         """Prove ever higher targets, each a few times harder, so that any stop has a good bound."""
@@ -31,7 +75,8 @@ class GroupProver:
         rise, last_nodes = 0.05, 1
         while (bound := (run.bound or 0) / unit) < 0.95 * self._cutoff():
             before = self.nodes
-            yield from self._proving(min(bound * (1 + rise), (bound + self._cutoff()) / 2))
+            target = min(bound * (1 + rise), (bound + self._cutoff()) / 2)
+            yield from self._proving(target, SharedNodes(self._network))
             yield None
             nodes = self.nodes - before
             if nodes > 1000 and nodes > 4 * last_nodes:
@@ -45,10 +90,20 @@ class GroupProver:
             return 1.001 * self._network.most_total
         return self._run.objective / self._network.unit * (1 - MARGIN)
 
-    def _proving(self, target: float) -> Task:
+    def _proving(self, target: float, nodes: SharedNodes) -> Task:
+        tree = _root(self._network, target)
+        while not nodes.is_closed:
+            if nodes.take(tree):
+                tree.cutoff = min(tree.cutoff, self._cutoff())
+                yield from self._exploring(tree, nodes)
+                nodes.close(tree)
+            else:
+                yield None
+        self._run.prove_bound(nodes.cutoff * self._network.unit)
+
+    def _exploring(self, tree: GroupTree, nodes: SharedNodes) -> Task:
         network, run, lp = self._network, self._run, self._lp
-        tree = _root(network, min(target, self._cutoff()))
-        plans = 0
+        plans = tree.plans
 
         def advance(most: int) -> int:
             return explore(tree, lp.tableau, lp.space, most)
@@ -63,8 +118,8 @@ class GroupProver:
                 if plan := network.plan(sites, tree.best_powers[sites]):
                     run.offer(plan)
             if tree.depth < 0:
-                run.prove_bound(tree.cutoff * network.unit)
                 return
+            nodes.share(tree)
             if tree.depth + 1 == len(tree.groups):
                 tree.groups = np.tile(tree.groups, (2, 1))
                 tree.group_counts = np.tile(tree.group_counts, 2)

@@ -1,0 +1,47 @@
+"""The bound for large instances, on ones that are small enough for brute force."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import wrsnopt
+from tests.problems.charging_path.truth import continuous_optimum, small_instance
+from wrsnopt.problems.charging_path import PROBLEM
+from wrsnopt.problems.charging_path.algorithms import portfolio
+from wrsnopt.problems.charging_path.algorithms.ceilings import CeilingSearch, Fineness, bounding
+from wrsnopt.problems.charging_path.algorithms.network import open_network
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_route_passes_a_ceiling_however_coarse(seed):
+    instance, rng = small_instance(300 + seed, sensors=10, sites=6), np.random.default_rng(seed)
+    network = open_network(instance, wrsnopt.Run(PROBLEM, instance))
+    prizes = rng.random(10) * (rng.random(10) < 0.8)
+    sensors = [s.replace(weight=p) for s, p in zip(instance.sensors, prizes.tolist(), strict=True)]
+    truth = continuous_optimum(instance.replace(sensors=sensors))
+    for settings in itertools.product((1, 3, 6), (1, 7, 200), (1, 4), (0.0, 1.0)):
+        search = CeilingSearch(network, Fineness(*settings))
+        list(search.searching(prizes[network.sensor_numbers], truth))
+        assert search.value >= truth - 1e-9, settings
+        assert search.value < np.inf or settings[1] == 1
+
+
+def test_prices_bring_the_bound_near_the_optimum():
+    instance = wrsnopt.generate("charging-path", 1, sensors=30)
+    run = wrsnopt.Run(PROBLEM, instance)
+    list(bounding(open_network(instance, run), run, 2e6))
+    optimum = wrsnopt.solve(instance, "exact").objective
+    assert optimum <= run.bound <= optimum + 1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch):
+    instance = wrsnopt.generate(
+        "charging-path", seed, sensors=40, chargers=1 + seed % 2, max_weight=9
+    )
+    optimum = wrsnopt.solve(instance, "exact").objective
+    monkeypatch.setattr(portfolio, "_FEW_PASSES", 0)
+    monkeypatch.setattr(portfolio, "_MANY_PASSES", 0)
+    result = wrsnopt.solve(instance, time_limit=0.02 * (1 + seed), threads=2)
+    assert result.objective <= optimum <= result.bound

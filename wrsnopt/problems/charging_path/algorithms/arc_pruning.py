@@ -1,0 +1,64 @@
+"""The arcs of the slot DAG that a better plan could use, by prices on the sensors.
+
+Count a sensor's prize whenever a path meets it anew, and the rest of its weight once. That is at
+least the plan's value, and its best is a longest path.
+"""
+
+import itertools
+
+import numpy as np
+from scipy import sparse
+
+from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.problems.charging_path.algorithms.slots import SlotDag
+from wrsnopt.problems.charging_path.kernels.arcs import longest_ways
+from wrsnopt.runtime.run import Run
+
+_STEPS = np.geomspace(0.15, 0.003, 300)
+
+
+def promising_arcs(dag: SlotDag, paths: list[list[int]], run: Run) -> Bools:
+    """Those of the paths, and those of every set of paths that is worth more."""
+    network, weights, meetings = dag.network, dag.network.data.weights, _meetings(dag)
+    wanted = dag.value(list(itertools.chain(*paths))) + 0.5 * network.step
+    shares, direction, ceilings = (
+        np.full(len(weights), 0.3),
+        np.zeros(len(weights)),
+        np.full(len(dag.heads), np.inf),
+    )
+    for count, step in enumerate(_STEPS):
+        run.stop_if_expired()
+        gains = meetings @ (weights * (1 - shares))
+        before, via = _longest(dag.tails, dag.heads, gains, 0, dag.end)
+        if count % 10 == 9:
+            after, _ = _longest(
+                dag.heads[::-1].copy(), dag.tails[::-1].copy(), gains[::-1].copy(), dag.end, dag.end
+            )
+            others = weights @ shares + (network.chargers - 1) * before[dag.end]
+            ceilings = np.minimum(ceilings, others + before[dag.tails] + gains + after[dag.heads])
+            if ceilings.max() < wanted:
+                break
+        arcs = [via[dag.end]]
+        while dag.tails[arcs[-1]]:
+            arcs.append(via[dag.tails[arcs[-1]]])
+        direction = (direction + network.chargers * meetings[arcs].sum(axis=0) - 1) / 2
+        shares = np.clip(shares + step * direction / network.chargers**0.5, 0, 1)
+    taken = [
+        tail * (dag.end + 1) + head for path in paths for tail, head in itertools.pairwise(path)
+    ]
+    return (ceilings >= wanted) | np.isin(dag.tails * (dag.end + 1) + dag.heads, taken)
+
+
+def _meetings(dag: SlotDag) -> sparse.csr_array:
+    """[arc, sensor]: 1 if its head has the sensor, and its tail does not."""
+    bits = np.unpackbits(dag.sets.view(np.uint8), axis=1, bitorder="little")
+    held = sparse.csr_array(bits[:, : len(dag.network.data.weights)], dtype=float)
+    heads, tails = held[dag.windows[dag.heads]], held[dag.windows[dag.tails]]
+    return sparse.csr_array(heads - heads.multiply(tails))
+
+
+def _longest(tails: Ints, heads: Ints, gains: Floats, origin: int, end: int) -> tuple[Floats, Ints]:
+    best, via = np.full(end + 1, -np.inf), np.zeros(end + 1, dtype=np.int64)
+    best[origin] = 0.0
+    longest_ways(tails, heads, gains, best, via)
+    return best, via

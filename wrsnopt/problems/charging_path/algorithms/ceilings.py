@@ -1,0 +1,168 @@
+"""A bound at any size. No plan beats the prices of all sensors, plus a ceiling on each charger's prizes.
+
+Coarse ceilings are quick, and steer the prices. A fine one then gives a better bound for the same prices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.problems.charging_path.kernels.ceiling import (
+    AFAR,
+    MERGED,
+    RouteCeiling,
+    fill_memory,
+    raise_ceiling,
+)
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
+
+_LEVELS = (
+    (10, 0.6, 2, 0.15),
+    (12, 1, 4, 0.1),
+    (16, 2, 8, 0.15),
+    (18, 3, 14, 0.15),
+    (24, 4, 20, 0.1),
+    (32, 6, 32, 0.05),
+)
+"""As in `Fineness`, with the periods in units of `_usual_periods`."""
+_STAGES = ((15, 0.1, 0.04), (30, 0.05, 0.015), (40, 0.02, 0.006), (60, 0.01, 0.003))
+"""For each level that steers: its rounds, and its first and last step."""
+_FIRST_SHARE, _FINER = 0.3, 2
+
+
+class Fineness(NamedTuple):
+    near: int
+    """Sites within which sensors are remembered."""
+    periods: int
+    places: int
+    """Labels for each site and period."""
+    tolerance: float
+    """In mean prizes."""
+
+    def bytes(self, network: PathNetwork) -> int:
+        """Of the waiting labels, and as many again that are extended."""
+        label = MERGED.itemsize + 8 * (len(network.data.weights) // 64 + 1)
+        return (1 + 3 * self.places) * self.periods * network.data.sites * label
+
+
+def bounding(network: PathNetwork, run: Run, most_bytes: float) -> Task:
+    weights, usual = network.data.weights, _usual_periods(network)
+    shares, direction = np.full(len(weights), _FIRST_SHARE), np.zeros(len(weights))
+
+    def search_at(level: int) -> "CeilingSearch":
+        near, factor, places, tolerance = _LEVELS[level]
+        fitting = most_bytes / Fineness(near, 1, places, tolerance).bytes(network)
+        return CeilingSearch(
+            network, Fineness(near, int(max(1, min(factor * usual, fitting))), places, tolerance)
+        )
+
+    def proving(search: "CeilingSearch", shares: Floats) -> Task:
+        # A prize that is lost in rounding would make a stop seem useless.
+        prizes = np.where(
+            weights * (1 - shares) > 1e-9 * weights.sum(), weights * (1 - shares), 0.0
+        )
+        prices, known = float((weights - prizes).sum()), run.objective or 0.0
+        yield from search.searching(prizes, max(known - prices, known / 4) / network.chargers)
+        if (
+            bound := (prices + network.chargers * search.value) * (1 + 1e-9)
+        ) < network.total_weight:
+            run.prove_bound(network.rounded_down(bound))
+
+    for level, (rounds, first, last) in enumerate(_STAGES):
+        search, mean = search_at(level), shares
+        for count, step in enumerate(np.geomspace(first, last, rounds) / network.chargers**0.5, 1):
+            yield from proving(search, shares)
+            direction = (
+                direction + np.minimum(network.chargers * search.counts(), 4 * network.chargers) - 1
+            ) / 2
+            shares = np.clip(shares + step * direction, 0, 1)
+            mean = mean + (shares - mean) * min(1, 4 / count)
+        del search
+        yield from proving(search_at(level + _FINER), shares := mean)
+
+
+def _usual_periods(network: PathNetwork) -> float:
+    """A few to a short leg."""
+    sites, near = network.data.sites, network.neighbours
+    leg = float(np.median(network.data.lags[np.arange(sites), near[:sites, min(4, sites - 1)]]))
+    return float(np.clip(2.5 * network.busy_time / max(leg, 1e-300), 30, 2000))
+
+
+class CeilingSearch:
+    def __init__(self, network: PathNetwork, fineness: Fineness) -> None:
+        data, self._fineness, self._network = network.data, fineness, network
+        sites, words, period = (
+            data.sites,
+            len(data.weights) // 64 + 1,
+            network.busy_time / fineness.periods,
+        )
+        ranked = network.neighbours[:sites, min(fineness.near, network.neighbours.shape[1]) - 1]
+        reaches = np.maximum(data.lags[np.arange(sites), ranked], np.diag(data.lags)[:sites])
+        reaches = np.maximum(reaches, 1.01 * period)
+        origins, near = np.nonzero(data.lags[:sites, :sites] <= reaches[:, None])
+        shape, room = (
+            (fineness.periods + 2, sites),
+            1000 + 2 * fineness.places * fineness.periods * sites,
+        )
+        self._pace, self._is_prepared = Pace(), False
+        self._ceiling = RouteCeiling(
+            data=data,
+            prizes=data.weights,
+            begin=float(data.opens.min()),
+            period=period,
+            rate=0.0,
+            tolerance=0.0,
+            reaches=reaches,
+            first_near=np.searchsorted(origins, np.arange(sites + 1)),
+            near=near.copy(),
+            memory=np.zeros((*shape, words), dtype=np.int64),
+            first_live=np.zeros(shape, dtype=np.int64),
+            waiting=np.zeros((*shape, fineness.places), dtype=MERGED),
+            waiting_sets=np.zeros((shape[0], sites * fineness.places, words), dtype=np.int64),
+            waiting_counts=np.zeros(shape, dtype=np.int64),
+            afar=np.zeros(shape, dtype=AFAR),
+            present=np.zeros(sites, dtype=AFAR),
+            sent=np.zeros(sites, dtype=AFAR),
+            labels=np.zeros(room, dtype=MERGED),
+            sets=np.zeros((room, words), dtype=np.int64),
+            rivals=np.zeros((sites, 4 + 2 * fineness.places), dtype=np.int64),
+        )
+
+    def searching(self, prizes: Floats, usual: float) -> Task:
+        """`usual` is about what a good route collects."""
+        ceiling = self._ceiling
+        if not self._is_prepared:
+            yield from Pace().ranges(
+                lambda first, n: fill_memory(ceiling, first, n), len(ceiling.present)
+            )
+        self._is_prepared, ceiling.prizes = True, prizes
+        ceiling.rate, ceiling.tolerance = (
+            usual / self._network.busy_time,
+            self._fineness.tolerance * prizes.mean(),
+        )
+        ceiling.count, ceiling.best, ceiling.is_full = 1, 0, False
+        ceiling.waiting_counts[:] = ceiling.rivals[:] = 0
+        for table in (ceiling.afar, ceiling.present, ceiling.sent):
+            table["value"], table["time"] = -1.0, np.inf
+        yield from self._pace.ranges(
+            lambda first, n: raise_ceiling(ceiling, first, n), len(ceiling.afar)
+        )
+
+    @property
+    def value(self) -> float:
+        """No route collects more. It is infinite if the labels did not fit."""
+        ceiling = self._ceiling
+        return np.inf if ceiling.is_full else float(ceiling.labels[ceiling.best]["value"])
+
+    def counts(self) -> Floats:
+        """About how often the best way meets each sensor that it does not remember."""
+        ceiling, network = self._ceiling, self._network
+        counts, label = np.zeros(len(ceiling.prizes)), ceiling.best
+        while label:
+            _, _, site, label, time, remembers = ceiling.labels[label].item()
+            met = network.data.sensors[network.passes_at(site, time)]
+            counts[met] += 1 - remembers * (ceiling.sets[label, met >> 6] >> (met & 63) & 1)
+        return counts

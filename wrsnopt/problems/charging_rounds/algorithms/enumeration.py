@@ -1,0 +1,76 @@
+"""Drives the tree of all cycles. Threads take its branches one by one."""
+
+import itertools
+import threading
+from functools import partial
+
+import numpy as np
+
+from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.kernels.tables import SubsetTables
+from wrsnopt.problems.charging_rounds.kernels.tree import CycleTree, explore
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
+
+
+class Enumeration:
+    def __init__(self, tables: SubsetTables, run: Run) -> None:
+        self._tables, self._run, count = tables, run, tables.data.count
+        self._branches = list(itertools.permutations(range(count), min(2, count)))[::-1]
+        """The first two sensors of the cycles that no thread has taken."""
+        self._open, self._is_whole, self._lock = len(self._branches), True, threading.Lock()
+        self.is_ready = threading.Event()
+        """The tables are filled."""
+
+    def exploring(self, collector: FrontCollector) -> Task:
+        """Whatever the run finds meanwhile helps to cut the tree."""
+        while not self.is_ready.wait(0.002):
+            yield None
+        run, pace, tree, known = self._run, Pace(first=1000), self._tree(collector), None
+        while branch := self._next_branch():
+            tree.first, tree.second, tree.depth, tree.choices[0] = branch[0], branch[-1], 0, 0
+            for _ in pace.slices(partial(self._advance, tree)):
+                collector.report()
+                if tree.depth < 0:
+                    break
+                yield None
+                if run.plan is not known:
+                    collector.add_plan(known := run.plan)
+            with self._lock:
+                self._open -= 1
+                self._is_whole &= not collector.archive.evictions
+                if not self._open:
+                    self._conclude(collector)
+            yield None
+
+    def _advance(self, tree: CycleTree, most_steps: int) -> int:
+        self._run.count("nodes", steps := explore(tree, most_steps))
+        return steps
+
+    def _next_branch(self) -> tuple[int, ...] | None:
+        with self._lock:
+            return self._branches.pop() if self._branches else None
+
+    def _conclude(self, collector: FrontCollector) -> None:
+        run = self._run
+        run.flush()
+        if run.plan is None:
+            collector.add(np.argsort(collector.network.runs_out)[None])
+            run.prove_infeasible(f"no order of the sensors is feasible. {collector.best_attempt()}")
+        elif self._is_whole:
+            run.prove_front("optimal")
+
+    def _tree(self, collector: FrontCollector) -> CycleTree:
+        network, count = collector.network, len(collector.network)
+        return CycleTree(
+            data=network.data,
+            archive=collector.archive,
+            tables=self._tables.onward,
+            by_emptiness=np.argsort(-network.full_base / network.full_rate),
+            remaining=(1 << count) - 1,
+            choices=np.zeros(count, dtype=np.int64),
+            order=np.zeros(count, dtype=np.int64),
+            breaks=np.zeros(count, dtype=bool),
+            states=np.zeros_like(collector.states),
+            stays=np.zeros(count),
+        )

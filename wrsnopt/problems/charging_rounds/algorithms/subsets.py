@@ -1,0 +1,38 @@
+"""Tables over all the subsets of the sensors, which the proof and the outer front share."""
+
+from functools import partial
+
+import numpy as np
+
+from wrsnopt.core.arrays import distances
+from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
+from wrsnopt.problems.charging_rounds.kernels.tables import (
+    SubsetTables,
+    fill_arrivals,
+    fill_driving,
+)
+from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.run import Run
+
+_MOST_SENSORS = 20
+_SECONDS_PER_SET = 8e-6
+
+
+def are_worth_filling(network: RoundsNetwork, run: Run) -> bool:
+    return len(network) <= _MOST_SENSORS and run.remaining > _SECONDS_PER_SET * 2 ** len(network)
+
+
+def empty_tables(network: RoundsNetwork) -> SubsetTables:
+    count, places = len(network), np.vstack([network.points, np.zeros(2)])
+    return SubsetTables(
+        data=network.data,
+        legs=distances(places, places),
+        onward=np.zeros((1 << count, count, 5), dtype=np.float32),
+        least=np.zeros((1 << count, 2)),
+    )
+
+
+def filling(tables: SubsetTables) -> Task:
+    sets, stays = len(tables.onward), np.zeros(tables.data.count)
+    yield from Pace(first=64).ranges(partial(fill_driving, tables), sets)
+    yield from Pace(first=64).ranges(partial(fill_arrivals, tables, stays), sets)
