@@ -2,11 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install -q --no-compile -e
 READY := .venv/.installed
+SAMPLES := path-10 source-10 schedule-5 rounds-5 directional-8
 
 # Without cached bytecode, each process that a test starts would compile Pyomo and scipy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test kernels lint format
+.PHONY: demo test kernels lint format $(SAMPLES)
 
 demo: .venv/.package
 	$(BIN)/wrsnopt study instances/studies/demo.toml -o build/demo
@@ -14,8 +15,10 @@ demo: .venv/.package
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-kernels: $(READY)
-	for name in source-10 directional-8 path-10 rounds-5 schedule-5; do $(BIN)/wrsnopt solve $$name --time-limit 1 >/dev/null || exit; done
+kernels: $(SAMPLES)
+
+$(SAMPLES): $(READY)
+	$(BIN)/wrsnopt solve $@ --time-limit 1 >/dev/null
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -47,6 +47,7 @@ def slots():
     rows = table(header, (row(horizon, seed) for horizon in (100, 200) for seed in range(4)))
     target("cold milp / exact", geometric_mean(row[7] / row[4] for row in rows), at_least=100)
     target("milp's longest time", max(row[6] for row in rows), at_most=60)
+    target("warm milp / cold", geometric_mean(row[6] / row[7] for row in rows), at_most=1)
     print(f"lpa / exact is {geometric_mean(row[5] / row[4] for row in rows):.3g}")
 
 

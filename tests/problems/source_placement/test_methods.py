@@ -202,7 +202,7 @@ def test_the_gas_cache_changes_only_the_work():
 def test_threads_that_share_a_proof_lose_no_node(seed):
     instance = wrsnopt.generate("source-placement", seed, sensors=30, sites=50, sources=6)
     run = wrsnopt.Run(PROBLEM, instance, threads=3)
-    nodes = SharedNodes(network := open_network(instance, run))
+    nodes = SharedNodes(network := SourceNetwork(instance))
     share_time(run, {GroupProver(network, run).closing_the_gap(nodes): 1 for _ in range(3)})
     assert (run.status, run.objective) == (
         "optimal",
