@@ -225,6 +225,7 @@ REFUSED = {
     "given twice": "a: [1, 2]\na: [3, 4]\n",
     "XML is nested": "<kml>" + "<Folder>" * 1000,
     "only links": "<kml><NetworkLink/></kml>",
+    "no track has times": '<gpx><trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>',
     "<svg>": "<svg/>",
     "unpacks to over": gzip.compress(bytes(2**21)),
     "it unpacks to": zipped(a_csv=bytes(2**21)),
@@ -250,4 +251,4 @@ def test_what_cannot_be_read_is_named(imported, words, monkeypatch):
     monkeypatch.setattr(archives, "MOST_UNPACKED", 2**20)
     monkeypatch.setattr(arrays, "MOST_NUMBERS", 1000)
     with pytest.raises(wrsnopt.InputError, match=words):
-        imported(REFUSED[words])
+        imported(REFUSED[words], PATH if "times" in words else "charging-rounds")

@@ -151,6 +151,11 @@ def test_a_projection_is_judged_by_its_scale(imported, code, lon, lat, is_true):
         assert np.allclose(instance.walls[0].points, points(instance), rtol=0, atol=1e-3)
 
 
+def test_a_header_may_name_the_projection(imported):
+    instance = imported("x_3857,y_3857\n1113195,8399738\n1113215,8399738\n")
+    assert np.hypot(*np.subtract(*points(instance))) == pytest.approx(10.03, abs=0.01)
+
+
 def test_sites_are_on_the_tracks_where_a_grid_would_miss_them(imported, caplog):
     corners = np.random.default_rng(0).uniform(0, 50_000, (12, 2, 2)).round()
     rows = (

@@ -43,8 +43,12 @@ def crs_in_remarks(text: str) -> str | None:
 
 
 def crs_in_columns(table: Table) -> str | None:
-    """From a column that gives one code for all rows."""
+    """From a column that gives one code for all rows, or from a name such as x_3857."""
     for column, title in enumerate(table.header or ()):
+        if code := re.fullmatch(
+            r"(?i)(?:x|easting)[\W_]*(?:epsg[\W_]*(\d{4,5})|(3857|3395))\W?", title
+        ):
+            return f"EPSG:{code[1] or code[2]}"
         cells = set(table.cells(column)) if title.casefold() in CRS_NAMES else set()
         if len(cells) == 1 and (code := re.fullmatch(r"(?i)(?:EPSG\W+)?(\d{4,5})", cells.pop())):
             return f"EPSG:{code[1]}"

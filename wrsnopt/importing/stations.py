@@ -14,7 +14,7 @@ from wrsnopt.importing.table import Table
 
 _NAMES = {
     "station": r"((charg(e|ing)|service|rest|docking|home)?station|(charging|home|main|central)?(depot|base)"
-    r"|dépôt|depósito|dock|(充电|服务|维修|中心)站|仓库|车场|起点|配送中心)(node|节点)?",
+    r"|dépôt|depósito|dock|mcs|(充电|服务|维修|中心)站|仓库|车场|起点|配送中心)(node|节点)?",
     "sink": r"(bs|(fixed|main)?basestation|basisstation|(estaci[oó]n|estação|stazione|stationde)base"
     r"|базоваястанция|trạm(gốc|cơsở)|기지국|(data)?sink|gateway|gw"
     r"|datacent(er|re)|基站|基地局|数据中心|數據中心|汇聚点?|网关)(node|节点|bs|dc)?",

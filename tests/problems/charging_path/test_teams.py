@@ -126,3 +126,11 @@ def test_the_evaluator_adds_one_charger_to_others():
     assert evaluator.evaluate(one).value == evaluator.evaluate(one, first).value == first.value
     with pytest.raises(wrsnopt.InputError, match="chargers"):
         evaluator.evaluate(one, both)
+
+
+def test_search_beats_greedy_among_dense_sites():
+    instance = wrsnopt.generate("charging-path", 1, sensors=100, sites=1000, chargers=2)
+    assert (
+        wrsnopt.solve(instance, "search", iterations=100).objective
+        > wrsnopt.solve(instance, "greedy").objective
+    )

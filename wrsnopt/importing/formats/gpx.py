@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import counted, named, quoted
 from wrsnopt.importing.formats.xml_tree import Element
 from wrsnopt.importing.table import Row, Table
@@ -24,6 +25,13 @@ def read(root: Element, wants_tracks: bool) -> Table:
     if wants_tracks and timed and (untimed := {fix[0] for fix in fixes} - timed):
         _log.warning("Skipped %s: no times.", named("track", map(quoted, sorted(untimed))))
         fixes = [fix for fix in fixes if fix[0] in timed]
+    if wants_tracks and fixes and not timed:
+        if not marks:
+            raise InputError(
+                "no track has times, so nobody knows when a sensor is where; export a recorded track, "
+                "and not a drawn one"
+            )
+        wants_tracks = False
     if fixes and (wants_tracks or not marks):
         rows, unused = fixes, counted(len(marks), "waypoint") if marks else None
     else:

@@ -42,7 +42,7 @@ class RouteAnnealer:
         steps = SmallSteps(
             data=data,
             routes=current,
-            neighbours=network.neighbours,
+            neighbours=network.surroundings,
             state=int(rng.integers(2**62)),
             exponentials=_EXPONENTIALS,
             spare=current.stops[0].copy(),

@@ -28,7 +28,7 @@ def beam_route(
     beam = Beam(
         data=data,
         prizes=prizes,
-        neighbours=network.neighbours,
+        neighbours=network.surroundings,
         begin=float(data.opens.min()),
         period=network.busy_time / (periods - 3),
         rate=value / network.busy_time,

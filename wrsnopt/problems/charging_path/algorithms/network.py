@@ -84,13 +84,25 @@ class PathNetwork:
     @cached_property
     def neighbours(self) -> Ints:
         """For each place, the sites that are quickest to reach. For the end, those that lead to it."""
-        data, count = self.data, min(_NEIGHBOURS, self.data.sites)
-        nearest = np.empty((data.sites + 2, count), dtype=np.int64)
-        for place, row in enumerate(nearest):
+        return self._sites_at(np.arange(min(_NEIGHBOURS, self.data.sites)))
+
+    @cached_property
+    def surroundings(self) -> Ints:
+        """Where sites are dense, the nearest are all close by. So this has a sample of further ones too."""
+        if self.data.sites <= 6 * _NEIGHBOURS:
+            return self.neighbours
+        return self._sites_at(
+            np.unique(np.geomspace(1, self.data.sites // 6, 2 * _NEIGHBOURS).astype(int)) - 1
+        )
+
+    def _sites_at(self, ranks: Ints) -> Ints:
+        data = self.data
+        found = np.empty((data.sites + 2, len(ranks)), dtype=np.int64)
+        for place, row in enumerate(found):
             trips = data.lags[place, :-2] if place <= data.sites else data.lags_to[place, :-2]
-            near = np.argpartition(trips, count - 1)[:count]
-            row[:] = near[np.argsort(trips[near], kind="stable")]
-        return nearest
+            near = np.argpartition(trips, ranks[-1])[: ranks[-1] + 1]
+            row[:] = near[np.argsort(trips[near], kind="stable")[ranks]]
+        return found
 
     @cached_property
     def busy_time(self) -> float:

@@ -10,6 +10,7 @@ from wrsnopt.problems.charging_path.algorithms.annealing import HOT, WARM, Route
 from wrsnopt.problems.charging_path.algorithms.beams import beam_route
 from wrsnopt.problems.charging_path.algorithms.breeding import Population
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
+from wrsnopt.problems.charging_path.algorithms.windows import best_ratio, walks
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
@@ -20,6 +21,8 @@ _STALL = 12
 """A population ends after this many coolings for each member without a better plan."""
 _FRESH_CHANCE, _REPLAN_CHANCE, _EMPTY_CHANCE = 0.1, 0.2, 0.3
 _MOST_NOISE, _MOST_THEFT = 0.3, 0.5
+_MANY_PASSES = 1000
+"""With more, the greedy plan is a better start than what annealing builds in that time."""
 
 Start = Generator[None, None, tuple[list[Route], float]]
 """It returns the routes, and how hot their cooling begins."""
@@ -34,6 +37,8 @@ class RouteSearch:
         self._network, self._rng = network, run.rng.spawn(1)[0]
         self._annealer = RouteAnnealer(network, run, self._rng)
         self._given = network.routes(run.plan) if run.plan else []
+        if not self._given and len(network.pass_sites) > _MANY_PASSES:
+            self._given = walks(network, best_ratio, run)
         usual = math.inf if options.iterations else _PATIENCE_PER_SITE * network.data.sites
         self._moves_left, self._patience = options.iterations or math.inf, options.patience or usual
         self._fruitless = 0
