@@ -38,14 +38,14 @@ class RouteAnnealer:
         self._network, self._run, self._rng, self._pace = network, run, rng, Pace()
         self._unit, self._offered = float(network.data.weights.mean()), 0.0
         self.data = data = network.data.replace(weights=network.data.weights / self._unit)
-        current, trial, best = (_routes(network, data, ()) for _ in range(3))
+        trial, best = (_routes(network, data, ()) for _ in range(2))
         steps = SmallSteps(
             data=data,
-            routes=current,
+            routes=trial,  # until a cooling brings its own
             neighbours=network.surroundings,
             state=int(rng.integers(2**62)),
             exponentials=_EXPONENTIALS,
-            spare=current.stops[0].copy(),
+            spare=trial.stops[0].copy(),
         )
         self._annealing = RouteAnnealing(
             steps=steps, inserter=_inserter(network), trial=trial, best=best

@@ -20,7 +20,7 @@ from wrsnopt.runtime.run import Run
 
 MOST_SITES = 6_000
 """Of those that a sensor passes. The lags between them are a dense matrix."""
-_NEIGHBOURS = 64
+_NEIGHBOURS, _BLOCK = 64, 256
 
 Route = Sequence[tuple[int, float]]
 """Stops as the network's site numbers and times."""
@@ -97,12 +97,12 @@ class PathNetwork:
 
     def _sites_at(self, ranks: Ints) -> Ints:
         data = self.data
-        found = np.empty((data.sites + 2, len(ranks)), dtype=np.int64)
-        for place, row in enumerate(found):
-            trips = data.lags[place, :-2] if place <= data.sites else data.lags_to[place, :-2]
-            near = np.argpartition(trips, ranks[-1])[: ranks[-1] + 1]
-            row[:] = near[np.argsort(trips[near], kind="stable")[ranks]]
-        return found
+        found = []
+        for first in range(0, data.sites + 1, _BLOCK):
+            found.append(
+                _at_ranks(data.lags[first : min(first + _BLOCK, data.sites + 1), :-2], ranks)
+            )
+        return np.ascontiguousarray(np.vstack([*found, _at_ranks(data.lags_to[-1:, :-2], ranks)]))
 
     @cached_property
     def busy_time(self) -> float:
@@ -158,6 +158,13 @@ class PathNetwork:
     @property
     def has_steps(self) -> bool:
         return self.step > 2e-7 * self.data.weights.max()
+
+
+def _at_ranks(lags: Floats, ranks: Ints) -> Ints:
+    """For each row, the columns that have these ranks."""
+    near = np.argpartition(lags, ranks[-1], axis=1)[:, : ranks[-1] + 1]
+    order = np.argsort(np.take_along_axis(lags, near, axis=1), axis=1, kind="stable")
+    return np.take_along_axis(near, order[:, ranks], axis=1)
 
 
 def _count_idle_ends(data: PathData) -> None:

@@ -39,6 +39,9 @@ def search_and_prove(
         network, run, 1e6 * options.memory
     )
 
+    if isinstance(prover, LabelProver):
+        with run.phase("solve", min(0.1, run.remaining / 10)):
+            share_time(run, {prover.trying_plainly(): 1.0})
     passes, bound_share = len(network.data.opens), 0.0
     if passes > _FEW_PASSES:
         bound_share = 1.0 if passes > _MANY_PASSES else 0.25
@@ -53,9 +56,6 @@ def search_and_prove(
         if not (unfinished or outlives_proof):
             raise Stopped
 
-    if isinstance(prover, LabelProver):
-        with run.phase("solve", min(0.1, run.remaining / 10)):
-            share_time(run, {prover.trying_plainly(): 1.0})
     with run.phase("solve"):
         searches = (
             searching(network, run, SearchOptions()) for _ in range(max(1, run.threads - 1))

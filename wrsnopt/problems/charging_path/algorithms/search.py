@@ -29,7 +29,7 @@ Start = Generator[None, None, tuple[list[Route], float]]
 
 
 def searching(network: PathNetwork, run: Run, options: SearchOptions) -> Task:
-    return RouteSearch(network, run, options).searching()
+    yield from RouteSearch(network, run, options).searching()
 
 
 class RouteSearch:
