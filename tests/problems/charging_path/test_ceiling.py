@@ -9,7 +9,8 @@ import wrsnopt
 from tests.problems.charging_path.truth import continuous_optimum, small_instance
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms import portfolio
-from wrsnopt.problems.charging_path.algorithms.ceilings import CeilingSearch, Fineness, bounding
+from wrsnopt.problems.charging_path.algorithms.bound import bounding
+from wrsnopt.problems.charging_path.algorithms.ceilings import CeilingSearch, Fineness
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 
 

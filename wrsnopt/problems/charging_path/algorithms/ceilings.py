@@ -1,7 +1,4 @@
-"""A bound at any size. No plan beats the prices of all sensors, plus a ceiling on each charger's prizes.
-
-Coarse ceilings are quick, and steer the prices. A fine one then gives a better bound for the same prices.
-"""
+"""Prepares and drives the kernel that puts a ceiling on one route's prizes."""
 
 from typing import NamedTuple
 
@@ -17,20 +14,6 @@ from wrsnopt.problems.charging_path.kernels.ceiling import (
     raise_ceiling,
 )
 from wrsnopt.runtime.pacing import Pace, Task
-from wrsnopt.runtime.run import Run
-
-_LEVELS = (
-    (10, 0.6, 2, 0.15),
-    (12, 1, 4, 0.1),
-    (16, 2, 8, 0.15),
-    (18, 3, 14, 0.15),
-    (24, 4, 20, 0.1),
-    (32, 6, 32, 0.05),
-)
-"""As in `Fineness`, with the periods in units of `_usual_periods`."""
-_STAGES = ((15, 0.1, 0.04), (30, 0.05, 0.015), (40, 0.02, 0.006), (60, 0.01, 0.003))
-"""For each level that steers: its rounds, and its first and last step."""
-_FIRST_SHARE, _FINER = 0.3, 2
 
 
 class Fineness(NamedTuple):
@@ -43,52 +26,9 @@ class Fineness(NamedTuple):
     """In mean prizes."""
 
     def bytes(self, network: PathNetwork) -> int:
-        """Of the waiting labels, and as many again that are extended."""
+        """Of the waiting labels, and of twice as many that are extended."""
         label = MERGED.itemsize + 8 * (len(network.data.weights) // 64 + 1)
         return (1 + 3 * self.places) * self.periods * network.data.sites * label
-
-
-def bounding(network: PathNetwork, run: Run, most_bytes: float) -> Task:
-    weights, usual = network.data.weights, _usual_periods(network)
-    shares, direction = np.full(len(weights), _FIRST_SHARE), np.zeros(len(weights))
-
-    def search_at(level: int) -> "CeilingSearch":
-        near, factor, places, tolerance = _LEVELS[level]
-        fitting = most_bytes / Fineness(near, 1, places, tolerance).bytes(network)
-        return CeilingSearch(
-            network, Fineness(near, int(max(1, min(factor * usual, fitting))), places, tolerance)
-        )
-
-    def proving(search: "CeilingSearch", shares: Floats) -> Task:
-        # A prize that is lost in rounding would make a stop seem useless.
-        prizes = np.where(
-            weights * (1 - shares) > 1e-9 * weights.sum(), weights * (1 - shares), 0.0
-        )
-        prices, known = float((weights - prizes).sum()), run.objective or 0.0
-        yield from search.searching(prizes, max(known - prices, known / 4) / network.chargers)
-        if (
-            bound := (prices + network.chargers * search.value) * (1 + 1e-9)
-        ) < network.total_weight:
-            run.prove_bound(network.rounded_down(bound))
-
-    for level, (rounds, first, last) in enumerate(_STAGES):
-        search, mean = search_at(level), shares
-        for count, step in enumerate(np.geomspace(first, last, rounds) / network.chargers**0.5, 1):
-            yield from proving(search, shares)
-            direction = (
-                direction + np.minimum(network.chargers * search.counts(), 4 * network.chargers) - 1
-            ) / 2
-            shares = np.clip(shares + step * direction, 0, 1)
-            mean = mean + (shares - mean) * min(1, 4 / count)
-        del search
-        yield from proving(search_at(level + _FINER), shares := mean)
-
-
-def _usual_periods(network: PathNetwork) -> float:
-    """A few to a short leg."""
-    sites, near = network.data.sites, network.neighbours
-    leg = float(np.median(network.data.lags[np.arange(sites), near[:sites, min(4, sites - 1)]]))
-    return float(np.clip(2.5 * network.busy_time / max(leg, 1e-300), 30, 2000))
 
 
 class CeilingSearch:

@@ -2,7 +2,7 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Positive
-from wrsnopt.problems.charging_path.algorithms.ceilings import bounding
+from wrsnopt.problems.charging_path.algorithms.bound import bounding
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
 from wrsnopt.problems.charging_path.algorithms.search import searching

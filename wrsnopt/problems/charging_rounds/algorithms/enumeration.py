@@ -15,7 +15,7 @@ from wrsnopt.runtime.run import Run
 
 class Enumeration:
     def __init__(self, tables: SubsetTables, run: Run) -> None:
-        self._tables, self._run, count = tables, run, tables.data.count
+        self.tables, self._run, count = tables, run, tables.data.count
         self._branches = list(itertools.permutations(range(count), min(2, count)))[::-1]
         """The first two sensors of the cycles that no thread has taken."""
         self._open, self._is_whole, self._lock = len(self._branches), True, threading.Lock()
@@ -65,7 +65,7 @@ class Enumeration:
         return CycleTree(
             data=network.data,
             archive=collector.archive,
-            tables=self._tables.onward,
+            tables=self.tables.onward,
             by_emptiness=np.argsort(-network.full_base / network.full_rate),
             remaining=(1 << count) - 1,
             choices=np.zeros(count, dtype=np.int64),

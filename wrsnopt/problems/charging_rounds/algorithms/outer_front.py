@@ -9,7 +9,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
+from wrsnopt.problems.charging_rounds.instance import RoundsPlan
 from wrsnopt.problems.charging_rounds.kernels.delays import PARTIAL, DelayLabels, extend_labels
 from wrsnopt.problems.charging_rounds.kernels.tables import (
     CHARGING,
@@ -34,69 +36,62 @@ def claim_plain_point(network: RoundsNetwork, run: Run) -> None:
     driving = max(ways_in.sum() + network.home.min(), 2 * network.home.max())
     by_charging = network.stays(network.home, 0.0).clip(0).sum() / network.data.most_charging
     fewest = math.ceil(max(driving / network.data.most_driving, by_charging, 1) - 1e-9)
-    _claim(
-        run,
-        [
-            (
-                _most_energy(network, min(fewest, count), count, driving),
-                _least_delay(network, ways_in),
-            )
-        ],
-    )
+    energy = _most_energy(network, min(fewest, count), count, driving)
+    _claim(run, [(energy, _least_delay(network, ways_in))])
 
 
 def bounding(network: RoundsNetwork, tables: SubsetTables, run: Run) -> Task:
     """Ever closer to the run's front, until the labels no longer fit."""
+    if run.plan is None:
+        return
     count, wait = len(network), network.data.mean_wait
-    driving = float(
-        (
-            network.home
-            + tables.onward[
-                len(tables.onward) - 1 - (1 << np.arange(count)), np.arange(count), DRIVING
-            ]
-        ).min()
-    )
-    energies: dict[int, float] = {}
+    energies: list[float | None] = []
+    yield from _listing_energies(network, tables, len(run.plan.front[0].rounds) + 1, energies)
     for slack in _SLACKS:
-        if run.plan is None:
-            return
-        # The quickest cycle has the last target. With fewer rounds than any known cycle, only a delay
-        # that is within the front's range matters.
-        last, targets = (
-            len(run.plan.front[0].rounds),
-            np.full(count + 1, 1.2 * run.plan.front[-1].mean_delay),
-        )
-        for cycle in run.plan.front:
-            targets[len(cycle.rounds) :] = targets[len(cycle.rounds) :].clip(
-                max=(1 - slack) * cycle.mean_delay
-            )
-        for rounds in set(range(1, min(count, last + 1) + 1)) - energies.keys():
-            most = np.zeros_like(tables.least)
-            yield from Pace(first=64).ranges(
-                partial(fill_most_charging, tables, rounds, most), len(most)
-            )
-            charging = most[-1, CHARGING] * (1 + _MARGIN)
-            energies[rounds] = (
-                _most_energy(network, rounds, rounds, driving, charging) if charging >= 0 else -1.0
-            )
-        search = _root(tables, count * (targets[: last + 1] - wait))
+        search = _root(tables, count * (_target_delays(run.plan, slack) - wait))
         for _ in Pace(first=1000).slices(partial(extend_labels, search)):
             if search.done == search.count:
                 break
             if search.count + 2 * count > len(search.labels):
                 return
             yield None
-        delays = search.targets / count + wait
-        points = [
-            (energy, delays[min(rounds, last)])
-            for rounds, energy in energies.items()
-            if energy >= 0
-        ]
-        if len(energies) < count:
-            points.append((_most_energy(network, len(energies) + 1, count, driving), delays[last]))
-        _claim(run, points)
+        delays = (search.targets[1:] / count + wait).tolist()
+        delays += [delays[-1]] * len(energies)
+        # The last energy stands for all higher numbers of rounds, and so does the last delay.
+        delays[len(energies) - 1] = delays[-1]
+        _claim(run, [(e, d) for e, d in zip(energies, delays, strict=False) if e is not None])
         del search
         yield None
+
+
+def _listing_energies(
+    network: RoundsNetwork, tables: SubsetTables, apart: int, energies: list[float | None]
+) -> Task:
+    """The most for 1 to `apart` rounds, or None where there is no cycle; then one for all with more."""
+    count, firsts = len(network), np.arange(len(network))
+    rests = tables.onward[len(tables.onward) - 1 - (1 << firsts), firsts, DRIVING]
+    driving = float((network.home + rests).min())
+    for rounds in range(1, min(count, apart) + 1):
+        most = np.zeros_like(tables.least)
+        filling = partial(fill_most_charging, tables, rounds, most)
+        yield from Pace(first=64).ranges(filling, len(most))
+        charging = most[-1, CHARGING] * (1 + _MARGIN)
+        energy = _most_energy(network, rounds, rounds, driving, max(0.0, charging))
+        energies.append(energy if charging >= 0 else None)
+    if apart < count:
+        energies.append(_most_energy(network, apart + 1, count, driving))
+
+
+def _target_delays(plan: RoundsPlan, slack: float) -> Floats:
+    """By the number of rounds, up to the quickest cycle's.
+
+    With fewer rounds than any known cycle has, only a delay near the front's range matters.
+    """
+    targets = np.full(len(plan.front[0].rounds) + 1, 1.2 * plan.points[-1].mean_delay)
+    for cycle, (_, delay) in zip(plan.front, plan.points, strict=True):
+        more = targets[len(cycle.rounds) :]
+        np.minimum(more, (1 - slack) * delay, out=more)
+    return targets
 
 
 def _root(tables: SubsetTables, targets: Floats) -> DelayLabels:
@@ -109,9 +104,8 @@ def _root(tables: SubsetTables, targets: Floats) -> DelayLabels:
 
 
 def _claim(run: Run, points: list[tuple[float, float]]) -> None:
-    run.prove_outer_front(
-        [(energy * (1 + _MARGIN), max(0.0, delay) * (1 - _MARGIN)) for energy, delay in points]
-    )
+    more, less = 1 + _MARGIN, 1 - _MARGIN
+    run.prove_outer_front([(more * energy, less * max(0.0, delay)) for energy, delay in points])
 
 
 def _ways_in(network: RoundsNetwork) -> Floats:
@@ -125,13 +119,9 @@ def _least_delay(network: RoundsNetwork, ways_in: Floats) -> float:
     later, steps = np.arange(count)[::-1], np.sort(ways_in + stays)
     total = later @ steps
     if count <= _MOST_ASSIGNED:
-        times, added = (
-            np.cumsum(each) - each for each in (steps, np.sort(stays * network.extension))
-        )
-        rows = [
-            network.stays(np.maximum(network.home, t + ways_in), e)
-            for t, e in zip(times, added, strict=True)
-        ]
+        additions = np.sort(stays * network.extension)
+        before = zip(np.cumsum(steps) - steps, np.cumsum(additions) - additions, strict=True)
+        rows = [network.stays(np.maximum(network.home, t + ways_in), added) for t, added in before]
         costs = later[:, None] * (ways_in + np.clip(rows, 0, None))
         total = costs[linear_sum_assignment(costs)].sum()
     return float(max(total + ways_in.sum(), network.home.sum()) / count + network.data.mean_wait)
@@ -144,29 +134,21 @@ def _most_energy(
     data, longest = network.data, 2 * float(network.home.sum())
 
     def delivered(rounds: float, driven: float) -> float:
-        return data.charge_power * min(
-            charging, rounds * data.most_charging, _most_charging(network, driven)
-        )
+        seconds = min(charging, rounds * data.most_charging, _most_charging(network, driven))
+        return data.charge_power * seconds
 
+    best = 0.0
     if data.is_efficiency:
         # More driving lowers efficiency but lengthens stays, so its range is bounded in pieces.
-        ends = (
-            driving
-            + max(0.0, min(most * data.most_driving, longest) - driving)
-            * np.linspace(0, 1, 13) ** 3
-        )
-        pieces = (
-            (delivered(most, high), data.travel_power * low)
-            for low, high in itertools.pairwise(ends)
-        )
-        return max(given / (given + driven) if given else 0.0 for given, driven in pieces)
-    firsts = np.unique(np.geomspace(fewest, most + 1, 24).round())
-    best = 0.0
-    for first, end in itertools.pairwise(firsts):
+        spare = max(0.0, min(most * data.most_driving, longest) - driving)
+        for low, high in itertools.pairwise(driving + spare * np.linspace(0, 1, 13) ** 3):
+            if given := delivered(most, high):
+                best = max(best, given / (given + data.travel_power * low))
+        return best
+    for first, end in itertools.pairwise(np.unique(np.geomspace(fewest, most + 1, 24).round())):
         driven = min((end - 1) * data.most_driving, longest)
-        best = max(
-            best, (data.travel_power * driven + delivered(end - 1, driven)) / (first * data.carried)
-        )
+        spent = data.travel_power * driven + delivered(end - 1, driven)
+        best = max(best, spent / (first * data.carried))
     return min(1.0, best)
 
 
@@ -178,20 +160,12 @@ def _most_charging(network: RoundsNetwork, driving: float) -> float:
     for _ in range(4):
         # A stay that balance limits from the start does not grow, so it counts as coming first.
         is_fixed = balanced[order] <= bases + rates * driving
-        growth = np.exp(np.cumsum(np.log1p(rates[~is_fixed])[::-1]).clip(max=200))[::-1]
+        logs = np.cumsum(np.log1p(rates[~is_fixed])[::-1]).clip(max=200)
+        growths = np.append(np.exp(logs)[::-1], 1.0)
         start = driving + balanced[order][is_fixed].sum()
-        end = (
-            start * growth[0] + bases[~is_fixed] @ np.append(growth[1:], 1.0)
-            if len(growth)
-            else start
-        )
-        end = min(end, 1e100)
-        stays = np.minimum(
-            network.full_base + network.full_rate * np.minimum(end, network.runs_out + 1e-6),
-            balanced,
-        ).clip(0)
-        total = min(total, end - driving, float(stays.sum()))
-        balanced = np.maximum(
-            0, network.balance_base + network.balance_rate * (network.extension @ stays)
-        )
+        end = min(1e100, np.append(start, bases[~is_fixed]) @ growths)
+        latest = np.minimum(end, network.runs_out + TOLERANCE)
+        stays = np.minimum(network.full_base + network.full_rate * latest, balanced).clip(0)
+        total, added = min(total, end - driving, stays.sum()), network.extension @ stays
+        balanced = np.maximum(0, network.balance_base + network.balance_rate * added)
     return total

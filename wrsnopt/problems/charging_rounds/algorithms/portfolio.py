@@ -13,7 +13,6 @@ from wrsnopt.problems.charging_rounds.algorithms.subsets import (
     empty_tables,
     filling,
 )
-from wrsnopt.problems.charging_rounds.kernels.tables import SubsetTables
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
@@ -38,20 +37,16 @@ def search(
         searchers = max(1, run.threads - proves)
         tasks = {searching(collector(), run, options): 1.0 for _ in range(searchers)}
         if proves or (proof_share > 0 and are_worth_filling(network, run)):
-            tables = empty_tables(network)
-            enumeration = Enumeration(tables, run)
-            first, *others = [
-                enumeration.exploring(collector()) for _ in range(run.threads * proves)
-            ] or [iter(())]
-            tasks[_leading(network, tables, enumeration, first, run)] = proof_share
-            tasks |= dict.fromkeys(others, proof_share)
+            enumeration = Enumeration(empty_tables(network), run)
+            own = [enumeration.exploring(collector()) for _ in range(run.threads if proves else 0)]
+            leading = _leading(network, enumeration, own.pop() if own else iter(()), run)
+            tasks |= dict.fromkeys((leading, *own), proof_share)
         share_time(run, tasks)
 
 
-def _leading(
-    network: RoundsNetwork, tables: SubsetTables, enumeration: Enumeration, own: Task, run: Run
-) -> Task:
-    yield from filling(tables)
+def _leading(network: RoundsNetwork, enumeration: Enumeration, own: Task, run: Run) -> Task:
+    """One thread fills the tables, and breaks off its `own` part of a long proof for the outer front."""
+    yield from filling(tables := enumeration.tables)
     enumeration.is_ready.set()
     yield from itertools.islice(own, _FIRST_SLICES)
     if not run.done:
