@@ -133,10 +133,8 @@ def routing():
 
     def row(seed, sensors, per_round):
         rng = np.random.default_rng(seed)
-        points, demands = (
-            rng.uniform(0, 1000, (sensors + 1, 2)).tolist(),
-            rng.integers(1, 20, sensors).tolist(),
-        )
+        points = rng.uniform(0, 1000, (sensors + 1, 2)).tolist()
+        demands = rng.integers(1, 20, sensors).tolist()
         ours = wrsnopt.solve(
             one_visit_each(points, demands, 10 * per_round), "search", time_limit=5
         ).objective

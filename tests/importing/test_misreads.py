@@ -177,6 +177,8 @@ def test_sites_are_on_the_tracks_where_a_grid_would_miss_them(imported, caplog):
             'run,nodes,a,b\n0,"[[1, 2], [4, 5], [3, 6]]",7,8\n1,"[[2, 2], [4, 5], [3, 6]]",9,8\n',
             "whole network",
         ),
+        ("x1,y1,x2,y2,x3,y3\n10,20,40,25,30,60\n11,21,41,26,31,61\n", "whole network"),
+        (" ".join(map(str, range(12))) + "\n" + "7 " * 12, "whole network"),
         ("name,x,y\na,500,500\nb,500,500\n", "one point"),
     ],
 )

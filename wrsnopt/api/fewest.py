@@ -89,12 +89,10 @@ class _Question:
         request: Request,
         target: float | None,
     ) -> None:
-        self._problem, self._limit, self._instance, self._request = (
-            problem,
-            limit,
-            instance,
-            request,
-        )
+        self._problem = problem
+        self._limit = limit
+        self._instance = instance
+        self._request = request
         self._method, self._options, self._target = method, options, target
         self._budget = Budget(math.inf if request.time_limit is None else request.time_limit)
         self._bracket = Bracket(getattr(instance, limit.field), limit.most(instance))

@@ -1,14 +1,38 @@
 """The likeliest reading of a table whose columns are unclear: to propose, and never to act on."""
 
 import itertools
+import re
 
 import numpy as np
 
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import listing
 from wrsnopt.importing.contents import ColumnContents
 from wrsnopt.importing.degrees import as_degrees, look_like_degrees
 from wrsnopt.importing.numbers import is_number
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.vocabulary import names_position
+
+_NUMBERED_X = re.compile(r"(?i)(x|lat)[ _]?\d+|\D*\d+[ _.]?(x|lat)")
+
+
+def require_a_row_for_each_sensor(contents: ColumnContents) -> None:
+    """For a table whose header names no position. No choice of columns could read these layouts."""
+    table, columns = contents.table, range(contents.table.width)
+    numbered = [name for name in table.header or () if _NUMBERED_X.fullmatch(name)]
+    numeric = sum(contents.mostly(column, is_number) for column in columns)
+    if networks := list(filter(contents.lists_positions, columns)):
+        fault = f"column {table.title(networks[0])} holds a whole network in each row"
+    elif len(numbered) > 2:
+        fault = f"the columns {listing(numbered, most=3)} hold a whole network in each row"
+    elif not table.header and numeric >= max(10, 3 * len(table.rows)):
+        fault = f"each row has {numeric} numbers, so it seems to hold a whole network or track"
+    else:
+        return
+    raise InputError(
+        f"{fault}; save the network that you want with a row for each sensor, or as a JSON list "
+        "such as [[10, 20], [40, 25]]"
+    )
 
 
 def likeliest(table: Table, known: dict[str, int], is_timed: bool) -> dict[str, int]:

@@ -11,7 +11,7 @@ from wrsnopt.core.text import listing, quoted, suggestion
 from wrsnopt.importing.contents import ColumnContents
 from wrsnopt.importing.degrees import GLOBE, PLANE, pair_order
 from wrsnopt.importing.numbers import is_number, split_pair
-from wrsnopt.importing.proposals import likeliest
+from wrsnopt.importing.proposals import likeliest, require_a_row_for_each_sensor
 from wrsnopt.importing.stations import place_of_coordinate
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.time_columns import time_columns
@@ -199,22 +199,15 @@ class RoleFinder:
                 for role in set(pair) - set(self.roles):
                     self._find_by_name(role)
                 if not stated and place_of_coordinate(self._titles[self.roles[pair[0]]]):
-                    self._refuse_networks()
+                    require_a_row_for_each_sensor(self._contents)
                 if not stated and pair == PLANE and self._unit(self.roles["x"]) in DEGREES:
                     self.roles |= {"lon": self.roles.pop("x"), "lat": self.roles.pop("y")}
                 return
         if stated:
             raise InputError(f"{self._flag}: {' and '.join(stated[0])} go together; give both")
-        self._refuse_networks()
+        require_a_row_for_each_sensor(self._contents)
         if not self._find_pair_cell():
             self._find_bare_position()
-
-    def _refuse_networks(self) -> None:
-        if networks := list(filter(self._contents.lists_positions, range(self._table.width))):
-            raise InputError(
-                f"column {self._table.title(networks[0])} holds a whole network in each row; save the "
-                "network that you want with a row for each sensor, or as a JSON list such as [[10, 20], [40, 25]]"
-            )
 
     def _unit(self, column: int) -> str:
         return split_header(self._table.header[column])[1] if self._table.header else ""

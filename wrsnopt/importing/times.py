@@ -131,10 +131,8 @@ def _past_midnight(times: Floats, owners: Ints) -> Floats:
         _log.warning("The times have no date, so they were read as those of one day.")
         return times
     _log.warning("The times have no date. A new day begins where they jump back past midnight.")
-    days, firsts = (
-        np.append(0, np.cumsum(is_new_day)),
-        np.searchsorted(owners[order], owners[order]),
-    )
+    days = np.append(0, np.cumsum(is_new_day))
+    firsts = np.searchsorted(owners[order], owners[order])
     moments = np.unique(times)
     evening = moments[np.diff(moments).argmax() + 1]
     shifted = times.copy()

@@ -37,11 +37,9 @@ def test_known_front(name, method):
 @pytest.mark.parametrize("seed", range(8))
 def test_against_brute_force(seed, rule):
     instance = tight(seed, rule, sensors=5 + (seed == 0))
-    front, exact, search = (
-        brute_force(instance),
-        solve(instance, "exact"),
-        wrsnopt.solve(instance, "search", iterations=100_000),
-    )
+    front = brute_force(instance)
+    exact = solve(instance, "exact")
+    search = wrsnopt.solve(instance, "search", iterations=100_000)
     if front:
         assert same(exact, front)
         assert same(search, front)

@@ -56,11 +56,9 @@ def test_every_method_against_brute_force(seed):
 @pytest.mark.parametrize("seed", range(36))
 def test_the_tree_finds_the_optimum_without_a_start(seed):
     instance = small_instance(100 + seed)
-    truth, network, run = (
-        brute_force(instance),
-        SourceNetwork(instance),
-        wrsnopt.Run(PROBLEM, instance),
-    )
+    truth = brute_force(instance)
+    network = SourceNetwork(instance)
+    run = wrsnopt.Run(PROBLEM, instance)
     complete(run, GroupProver(network, run).closing_the_gap(SharedNodes(network)))
     assert (run.objective or math.inf) == pytest.approx(truth, rel=1e-6)
 

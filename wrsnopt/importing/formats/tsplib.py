@@ -37,10 +37,8 @@ def read(text: str) -> Table:
         if not kind.startswith(("EUC", "CEIL")):
             _log.warning("The file's distances are %s; straight lines are used instead.", kind)
     depots = [name for name in facts.get("DEPOT_SECTION", "").split() if name != "-1"]
-    rows, roles = (
-        [row[: len(header)] for row in rows],
-        {name: k for k, name in enumerate(header[:3])},
-    )
+    rows = [row[: len(header)] for row in rows]
+    roles = {name: k for k, name in enumerate(header[:3])}
     table = Table(header, rows, lines, "line", ".", roles)
     if len(depots) == 2 and not set(depots) <= set(table.cells(0)):  # older files give its position
         table.lead_point, table.lead_name = depots, "the DEPOT_SECTION"

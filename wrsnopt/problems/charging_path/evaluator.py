@@ -113,10 +113,8 @@ class PathEvaluator:
             raise InputError(
                 f"others: that trial already uses all {self.instance.chargers} of the instance's chargers"
             )
-        charged, first = (
-            np.packbits(self._network.charged(*routes), bitorder="little"),
-            self._timing.sets[0, 0],
-        )
+        charged = np.packbits(self._network.charged(*routes), bitorder="little")
+        first = self._timing.sets[0, 0]
         first.view(np.uint8)[: len(charged)] = charged
         self._timing.values[0, 0], self._others = 0.0 if others is None else others.value, others
 

@@ -58,10 +58,8 @@ def _sites(
 ) -> tuple[Floats, float | None]:
     """A grid, unless it would be so coarse that it misses tracks."""
     lines, extent = [track[:, 1:] for track in tracks], np.ptp(context.points, axis=0)
-    given, radius = (
-        context.settings.positive("spacing"),
-        context.settings.positive("radius") or paper_radius,
-    )
+    given = context.settings.positive("spacing")
+    radius = context.settings.positive("radius") or paper_radius
     if (spacing := given) is None:
         spacing = max(min(radius, extent.max() / 5 or 1.0), extent.max() / 1e4)
         while len(cells_along(lines, spacing := float(f"{spacing:.2g}"))) > _USUAL_SITES:

@@ -96,10 +96,8 @@ class Battery:
         self.stays, self.times, self.levels = stays, [0.0], [level]
         self.received = instance.charge_power * math.fsum(stay for _, stay in stays)
         self.outages: list[tuple[float, float]] = []
-        top, gain = (
-            instance.battery_max - instance.battery_min,
-            instance.charge_power - sensor.drain,
-        )
+        top = instance.battery_max - instance.battery_min
+        gain = instance.charge_power - sensor.drain
         for start, stay in [*stays, (instance.horizon, 0.0)]:
             now = self.times[-1]
             if (empty_at := now + level / sensor.drain) < start:
@@ -181,10 +179,8 @@ class ScheduleReplay:
             at, now, metres, staying = way[-1], stop.start + stay, metres + leg, staying + stay
         leg = math.dist(at, station)
         back, metres = now + leg / instance.speed, metres + leg
-        travel, charge = (
-            metres / instance.speed * instance.travel_power,
-            staying * instance.charge_power,
-        )
+        travel = metres / instance.speed * instance.travel_power
+        charge = staying * instance.charge_power
         self._ready[trip.vehicle] = back + instance.refill_time
         driven = DrivenRound(trip, back, metres, travel, charge)
         self._require_limits(number, driven)

@@ -169,10 +169,8 @@ class Simulator:
             drain = network.drains[sensor]
             level = max(0.0, drain * (self._runs_out[sensor] - arrival))
             stay = max(0.0, network.capacity - level) / (power - drain)
-        stay, fits = (
-            min(stay, network.end - network.ways[sensor] - arrival),
-            self.view.loads[sensor] / power,
-        )
+        stay = min(stay, network.end - network.ways[sensor] - arrival)
+        fits = self.view.loads[sensor] / power
         if (stay > fits or not fits) and not vehicle.is_fresh:
             vehicle.go_home(self.time)
         else:
@@ -225,10 +223,8 @@ class Simulator:
 
     def _charged(self, vehicle: Vehicle, sensor: int) -> float:
         """When the sensor would run out if its stay ended now."""
-        drain, given = (
-            self._network.drains[sensor],
-            self.instance.charge_power * (self.time - vehicle.since),
-        )
+        drain = self._network.drains[sensor]
+        given = self.instance.charge_power * (self.time - vehicle.since)
         return min(
             self._runs_out[sensor] + given / drain, self.time + self._network.capacity / drain
         )

@@ -76,10 +76,8 @@ def _draw_map(
         axes.add_collection(LineCollection(list(legs), colors=colours, lw=0.4 + 1.8 * shares))
         axes.plot([], [], color=figures.GREY, label="leg (thicker if driven more often)")
     batteries = [replay.batteries[sensor.id] for sensor in instance.sensors]
-    points, is_off = (
-        positions(instance.sensors),
-        [battery.first_off is not None for battery in batteries],
-    )
+    points = positions(instance.sensors)
+    is_off = [battery.first_off is not None for battery in batteries]
     if any(is_off):
         size = 3.2 * figures.marker_size(len(points), 46)
         axes.scatter(*points[is_off].T, size, "none", ec=_ALARM, lw=1, zorder=5, label="went off")

@@ -21,11 +21,9 @@ def promising_arcs(dag: SlotDag, paths: list[list[int]], run: Run) -> Bools:
     """Those of the paths, and those of every set of paths that is worth more."""
     network, weights, meetings = dag.network, dag.network.data.weights, _meetings(dag)
     wanted = dag.value(list(itertools.chain(*paths))) + 0.5 * network.step
-    shares, direction, ceilings = (
-        np.full(len(weights), 0.3),
-        np.zeros(len(weights)),
-        np.full(len(dag.heads), np.inf),
-    )
+    shares = np.full(len(weights), 0.3)
+    direction = np.zeros(len(weights))
+    ceilings = np.full(len(dag.heads), np.inf)
     for count, step in enumerate(_STEPS):
         run.stop_if_expired()
         gains = meetings @ (weights * (1 - shares))

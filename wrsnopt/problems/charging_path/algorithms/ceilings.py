@@ -34,19 +34,15 @@ class Fineness(NamedTuple):
 class CeilingSearch:
     def __init__(self, network: PathNetwork, fineness: Fineness) -> None:
         data, self._fineness, self._network = network.data, fineness, network
-        sites, words, period = (
-            data.sites,
-            len(data.weights) // 64 + 1,
-            network.busy_time / fineness.periods,
-        )
+        sites = data.sites
+        words = len(data.weights) // 64 + 1
+        period = network.busy_time / fineness.periods
         ranked = network.neighbours[:sites, min(fineness.near, network.neighbours.shape[1]) - 1]
         reaches = np.maximum(data.lags[np.arange(sites), ranked], np.diag(data.lags)[:sites])
         reaches = np.maximum(reaches, 1.01 * period)
         origins, near = np.nonzero(data.lags[:sites, :sites] <= reaches[:, None])
-        shape, room = (
-            (fineness.periods + 2, sites),
-            1000 + 2 * fineness.places * fineness.periods * sites,
-        )
+        shape = (fineness.periods + 2, sites)
+        room = 1000 + 2 * fineness.places * fineness.periods * sites
         self._pace, self._is_prepared = Pace(), False
         self._ceiling = RouteCeiling(
             data=data,

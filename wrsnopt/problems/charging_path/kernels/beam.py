@@ -122,11 +122,9 @@ def _offer(beam: Beam, parent: int, site: int, time: float, count: int, first_pe
     for k in beam.in_range[:count]:
         value += beam.prizes[beam.data.sensors[k]] * (beam.data.closes[k] >= time)
     period = max(first_period, min(len(beam.cells) - 1, int((time - beam.begin) / beam.period)))
-    cell, worst, least = (
-        beam.cells[period, site * beam.places : (site + 1) * beam.places],
-        0,
-        math.inf,
-    )
+    cell = beam.cells[period, site * beam.places : (site + 1) * beam.places]
+    worst = 0
+    least = math.inf
     for place in range(len(cell)):
         score = _score(beam, cell[place]) if cell[place].value > 0 else -math.inf
         if abs(cell[place].value - value) < 1e-12 * value:

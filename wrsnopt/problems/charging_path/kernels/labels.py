@@ -63,10 +63,8 @@ def settle(labels: Labels, completion: CompletionBound, most_steps: int) -> int:
             _extend(labels, completion, label)
         elif not _is_dominated(labels, label):
             site, band = labels.places[label], _band(labels, labels.values[label])
-            labels.next_on_shelf[label], labels.shelves[site, band] = (
-                labels.shelves[site, band],
-                label,
-            )
+            labels.next_on_shelf[label] = labels.shelves[site, band]
+            labels.shelves[site, band] = label
             labels.top_band[site] = max(labels.top_band[site], band)
             _extend(labels, completion, label)
     return most_steps

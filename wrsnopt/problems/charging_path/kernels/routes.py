@@ -50,10 +50,8 @@ class Routes(Struct):
 def copy_routes(source: Routes, target: Routes) -> None:
     target.value, target.driving = source.value, source.driving
     for route in range(len(source.lengths)):
-        target.lengths[route], target.drivings[route] = (
-            source.lengths[route],
-            source.drivings[route],
-        )
+        target.lengths[route] = source.lengths[route]
+        target.drivings[route] = source.drivings[route]
         for at in range(source.lengths[route] + 2):
             target.stops[route, at] = source.stops[route, at]
     for sensor in range(len(source.stop_of)):

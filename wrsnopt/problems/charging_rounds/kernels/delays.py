@@ -87,20 +87,16 @@ def _visit(
     driving: float,
     rounds: int,
 ) -> None:
-    data, remaining, last = (
-        search.tables.data,
-        before.remaining ^ 1 << sensor,
-        len(search.targets) - 1,
-    )
+    data = search.tables.data
+    remaining = before.remaining ^ 1 << sensor
+    last = len(search.targets) - 1
     if (
         driving + data.sensors[sensor, HOME] > data.most_driving
         or before.now + leg > data.sensors[sensor, RUNS_OUT]
     ):
         return
-    stay, rest = (
-        stay_at(data, sensor, before.now + leg, before.extended),
-        search.tables.onward[remaining, sensor],
-    )
+    stay = stay_at(data, sensor, before.now + leg, before.extended)
+    rest = search.tables.onward[remaining, sensor]
     cost = before.cost + size * leg + (size - 1) * stay
     fewest = rounds + int(rest[ROUNDS]) + (driving + rest[ROUND_DRIVING] > data.most_driving)
     if cost + rest[ARRIVALS] >= search.targets[min(fewest, last)]:
@@ -127,10 +123,8 @@ def _keep(search: DelayLabels, new: Any) -> None:
         if old.rounds and _absorbs(new, old):
             old.rounds = 0
         number = old.next
-    new.next, search.heads[new.remaining, new.at] = (
-        search.heads[new.remaining, new.at],
-        search.count,
-    )
+    new.next = search.heads[new.remaining, new.at]
+    search.heads[new.remaining, new.at] = search.count
     search.count += 1
 
 

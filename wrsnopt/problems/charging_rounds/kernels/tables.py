@@ -78,10 +78,8 @@ def fill_arrivals(tables: SubsetTables, stays: Floats, first: int, count: int) -
         for sensor in range(data.count):
             if remaining >> sensor & 1:
                 now = tables.least[visited, CHARGING] + onward[visited, sensor, DRIVING]
-                stays[sensor], size = (
-                    stay_at(data, sensor, now, tables.least[visited, EXTENDED]),
-                    size + 1,
-                )
+                stays[sensor] = stay_at(data, sensor, now, tables.least[visited, EXTENDED])
+                size = size + 1
         for at in range(data.count):
             if visited >> at & 1:
                 arrivals = math.inf if remaining else 0.0

@@ -47,10 +47,8 @@ class RenewableCycle:
         network = self._network
         self._drains = network.drains[tour]
         self._stays = np.minimum(self._drains * period, network.loads[tour]) / instance.charge_power
-        self._ways, self._legs = (
-            network.ways[tour],
-            np.hypot(*np.diff(network.places[tour], axis=0).T),
-        )
+        self._ways = network.ways[tour]
+        self._legs = np.hypot(*np.diff(network.places[tour], axis=0).T)
         self._parts = self._split(
             period - instance.refill_time if instance.vehicles > 1 else math.inf
         )

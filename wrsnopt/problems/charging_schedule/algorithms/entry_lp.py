@@ -11,6 +11,7 @@ from scipy import sparse
 from wrsnopt.core.arrays import Floats, Ints, distances
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.program import Program
+from wrsnopt.milp.simplex import solving_in_slices
 from wrsnopt.problems.charging_schedule.algorithms.cuts import Demands, EntryCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
@@ -28,11 +29,9 @@ class EntryLp:
 
     def __init__(self, instance: ChargingSchedule, sensors: Ints) -> None:
         network, self._instance = network_of(instance), instance
-        battery, horizon, may_lose = (
-            network.capacity,
-            instance.horizon,
-            instance.outage_cost is not None,
-        )
+        battery = network.capacity
+        horizon = instance.horizon
+        may_lose = instance.outage_cost is not None
         needs = np.append(network.bounded_needs[sensors], 0.0)
         self.demands = Demands(
             needs=needs / battery,
@@ -70,10 +69,8 @@ class EntryLp:
         instance, network, size = self._instance, network_of(self._instance), len(self.legs)
         demands, horizon, more = self.demands, instance.horizon, 1 + TOLERANCE
         stay = network.capacity / instance.charge_power / horizon
-        rows, spare = (
-            np.zeros((_FLEET_ROWS, 2 * size + 3)),
-            more * instance.vehicles - demands.stays.sum(),
-        )
+        rows = np.zeros((_FLEET_ROWS, 2 * size + 3))
+        spare = more * instance.vehicles - demands.stays.sum()
         lost, idle, driving, rounds, least = slice(size), slice(size, -3), -3, -2, -1
         rows[0, lost], rows[0, idle], rows[0, least] = stay, -1.0, -spare
         if demands.may_lose:  # otherwise, too little time is a proof of infeasibility
@@ -85,15 +82,11 @@ class EntryLp:
             rows[2, lost], rows[2, rounds], rows[2, least] = share, 1.0, share * demands.needs.sum()
             rows[2, driving] = -instance.travel_power / (more * instance.total_energy)
         if instance.travel_energy is not None:
-            rows[3, driving], rows[3, rounds] = (
-                -instance.travel_power / (more * instance.travel_energy),
-                1.0,
-            )
-        self._fleet_slacks, self._fleet_rates, self._fleet_least = (
-            rows[:, :-3],
-            rows[:, -3:-1],
-            rows[:, -1],
-        )
+            rows[3, driving] = -instance.travel_power / (more * instance.travel_energy)
+            rows[3, rounds] = 1.0
+        self._fleet_slacks = rows[:, :-3]
+        self._fleet_rates = rows[:, -3:-1]
+        self._fleet_least = rows[:, -1]
 
     def _first_edges(self) -> Ints:
         size = len(self.legs)
@@ -150,16 +143,7 @@ class EntryLp:
     def solving(self) -> Task:
         """Sets `slacks`, `drives`, the proven `bound`, and each pair's `reduced_costs`."""
         highs = self._highs
-
-        def advance(most: int) -> int:
-            highs.setOptionValue("simplex_iteration_limit", max(most, 200))
-            highs.run()
-            return most
-
-        for _ in self._pace.slices(advance):
-            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                break
-            yield None
+        yield from solving_in_slices(highs, self._pace, least_pivots=200)
         self.is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         solution = highs.getSolution()
         self.slacks, self.drives = np.split(np.array(solution.col_value), [2 * len(self.legs)])

@@ -64,11 +64,9 @@ def _set_phases(timetables: Timetables, plan: SchedulePlan, table: Timetable) ->
 def _covers(table: Timetable, sensor: int, stays: list[tuple[float, float]]) -> list[list[_Cover]]:
     """For each stay, its covers: none if it is all waste, several if it gives more than a battery."""
     life, share = float(table.data.lives[sensor]), float(table.data.shares[sensor])
-    reach, target, found = (
-        float(table.nodes["until"][sensor]),
-        float(table.nodes["since"][sensor]),
-        [],
-    )
+    reach = float(table.nodes["until"][sensor])
+    target = float(table.nodes["since"][sensor])
+    found = []
     for start, stay in stays:
         since = max(reach, start)
         until, covers = min(since + stay / share, start + stay + life, target), []
@@ -119,23 +117,19 @@ def _chain(table: Timetable, vehicle: int, routes: list[list[int]]) -> None:
         if len(chain) > 1:
             chain.append(_new_node(table))
             station = nodes[chain[-1]]
-            station["sensor"], station["stay"], station["due"] = (
-                STATION,
-                table.data.refill,
-                math.inf,
-            )
+            station["sensor"] = STATION
+            station["stay"] = table.data.refill
+            station["due"] = math.inf
         chain += route
     chain.append(first + 1)
     start = NONE
     for number, following in itertools.pairwise(chain):
         node, after = nodes[number], nodes[following]
         start = number if node["sensor"] == STATION else start
-        node["round"], node["vehicle"], node["next"], after["previous"] = (
-            start,
-            vehicle,
-            following,
-            number,
-        )
+        node["round"] = start
+        node["vehicle"] = vehicle
+        node["next"] = following
+        after["previous"] = number
         node["leg"] = math.hypot(node["x"] - after["x"], node["y"] - after["y"])
         after["early"] = max(node["early"] + node["leg"] + after["stay"], after["release"])
         nodes[start]["driving"] += node["leg"]

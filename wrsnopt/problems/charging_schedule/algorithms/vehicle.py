@@ -99,10 +99,8 @@ class Vehicle:
         stop = {"sensor": self._network.ids[self.sensor or 0], "start": start, "stay": self._stay}
         self.rounds[-1]["stops"].append(stop | {"via": list(map(self.in_metres, self._turns))})
         self._planned += self._detour_to(goal)
-        self._driven, self._stayed = (
-            self._driven + math.dist(self._place, goal),
-            self._stayed + self._stay,
-        )
+        self._driven = self._driven + math.dist(self._place, goal)
+        self._stayed = self._stayed + self._stay
         self._place = self._last_stop = goal
         self._turns, self.is_driving, self.is_asked = [], False, False
         self.since, self.busy_until = start, start + self._stay

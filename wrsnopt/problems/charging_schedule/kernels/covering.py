@@ -150,10 +150,8 @@ def _places_by_neighbours(table: Timetable, cover: GapCover, begin: float, end: 
                 for side in (nodes[at].previous, at):
                     place, time = count, nodes[nodes[side].next].late
                     while place > 0 and cover.times[place - 1] > time:
-                        cover.places[place], cover.times[place] = (
-                            cover.places[place - 1],
-                            cover.times[place - 1],
-                        )
+                        cover.places[place] = cover.places[place - 1]
+                        cover.times[place] = cover.times[place - 1]
                         place -= 1
                     cover.places[place], cover.times[place], count = side, time, count + 1
             at = nodes[at].earlier
@@ -221,11 +219,9 @@ def _try_splits(
 ) -> None:
     """The round is too full, so try the visit as the end of its first part, or the start of the second."""
     data, nodes, node = table.data, table.nodes, table.nodes[at]
-    following, head, way = (
-        nodes[node.next],
-        nodes[node.round],
-        span(data.x[cover.sensor], data.y[cover.sensor]),
-    )
+    following = nodes[node.next]
+    head = nodes[node.round]
+    way = span(data.x[cover.sensor], data.y[cover.sensor])
     out, back = span(node.x, node.y), span(following.x, following.y)
     as_last = there + way + back - node.leg if following.sensor != STATION else math.inf
     as_first = out + way + onward - node.leg if node.sensor != STATION else math.inf
@@ -236,10 +232,8 @@ def _try_splits(
         stayed, passed = stayed + passed.stay, nodes[passed.previous]
         driven += passed.leg
     if as_last < cover.bound:
-        free, leave = (
-            room(data, driven + there + way, stayed),
-            following.late - back - data.refill - way,
-        )
+        free = room(data, driven + there + way, stayed)
+        leave = following.late - back - data.refill - way
         _try_place(
             table, cover, at, THEN_STATION, as_last, node.early + there, leave, free, stayed, rng
         )

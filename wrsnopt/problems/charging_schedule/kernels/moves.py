@@ -44,13 +44,11 @@ def anneal(annealing: ScheduleAnnealing, rng: np.random.Generator, moves: int) -
     table, gaps = annealing.table, annealing.gaps
     for _ in range(moves):
         table.move, table.changes = table.move + 1, 0
-        free, spare, driving, lack, short = (
-            table.free,
-            table.spare,
-            table.driving,
-            table.lack,
-            table.short,
-        )
+        free = table.free
+        spare = table.spare
+        driving = table.driving
+        lack = table.lack
+        short = table.short
         if annealing.waiting_count:
             annealing.waiting_count -= 1
             note_gap(gaps, annealing.waiting[annealing.waiting_count], 0.0, math.inf)

@@ -45,10 +45,8 @@ def pick(count: int, rng: np.random.Generator) -> int:
 def note_gap(gaps: OpenGaps, sensor: int, begin: float, end: float) -> None:
     if gaps.begins[sensor] == math.inf:
         gaps.sensors[gaps.count], gaps.count, gaps.ends[sensor] = sensor, gaps.count + 1, end
-    gaps.begins[sensor], gaps.ends[sensor] = (
-        min(gaps.begins[sensor], begin),
-        max(gaps.ends[sensor], end),
-    )
+    gaps.begins[sensor] = min(gaps.begins[sensor], begin)
+    gaps.ends[sensor] = max(gaps.ends[sensor], end)
 
 
 @routine

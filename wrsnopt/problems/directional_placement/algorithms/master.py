@@ -16,6 +16,7 @@ from scipy import sparse
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.milp.simplex import solving_in_slices
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.kernels.boxes import MINIMUM_ROW
 from wrsnopt.runtime.pacing import Pace, Task
@@ -91,16 +92,7 @@ class MasterLp:
     def solving(self) -> Task:
         """Sets `chargers`, `value`, `prices` for the rows and `charger_price` for the limit."""
         highs, size = self._highs, len(self._network)
-
-        def advance(most: int) -> int:
-            highs.setOptionValue("simplex_iteration_limit", max(most, 500))
-            highs.run()
-            return most
-
-        for _ in self._pace.slices(advance):
-            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                break
-            yield None
+        yield from solving_in_slices(highs, self._pace, least_pivots=500)
         solution = highs.getSolution()
         values, prices = np.array(solution.col_value), np.maximum(0, -np.array(solution.row_dual))
         self._shares_met, self.chargers = values[:size], values[2 * size :]
