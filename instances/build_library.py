@@ -37,7 +37,9 @@ RECIPES = {
         "path-10": ("trivial", {"sensors": 10}),
         "path-30": ("easy", {"sensors": 30}),
         "path-30-curved": ("easy", {"sensors": 30, "turns": 2, "max_weight": 5, "charge_time": 2}),
+        "path-30-two": ("easy", {"sensors": 30, "chargers": 2}),
         "path-60": ("medium", {"sensors": 60, "sites": 100, "horizon": 200}),
+        "path-100-three": ("open", {"sensors": 100, "sites": 100, "chargers": 3}),
         "path-150": ("open", {"sensors": 150, "sites": 100, "horizon": 200}),
     },
     "charging-rounds": {
@@ -70,7 +72,8 @@ def model_values(instance, best, seconds):
     if instance.problem == "charging-rounds":
         delay = best.plan.front[0].mean_delay
         return delay, delay if best.status == "optimal" else None
-    method, options = ("lpa", {}) if instance.problem == "charging-path" else ("milp", {"gap": 0})
+    is_one_path = instance.problem == "charging-path" and instance.chargers == 1
+    method, options = ("lpa", {}) if is_one_path else ("milp", {"gap": 0})
     discrete = wrsnopt.solve(instance, method, time_limit=seconds, **options).discrete
     return (discrete.objective, discrete.bound) if discrete else (None, None)
 
@@ -104,11 +107,13 @@ def build(problem, name, grade, fields, seconds):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("pattern", nargs="?", default="*", help="build only these names")
+    parser.add_argument(
+        "pattern", nargs="?", default="*", help="build only these names, and new ones"
+    )
     arguments, known = parser.parse_args(), wrsnopt.library()
     entries = [
         build(problem, name, *recipe, arguments.time_limit)
-        if fnmatch(name, arguments.pattern)
+        if name not in known or fnmatch(name, arguments.pattern)
         else known[name]
         for problem, recipes in RECIPES.items()
         for name, recipe in recipes.items()

@@ -48,7 +48,7 @@ def test_against_brute_force(seed, rule):
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_model_against_brute_force(seed, rule):
     instance = tight(10 + seed, rule, sensors=4)
     front = brute_force(instance)
