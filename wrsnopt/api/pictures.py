@@ -38,21 +38,21 @@ def draw(figure: Figure, instance: Any, result: Any, point: int | str | None = N
     problem, plan = problems.find(instance.problem), plan_of(instance, result)
     figure.set_size_inches(7.5, 6.5)
     figure.set_layout_engine("compressed")
-    is_own = isinstance(result, Result) and result.instance.sha256 == instance.sha256
-    outer = (
-        {"outer": result.details["outer_front"]}
-        if is_own and "outer_front" in result.details and result.gap
-        else {}
-    )
+    points = _is_of(result, instance) and result.gap and result.details.get("outer_front")
+    outer = {"outer": points} if points else {}
     problem.plotter.draw(figure, instance, plan, *problem.point_argument(point), **outer)
     title = "\n".join(filter(None, (str(instance), _caption(problem, instance, plan, result))))
     figure.suptitle("", fontsize=10).set(**figures.verbatim(title))
     return figure
 
 
+def _is_of(result: Any, instance: Any) -> bool:
+    return isinstance(result, Result) and result.instance.sha256 == instance.sha256
+
+
 def _caption(problem: Problem, instance: Any, plan: Any, result: Any) -> str:
     """A stored status is repeated only beside the very instance and value it was proven for."""
-    is_own = isinstance(result, Result) and result.instance.sha256 == instance.sha256
+    is_own = _is_of(result, instance)
     if plan is None:
         return result.status if is_own else ""
     verdict = problem.check(instance, plan)

@@ -10,6 +10,7 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.trial import Numbers, Trial, as_numbers, require_instance
 from wrsnopt.problems.charging_path import PROBLEM
+from wrsnopt.problems.charging_path.algorithms.bit_sets import store_flags
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.algorithms.travel import TravelTimes
 from wrsnopt.problems.charging_path.algorithms.windows import Windows
@@ -113,9 +114,7 @@ class PathEvaluator:
             raise InputError(
                 f"others: that trial already uses all {self.instance.chargers} of the instance's chargers"
             )
-        charged = np.packbits(self._network.charged(*routes), bitorder="little")
-        first = self._timing.sets[0, 0]
-        first.view(np.uint8)[: len(charged)] = charged
+        store_flags(self._network.charged(*routes), self._timing.sets[0, 0])
         self._timing.values[0, 0], self._others = 0.0 if others is None else others.value, others
 
     def _new_timing(self, stops: int) -> Timing:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
 from wrsnopt.problems.charging_path.algorithms.slots import SlotDag
 from wrsnopt.problems.charging_path.kernels.arcs import longest_ways
 from wrsnopt.runtime.run import Run
@@ -49,8 +50,7 @@ def promising_arcs(dag: SlotDag, paths: list[list[int]], run: Run) -> Bools:
 
 def _meetings(dag: SlotDag) -> sparse.csr_array:
     """[arc, sensor]: 1 if its head has the sensor, and its tail does not."""
-    bits = np.unpackbits(dag.sets.view(np.uint8), axis=1, bitorder="little")
-    held = sparse.csr_array(bits[:, : len(dag.network.data.weights)], dtype=float)
+    held = sparse.csr_array(as_flags(dag.sets, len(dag.network.data.weights)), dtype=float)
     heads, tails = held[dag.windows[dag.heads]], held[dag.windows[dag.tails]]
     return sparse.csr_array(heads - heads.multiply(tails))
 

@@ -5,6 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.problems.charging_path.algorithms.bit_sets import store_flags
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.kernels.beam import WAY, Beam, sweep
 from wrsnopt.runtime.pacing import Pace
@@ -23,8 +24,8 @@ def beam_route(
     width = max(1, min(width, _MOST_WORDS // (periods * (words + 4))))
     ways = np.zeros(2 * width * periods, dtype=WAY)
     sets = np.zeros((len(ways), words), dtype=np.int64)
-    ignored = np.packbits(prizes == 0, bitorder="little")
-    ways[0]["site"], sets[0].view(np.uint8)[: len(ignored)] = data.sites, ignored
+    ways[0]["site"] = data.sites
+    store_flags(prizes == 0, sets[0])
     beam = Beam(
         data=data,
         prizes=prizes,

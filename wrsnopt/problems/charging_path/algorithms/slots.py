@@ -9,6 +9,7 @@ from wrsnopt.core import method
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.record import Positive
+from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
 from wrsnopt.problems.charging_path.algorithms.network import (
     PathNetwork,
     Route,
@@ -51,7 +52,7 @@ class SlotDag:
     @cached_property
     def members(self) -> list[frozenset[int]]:
         """The sensors that a stop at each node charges."""
-        bits = (np.unpackbits(row.view(np.uint8), bitorder="little") for row in self.sets)
+        bits = (as_flags(row, len(self.network.data.weights)) for row in self.sets)
         by_window = [frozenset(np.flatnonzero(row).tolist()) for row in bits]
         return [by_window[window] for window in self.windows.tolist()]
 

@@ -14,6 +14,7 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session
+from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
 from wrsnopt.problems.charging_path.algorithms.labelling import (
     Labeller,
     OutOfMemory,
@@ -99,7 +100,7 @@ class TeamProver:
         while True:
             bound, best = run.bound or network.total_weight, run.objective or 0.0
             halfway = network.rounded_down((bound + best) / 2)
-            ruled_in = max(best, halfway if bound > 1.005 * best else best)
+            ruled_in = max(best, halfway) if bound > 1.005 * best else best
             shortfall = relaxed - ruled_in - network.step * (1 - 1e-4)
             ends = yield from self._listing(
                 completion, backward.values[backward.best] - shortfall, effort
@@ -131,12 +132,8 @@ class TeamProver:
         """Find the best plan of more than `ruled_in`, or prove that there is none. False if time runs out."""
         network, run, forward, bound = self._network, self._run, self._forward, 0.0
         if len(ends):
-            bits = np.unpackbits(
-                forward.labels.sets[ends].view(np.uint8), axis=1, bitorder="little"
-            )
-            session = Session(
-                cover_program(bits[:, : len(self._weights)] > 0, self._weights, network.chargers)
-            )
+            charged = as_flags(forward.labels.sets[ends], len(self._weights))
+            session = Session(cover_program(charged, self._weights, network.chargers))
             session.solve(run.beside(_FIRST_SECONDS * effort), MilpOptions(gap=0))
             if session.values is not None:
                 chosen = ends[session.values[: len(ends)] > 0.5].tolist()
