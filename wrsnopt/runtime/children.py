@@ -46,7 +46,7 @@ class Child:
             **_APART,
         )
         self.pid: int = self._process.pid
-        self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._answers: queue.Queue[Any] = queue.Queue()
         self._log: deque[bytes] = deque(maxlen=_MOST_LOG_CHUNKS)
         self._logger = threading.Thread(target=self._keep_log, daemon=True)
         self._logger.start()
@@ -126,7 +126,7 @@ def connect() -> tuple[Iterator[tuple[Any, threading.Event]], Callable[[Any], No
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    requests: queue.Queue[Any] = queue.Queue()
     lock = threading.Lock()
 
     def listen() -> None:

@@ -46,7 +46,7 @@ def connect(address: str) -> Any:
 def on_cluster(jobs: list[StudyJob], study: Study, client: Any) -> Records:
     """Dask gives a lost worker's jobs to the others. Records come back over the network."""
     waiting, running, was_idle = iter(jobs), {}, False
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    finished: queue.Queue[Any] = queue.Queue()
 
     def submit(count: int) -> None:
         for job in itertools.islice(waiting, count):

@@ -44,7 +44,7 @@ def locally(jobs: list[StudyJob], study: Study, workers: int) -> Records:
         for k in range(workers)
     ]
     supervisors, lock = [Supervisor(workers) for _ in shares], threading.Lock()
-    finished: queue.SimpleQueue[tuple[StudyJob, str] | Exception] = queue.SimpleQueue()
+    finished: queue.Queue[tuple[StudyJob, str] | Exception] = queue.Queue()
 
     def take(own: deque[StudyJob]) -> StudyJob | None:
         with lock:

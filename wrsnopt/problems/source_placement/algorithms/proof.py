@@ -20,7 +20,7 @@ class SharedNodes:
     """The open nodes of one proof. A thread that has run out gets the oldest node of another."""
 
     def __init__(self, network: SourceNetwork) -> None:
-        self._spare: queue.SimpleQueue[tuple[Groups, int]] = queue.SimpleQueue()
+        self._spare: queue.Queue[tuple[Groups, int]] = queue.Queue()
         self._spare.put((np.full(len(network.sites), FREE, dtype=np.int32), 0))
         self._lock, self._open, self._idle = threading.Lock(), 1, set[int]()
         self.cutoff = math.inf
