@@ -7,8 +7,9 @@ from wrsnopt.problems.source_placement.algorithms.annealing import SiteAnnealer
 from wrsnopt.problems.source_placement.algorithms.opening import offer_first_guess, open_network
 from wrsnopt.problems.source_placement.algorithms.power_lp import fits
 from wrsnopt.problems.source_placement.algorithms.proof import GroupProver, SharedNodes
-from wrsnopt.problems.source_placement.algorithms.relaxation import bounding
+from wrsnopt.problems.source_placement.algorithms.relaxation import DemandRelaxation
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
+from wrsnopt.problems.source_placement.algorithms.spill import tightening
 from wrsnopt.problems.source_placement.instance import SourcePlacement
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task, share_time
@@ -58,7 +59,7 @@ class SourcePortfolio:
         network, run = self.network, self._run
         if run.done:
             return
-        shares = {bounding(network, run): _RELAXATION_SHARE}
+        shares = {self._bounding(bound > 0, proof >= 1): bound or _RELAXATION_SHARE}
         if fits(network):
             searchers = max(1, run.threads - (proof >= 1))
             for _ in range(searchers):
@@ -68,9 +69,19 @@ class SourcePortfolio:
                     self._proof_to_the_end() for _ in range((run.threads - 1) * (proof >= 1))
                 )
                 shares |= dict.fromkeys((self._proving(), *helpers), proof)
-                shares[GroupProver(network, run).raising_the_bound()] = bound
         with run.phase("solve"):
             share_time(run, shares)
+
+    def _bounding(self, cuts: bool, branches: bool) -> Task:
+        """Each way is slower than the one before it, and starts from its bound."""
+        network, run = self.network, self._run
+        relaxation = DemandRelaxation(network, run)
+        yield from relaxation.bounding()
+        if cuts:
+            yield from tightening(relaxation)
+        del relaxation
+        if branches and fits(network):
+            yield from GroupProver(network, run).raising_the_bound()
 
     def _searching(self, options: SearchOptions) -> Task:
         self._annealer = SiteAnnealer(self.network, self._run)

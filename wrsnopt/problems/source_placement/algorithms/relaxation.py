@@ -1,62 +1,103 @@
 """A lower bound at any size, by Lagrangian relaxation of the demands.
 
 Let each sensor pay a price for each share of its demand that a source meets, up to the whole.
-Any plan collects at least Σ price, so its total power is at least Σ price less the largest profits
-that `sources` sites can make. This holds for any prices, and for any sample of the sensors.
+Any plan collects at least Σ price, so its cost is at least Σ price less the largest profits that
+`sources` sites can make. This holds for any prices, any costs of power, and any sample of the sensors.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.problems.source_placement.algorithms.layout import spread_out
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import site_lines
-from wrsnopt.problems.source_placement.kernels.profits import add_coverage, price_sites
+from wrsnopt.problems.source_placement.kernels.profits import DemandRows, SiteMarket, cap_profits
+from wrsnopt.problems.source_placement.kernels.steering import PriceSteering, steer
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
-_ROUNDS = 200
 _SAMPLE_PER_SOURCE = 12
-_FIRST_STEP, _LAST_STEP = 0.25, 0.01
-_FIRST_BLUR, _LAST_BLUR = 0.1, 0.005
 
 
-def bounding(network: SourceNetwork, run: Run) -> Task:
-    """Raise the prices of the sensors that the most profitable sites leave short."""
-    size = max(500, _SAMPLE_PER_SOURCE * network.sources)
-    sample = spread_out(network.sensors[:50_000], size)
-    sites, sources = len(network.sites), network.sources
-    by_site = site_lines(network, sample)
-    cap = min(network.cap, network.most_total)
-    prices = 1 / network.strengths[sample]
-    prices[:] *= 0.7 / prices.sum()
-    earnings, momentum = np.zeros((2, sites)), np.zeros(len(sample))
-    uses, coverage = np.zeros(sites), np.zeros(len(sample))
-    pricing, covering = Pace(), Pace()
-    for progress in np.linspace(0, 1, _ROUNDS):
-        yield from pricing.ranges(
-            lambda first, count: price_sites(by_site, prices, cap, earnings, first, count), sites
+class Effort(NamedTuple):
+    """The first and last of the steps and blurs of `PriceSteering`."""
+
+    rounds: int
+    steps: tuple[float, float]
+    blurs: tuple[float, float]
+
+
+_FIRST_EFFORTS = (
+    Effort(1, (1.0, 1.0), (0.1, 0.1)),
+    Effort(4, (1.0, 1.0), (0.1, 0.1)),
+    Effort(12, (1.0, 0.7), (0.1, 0.07)),
+    Effort(40, (0.8, 0.4), (0.07, 0.04)),
+    Effort(200, (0.5, 0.04), (0.04, 0.004)),
+)
+"""At the largest sizes a round takes seconds, so a bound is proven after each of these."""
+
+
+class PriceSearch:
+    def __init__(self, rows: DemandRows, sources: int, prices: Floats) -> None:
+        sites = len(rows.by_site.slot_of)
+        self.market = SiteMarket(
+            rows=rows,
+            prices=prices,
+            costs=np.ones(sites),
+            powers=np.zeros(sites),
+            profits=np.zeros(sites),
         )
-        profits = earnings[0]
-        bound = prices.sum() * (1 - 1e-10) - np.sort(profits)[-sources:].sum()
-        run.prove_bound(bound * network.unit)
-        blur = _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** progress
-        uses[:] = _soft_top(profits, sources, blur * prices.sum() / sources)
-        coverage[:] = 0
-        yield from covering.ranges(
-            lambda first, count: add_coverage(by_site, uses, earnings[1], coverage, first, count),
-            sites,
+        self.steering = PriceSteering(
+            market=self.market,
+            sources=sources,
+            steps=np.zeros(0),
+            blurs=np.zeros(0),
+            due=np.zeros(sites, dtype=np.int64),
+            uses=np.zeros(sites),
+            shares=np.zeros(len(prices)),
+            momentum=np.zeros(len(prices)),
         )
-        momentum = 0.7 * momentum + 0.3 * np.clip(1 - coverage, -1, 1)
-        prices[:] *= np.exp(4 * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress * momentum)
+        self._paces = Pace(), Pace()
+        self.least_cost = 0.0
+        """Of any plan, by the market's present prices."""
+        self.entry_profit = 0.0
+        """The least of the profits that count."""
+
+    def improving(self, effort: Effort) -> Task:
+        market, steering, sites = self.market, self.steering, len(self.market.costs)
+        steering.steps = np.geomspace(*effort.steps, effort.rounds)
+        steering.blurs = np.geomspace(*effort.blurs, effort.rounds)
+        yield from self._paces[0].ranges(partial(steer, steering), 2 * sites * effort.rounds)
+        yield from self._paces[1].ranges(partial(cap_profits, market), sites)
+        largest = np.partition(market.profits, -steering.sources)[-steering.sources :]
+        self.least_cost = float(market.prices.sum() * (1 - 1e-10) - largest.sum())
+        self.entry_profit = float(largest[0])
 
 
-def _soft_top(profits: Floats, count: int, blur: float) -> Floats:
-    """Weights that add up to `count` and favour the largest profits, so prices move smoothly."""
-    if count >= len(profits):
-        return np.ones(len(profits))
-    scaled = profits / blur
-    level = brentq(lambda at: expit(scaled - at).sum() - count, -40, scaled.max() + 40, xtol=1e-3)
-    return expit(scaled - level)
+class DemandRelaxation:
+    def __init__(self, network: SourceNetwork, run: Run) -> None:
+        self.network, self._run = network, run
+        size = max(500, _SAMPLE_PER_SOURCE * network.sources)
+        self.sample = spread_out(network.sensors[:50_000], size)
+        rows = DemandRows(
+            by_site=site_lines(network, self.sample),
+            bases=np.ones((1, len(self.sample)), dtype=np.float32),
+            slopes=np.zeros((1, len(self.sample)), dtype=np.float32),
+            cap=min(network.cap, network.most_total),
+        )
+        prices = 1 / network.strengths[self.sample]
+        self.search = PriceSearch(rows, network.sources, 0.7 * prices / prices.sum())
+        self.bound = 0.0
+        """The best so far, in the network's unit."""
+
+    def bounding(self) -> Task:
+        for effort in _FIRST_EFFORTS:
+            yield from self.improving(effort)
+
+    def improving(self, effort: Effort) -> Task:
+        yield from self.search.improving(effort)
+        self.bound = max(self.bound, self.search.least_cost)
+        self._run.prove_bound(self.bound * self.network.unit)

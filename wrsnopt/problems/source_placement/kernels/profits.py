@@ -1,49 +1,72 @@
 """What a lone source can earn at each site, when each sensor pays a price for its demand."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from wrsnopt.core.arrays import Floats
 from wrsnopt.jit.kernels import kernel, routine, summing_routine
+from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.source_placement.kernels.gains import Gains, slot
 
 _PASSES = 10
 
 
+class DemandRows(Struct):
+    """A source of power P counts for min(1, gain · P, base + slope · P) of a sensor's demand.
+
+    In any plan with no power above `cap`, that adds up to at least 1 for each sensor.
+    """
+
+    by_site: Gains
+    bases: NDArray[np.float32]
+    """[site, sensor], or a single line for all sites."""
+    slopes: NDArray[np.float32]
+    cap: float
+
+
+class SiteMarket(Struct):
+    rows: DemandRows
+    prices: Floats
+    costs: Floats
+    """For each site, of a unit of power."""
+    powers: Floats
+    """For each site, about the most profitable."""
+    profits: Floats
+
+
 @kernel
-def price_sites(
-    by_site: Gains, prices: Floats, cap: float, earnings: Floats, first: int, count: int
-) -> int:
-    """For `count` sites, set earnings[:, site] to a ceiling on its profit, and its best power."""
+def cap_profits(market: SiteMarket, first: int, count: int) -> int:
+    """Set each site's profit to a ceiling on it, whatever the power."""
     for site in range(first, first + count):
-        gains = by_site.lines[slot(by_site, site)]
-        earnings[0, site], earnings[1, site] = _best_profit(gains, prices, cap, earnings[1, site])
+        market.profits[site], market.powers[site] = best_profit(market, site, 1e-4)
     return count
 
 
 @kernel
-def add_coverage(
-    by_site: Gains, uses: Floats, powers: Floats, coverage: Floats, first: int, count: int
-) -> int:
-    """Add the shares of demand that the sites meet, each site weighted by its use."""
+def draw_tangents(market: SiteMarket, powers: Floats, lines: Floats, first: int, count: int) -> int:
+    """For each site, a line in P that is nowhere below its earnings, and touches at its power."""
     for site in range(first, first + count):
-        if uses[site] > 1e-6:
-            gains, use, power = by_site.lines[slot(by_site, site)], uses[site], powers[site]
-            for sensor in range(len(coverage)):
-                coverage[sensor] += use * min(1.0, gains[sensor] * power)
+        lines[0, site], lines[1, site] = earnings_near(market, site, powers[site])
     return count
 
 
 @routine
-def _best_profit(gains: Floats, prices: Floats, cap: float, guess: float) -> tuple[float, float]:
+def best_profit(market: SiteMarket, site: int, tolerance: float) -> tuple[float, float]:
     """Profit is concave in power, so a rising and a falling tangent meet above its peak."""
-    low_base, low_slope = _tangent(gains, prices, 0.0)
+    cost, cap = market.costs[site], market.rows.cap
+    low_base, low_slope = earnings_near(market, site, 0.0)
+    low_slope -= cost
     if low_slope <= 0:
-        return 0.0, 0.0
-    high_base, high_slope = _tangent(gains, prices, cap)
+        return low_base, 0.0
+    high_base, high_slope = earnings_near(market, site, cap)
+    high_slope -= cost
     if high_slope >= 0:
         return high_base + high_slope * cap, cap
-    power, ceiling, reach = guess, high_base, 1.5
+    power, ceiling, reach = market.powers[site], high_base, 1.3
     has_low = has_high = False
     for _ in range(_PASSES):
-        base, slope = _tangent(gains, prices, power)
+        base, slope = earnings_near(market, site, power)
+        slope -= cost
         profit, tried = base + slope * power, power
         if slope > 0:
             low_base, low_slope, has_low = base, slope, True
@@ -51,7 +74,7 @@ def _best_profit(gains: Floats, prices: Floats, cap: float, guess: float) -> tup
             high_base, high_slope, has_high = base, slope, True
         power = (high_base - low_base) / (low_slope - high_slope)
         ceiling = high_base + high_slope * power
-        if ceiling - profit <= 1e-4 * ceiling:
+        if ceiling - profit <= tolerance * ceiling:
             break
         if tried > 0 and not (has_low and has_high):
             # The first tangents are far from the peak: bracket it from the guess instead.
@@ -60,11 +83,28 @@ def _best_profit(gains: Floats, prices: Floats, cap: float, guess: float) -> tup
 
 
 @summing_routine
-def _tangent(gains: Floats, prices: Floats, power: float) -> tuple[float, float]:
-    """Σ price · min(1, gain · P) − P near P = `power`, as its value at 0 and its slope."""
-    base = slope = 0.0
+def earnings_near(market: SiteMarket, site: int, power: float) -> tuple[float, float]:
+    """The tangent of the site's earnings at this power, as its value at 0 and its slope."""
+    rows, prices, line = market.rows, market.prices, min(site, len(market.rows.bases) - 1)
+    gains = rows.by_site.lines[slot(rows.by_site, site)]
+    bases, slopes = rows.bases[line], rows.slopes[line]
+    total_base = total_slope = 0.0
     for sensor in range(len(prices)):
-        is_met = gains[sensor] * power >= 1
-        base += prices[sensor] if is_met else 0.0
-        slope += 0.0 if is_met else prices[sensor] * gains[sensor]
-    return base, slope - 1
+        base, slope, gain = np.float64(bases[sensor]), np.float64(slopes[sensor]), gains[sensor]
+        plain, cut = gain * power, base + slope * power
+        base, slope = (base, slope) if cut < plain else (0.0, gain)
+        is_met = min(plain, cut) >= 1
+        total_base += prices[sensor] * (1.0 if is_met else base)
+        total_slope += prices[sensor] * (0.0 if is_met else slope)
+    return total_base, total_slope
+
+
+@summing_routine
+def add_shares(market: SiteMarket, site: int, weight: float, totals: Floats) -> None:
+    """Add what the site's source counts for with each sensor."""
+    rows, power, line = market.rows, market.powers[site], min(site, len(market.rows.bases) - 1)
+    gains = rows.by_site.lines[slot(rows.by_site, site)]
+    bases, slopes = rows.bases[line], rows.slopes[line]
+    for sensor in range(len(totals)):
+        cut = bases[sensor] + slopes[sensor] * power
+        totals[sensor] += weight * min(1.0, min(gains[sensor] * power, cut))

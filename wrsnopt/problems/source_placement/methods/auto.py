@@ -14,5 +14,7 @@ def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
     with SourcePortfolio(instance, run) as portfolio:
         portfolio.warm_up()
         portfolio.try_short_proof()
-        proof = 1.5 if instance.sources <= _PROVABLE_SOURCES else 0.05
-        portfolio.work(search=1.0, proof=proof, bound=proof / 4)
+        if instance.sources <= _PROVABLE_SOURCES:
+            portfolio.work(search=1.0, proof=1.5, bound=0.6)
+        else:
+            portfolio.work(search=1.0, proof=0.05, bound=1.0)

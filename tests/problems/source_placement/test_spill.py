@@ -1,0 +1,70 @@
+"""The relaxation and its cuts, against brute force."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import wrsnopt
+from tests.problems.source_placement.truth import (
+    brute_force,
+    gains,
+    instance_with_walls,
+    small_instance,
+)
+from wrsnopt.problems.source_placement import PROBLEM
+from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.relaxation import DemandRelaxation
+from wrsnopt.problems.source_placement.algorithms.spill import tightening
+
+
+def relaxed(instance):
+    run = wrsnopt.Run(PROBLEM, instance)
+    relaxation = DemandRelaxation(SourceNetwork(instance), run)
+    list(relaxation.bounding())
+    return relaxation, run
+
+
+def feasible_plans(network, cap, rng):
+    """For each set of sites, a corner of the powers that meet the demands: those break a row first."""
+    matrix = gains(network.instance) * network.unit
+    for sites in itertools.combinations(range(len(network.sites)), network.sources):
+        own = matrix[:, sites]
+        costs = rng.lognormal(0, 1.5, len(sites))
+        if (answer := linprog(costs, -own, -np.ones(len(own)), bounds=(0, cap))).success:
+            yield list(sites), answer.x, own
+
+
+@pytest.mark.parametrize("make", [small_instance, instance_with_walls])
+@pytest.mark.parametrize("seed", range(300, 318))
+def test_no_cut_loses_a_plan_wherever_it_is_stopped(make, seed):
+    instance = make(seed)
+    if not len(gains(instance)):
+        return
+    relaxation, run = relaxed(instance)
+    rows, truth = relaxation.search.market.rows, brute_force(instance)
+    plans = list(feasible_plans(relaxation.network, rows.cap, np.random.default_rng(seed)))
+    for _ in itertools.chain(itertools.islice(tightening(relaxation), 0, None, 7), [None]):
+        assert run.bound <= truth * (1 + 1e-6)
+        for sites, powers, own in plans if len(rows.bases) > 1 else ():
+            cut = (rows.bases[sites] + rows.slopes[sites] * powers[:, None]).T
+            assert np.minimum(own * powers, cut).sum(axis=1).min() >= 1 - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cuts_close_a_third_of_the_gap(seed):
+    instance = wrsnopt.generate("source-placement", seed, sensors=30, sites=50, sources=6)
+    optimum = wrsnopt.solve(instance, "exact").objective
+    relaxation, run = relaxed(instance)
+    plain = run.bound
+    list(tightening(relaxation))
+    assert plain + (optimum - plain) / 3 < run.bound <= optimum
+
+
+def test_the_cuts_end_when_there_is_no_plan():
+    instance = wrsnopt.generate("source-placement", sensors=30, sites=50, sources=6, max_power=0.05)
+    relaxation, run = relaxed(instance)
+    list(tightening(relaxation))
+    assert 6 * 0.05 < run.bound < math.inf
