@@ -2,15 +2,26 @@
 
 import itertools
 import threading
+import time
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.algorithms.endings import (
+    counting_endings,
+    listing_all_endings,
+)
+from wrsnopt.problems.charging_rounds.kernels.endings import Endings
 from wrsnopt.problems.charging_rounds.kernels.tables import SubsetTables
 from wrsnopt.problems.charging_rounds.kernels.tree import CycleTree, explore
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
+
+Job = TypeVar("Job")
+
+_COUNTED, _OTHERS = range(2)
 
 
 class Enumeration:
@@ -20,14 +31,17 @@ class Enumeration:
         """The first two sensors of the cycles that no thread has taken."""
         self._open, self._is_whole, self._lock = len(self._branches), True, threading.Lock()
         self.is_ready = threading.Event()
-        """The tables are filled."""
+        """The subset tables are filled."""
+        self._unlisted = [_OTHERS, _COUNTED]
+        self._endings: dict[int, Endings] = {}
 
     def exploring(self, collector: FrontCollector) -> Task:
         """Whatever the run finds meanwhile helps to cut the tree."""
         while not self.is_ready.wait(0.002):
             yield None
+        yield from self._listing_endings()
         run, pace, tree, known = self._run, Pace(first=1000), self._tree(collector), None
-        while branch := self._next_branch():
+        while branch := self._take(self._branches):
             tree.first, tree.second, tree.depth, tree.choices[0] = branch[0], branch[-1], 0, 0
             for _ in pace.slices(partial(self._advance, tree)):
                 collector.report()
@@ -43,13 +57,22 @@ class Enumeration:
                     self._conclude(collector)
             yield None
 
+    def _listing_endings(self) -> Task:
+        """Two threads make one table each."""
+        while (kind := self._take(self._unlisted)) is not None:
+            listing = counting_endings if kind == _COUNTED else listing_all_endings
+            self._endings[kind] = yield from listing(self.tables, self._run.plan)
+        while len(self._endings) < 2:
+            time.sleep(0.002)
+            yield None
+
     def _advance(self, tree: CycleTree, most_steps: int) -> int:
         self._run.count("nodes", steps := explore(tree, most_steps))
         return steps
 
-    def _next_branch(self) -> tuple[int, ...] | None:
+    def _take(self, jobs: list[Job]) -> Job | None:
         with self._lock:
-            return self._branches.pop() if self._branches else None
+            return jobs.pop() if jobs else None
 
     def _conclude(self, collector: FrontCollector) -> None:
         run = self._run
@@ -65,12 +88,12 @@ class Enumeration:
         return CycleTree(
             data=network.data,
             archive=collector.archive,
-            tables=self.tables.onward,
-            by_emptiness=np.argsort(-network.full_base / network.full_rate),
+            tables=self.tables,
+            counted=self._endings[_COUNTED],
+            others=self._endings[_OTHERS],
             remaining=(1 << count) - 1,
             choices=np.zeros(count, dtype=np.int64),
             order=np.zeros(count, dtype=np.int64),
             breaks=np.zeros(count, dtype=bool),
             states=np.zeros_like(collector.states),
-            stays=np.zeros(count),
         )

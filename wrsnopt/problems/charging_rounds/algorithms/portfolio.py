@@ -17,9 +17,18 @@ from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
-MOST_PROVABLE = 18
-_FIRST_SLICES = 50
+MOST_PROVABLE = 20
+_ALWAYS_TRIED, _SECONDS_PER_SET = 18, 4e-5
+"""With more sensors the proof's tables take gigabytes, so it begins only with time to finish them."""
+_SHORT_PROOF_SECONDS = 5.0
 """A short proof ends before an outer front would be of use."""
+
+
+def can_prove(network: RoundsNetwork, seconds: float) -> bool:
+    has_time = len(network) <= _ALWAYS_TRIED or seconds > _SECONDS_PER_SET * 2 ** min(
+        len(network), 99
+    )
+    return len(network) <= MOST_PROVABLE and has_time
 
 
 def search(
@@ -27,7 +36,7 @@ def search(
 ) -> None:
     """`proof_share` is the time for proofs, for each second of a search's."""
     claim_plain_point(network, run)
-    proves = proof_share > 0 and len(network) <= MOST_PROVABLE
+    proves = proof_share > 0 and can_prove(network, run.remaining * proof_share / (1 + proof_share))
     with ExitStack() as stack, run.phase("solve"):
 
         def collector() -> FrontCollector:
@@ -48,7 +57,8 @@ def _leading(network: RoundsNetwork, enumeration: Enumeration, own: Task, run: R
     """One thread fills the tables, and breaks off its `own` part of a long proof for the outer front."""
     yield from filling(tables := enumeration.tables)
     enumeration.is_ready.set()
-    yield from itertools.islice(own, _FIRST_SLICES)
+    patience = min(_SHORT_PROOF_SECONDS, run.time_limit / 6)
+    yield from itertools.takewhile(lambda _: run.seconds < patience, own)
     if not run.done:
         yield from bounding(network, tables, run)
     yield from own

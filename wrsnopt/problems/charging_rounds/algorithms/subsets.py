@@ -28,7 +28,7 @@ def empty_tables(network: RoundsNetwork) -> SubsetTables:
         data=network.data,
         legs=distances(places, places),
         onward=np.zeros((1 << count, count, 5), dtype=np.float32),
-        least=np.zeros((1 << count, 2)),
+        least=np.zeros((1 << count, 3)),
     )
 
 

@@ -24,7 +24,7 @@ class Archive(Struct):
 
 
 @routine
-def _quicker_than(archive: Archive, delay: float) -> int:
+def quicker_than(archive: Archive, delay: float) -> int:
     """How many points have at most this delay."""
     first, end = 0, archive.size
     while first < end:
@@ -38,7 +38,7 @@ def _quicker_than(archive: Archive, delay: float) -> int:
 
 @routine
 def is_dominated(archive: Archive, energy: float, delay: float) -> bool:
-    quicker = _quicker_than(archive, delay * (1 + TIE))
+    quicker = quicker_than(archive, delay * (1 + TIE))
     return quicker > 0 and archive.energies[quicker - 1] >= energy * (1 - TIE)
 
 
@@ -59,7 +59,7 @@ def consider(
     if late > 0:
         _store(archive, len(archive.orders) - 1, order, breaks)
     else:
-        at = _quicker_than(archive, delay * (1 - TIE))
+        at = quicker_than(archive, delay * (1 - TIE))
         while at < archive.size and archive.energies[at] <= energy * (1 + TIE):
             _remove(archive, at)
         row = archive.rows[archive.size]

@@ -9,14 +9,20 @@ from typing import Any
 from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.jit.kernels import kernel
+from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
-from wrsnopt.problems.charging_rounds.kernels.driving import EXTENSION, HOME, RoundsData, stay_at
+from wrsnopt.problems.charging_rounds.kernels.driving import (
+    EXTENSION,
+    HOME,
+    RUNS_OUT,
+    RoundsData,
+    stay_at,
+)
 
 ARRIVALS, DRIVEN_ARRIVALS, DRIVING, ROUNDS, ROUND_DRIVING = range(5)
 """The sum of the arrival times from now, with the shortest stays and with none; the driving until
 the end; and the further rounds, with the driving that the present round must still allow for that."""
-CHARGING, EXTENDED = range(2)
+CHARGING, EXTENDED, ROUND_TRIPS = range(3)
 DOWN = 1 - 1.2e-7
 
 
@@ -26,7 +32,8 @@ class SubsetTables(Struct):
     onward: NDArray[Any]
     """[remaining, at, kind]"""
     least: Floats
-    """[visited, kind]: the least seconds of charging, and the least lifetime that those have added."""
+    """[visited, kind]: the least seconds of charging, the least lifetime that those have added, and
+    the driving with a round for each sensor."""
 
 
 @kernel
@@ -62,6 +69,7 @@ def fill_driving(tables: SubsetTables, first: int, count: int) -> int:
                 before = tables.least[remaining ^ 1 << last]
                 now = before[CHARGING] + onward[remaining ^ 1 << last, last, DRIVING]
                 stay = stay_at(data, last, now, before[EXTENDED])
+                least[ROUND_TRIPS] = before[ROUND_TRIPS] + 2 * data.sensors[last, HOME]
                 least[CHARGING] = min(least[CHARGING], before[CHARGING] + stay)
                 least[EXTENDED] = min(
                     least[EXTENDED], before[EXTENDED] + data.sensors[last, EXTENSION] * stay
@@ -98,19 +106,30 @@ def fill_most_charging(
     tables: SubsetTables, rounds: int, most: Floats, first: int, count: int
 ) -> int:
     """As `least`, from above, for cycles of so many rounds. It is negative for a set that none begins with."""
-    data, everyone = tables.data, len(tables.onward) - 1
+    data = tables.data
     for visited in range(first, first + count):
         charging = extended = -1.0 if visited else 0.0
         for last in range(data.count):
             if visited >> last & 1 and most[visited ^ 1 << last, CHARGING] >= 0:
-                before, rest = most[visited ^ 1 << last], tables.onward[everyone - visited, last]
-                by_rounds = (rounds - rest[ROUNDS]) * data.most_driving - rest[ROUND_DRIVING]
-                driven = min(by_rounds, rounds * data.most_driving - rest[DRIVING])
+                before, driven = (
+                    most[visited ^ 1 << last],
+                    most_driven(tables, rounds, visited, last),
+                )
                 if driven >= tables.onward[visited ^ 1 << last, last, DRIVING]:
-                    stay = stay_at(data, last, before[CHARGING] + driven, before[EXTENDED])
+                    now = min(before[CHARGING] + driven, max(0.0, data.sensors[last, RUNS_OUT]))
+                    stay = min(stay_at(data, last, now, before[EXTENDED]), data.most_charging)
                     charging = max(charging, before[CHARGING] + stay)
                     extended = max(
                         extended, before[EXTENDED] + data.sensors[last, EXTENSION] * stay
                     )
         most[visited, CHARGING], most[visited, EXTENDED] = charging, extended
     return count
+
+
+@routine
+def most_driven(tables: SubsetTables, rounds: int, visited: int, last: int) -> float:
+    """Up to the last of the visited sensors, in a cycle of at most so many rounds."""
+    data, rest = tables.data, tables.onward[len(tables.onward) - 1 - visited, last]
+    by_rounds = (rounds - rest[ROUNDS]) * data.most_driving - rest[ROUND_DRIVING]
+    one_by_one = tables.least[visited, ROUND_TRIPS] - data.sensors[last, HOME]
+    return min(by_rounds, rounds * data.most_driving - rest[DRIVING], one_by_one / DOWN)

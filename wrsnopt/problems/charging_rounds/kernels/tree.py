@@ -3,18 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.fronts import TIE
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
-from wrsnopt.problems.charging_rounds.kernels.archive import Archive, consider, is_dominated
+from wrsnopt.problems.charging_rounds.kernels.archive import Archive, consider, quicker_than
 from wrsnopt.problems.charging_rounds.kernels.driving import (
-    BALANCE_BASE,
-    BALANCE_RATE,
-    EXTENSION,
-    FULL_BASE,
-    FULL_RATE,
     RUNS_OUT,
     RoundsData,
     VehicleState,
@@ -26,12 +23,23 @@ from wrsnopt.problems.charging_rounds.kernels.driving import (
     stay_at,
     visit,
 )
+from wrsnopt.problems.charging_rounds.kernels.endings import (
+    LONGEST,
+    MORE,
+    PER_ARRIVAL,
+    PER_DRIVING,
+    SHORTEST,
+    Endings,
+    height,
+    rows_of,
+)
 from wrsnopt.problems.charging_rounds.kernels.tables import (
     ARRIVALS,
-    DRIVEN_ARRIVALS,
     DRIVING,
     ROUND_DRIVING,
+    ROUND_TRIPS,
     ROUNDS,
+    SubsetTables,
 )
 
 _ROUNDING = 1e-9
@@ -40,9 +48,11 @@ _ROUNDING = 1e-9
 class CycleTree(Struct):
     data: RoundsData
     archive: Archive
-    tables: NDArray[Any]
-    by_emptiness: Ints
-    """The sensors by falling time since they were full: the order in which filling takes longest."""
+    tables: SubsetTables
+    counted: Endings
+    """For the cycles of few rounds."""
+    others: Endings
+    """For all cycles. In both, the first plane is for the arrivals alone."""
     first: int = 0
     second: int = 0
     """The cycles of this branch begin with these sensors."""
@@ -53,7 +63,6 @@ class CycleTree(Struct):
     order: Ints
     breaks: Bools
     states: Floats
-    stays: Floats
 
 
 @kernel
@@ -89,63 +98,110 @@ def explore(tree: CycleTree, most_steps: int) -> int:
 
 @routine
 def _is_promising(tree: CycleTree, state: VehicleState, at: int, remaining: int) -> bool:
-    data, entry, stays = tree.data, tree.tables[remaining, at], tree.stays
-    size, charging, queueing = 0, 0.0, 0.0
-    for sensor in tree.by_emptiness:
+    data, entry = tree.data, tree.tables.onward[remaining, at]
+    size, charging = 0, 0.0
+    for sensor in range(data.count):
         if remaining >> sensor & 1:
             if state.now > data.sensors[sensor, RUNS_OUT]:
                 return False
-            stays[size] = stay_at(data, sensor, state.now, state.extended)
-            for other in range(size):
-                queueing += min(stays[other], stays[size])
-            charging += stays[size]
-            size += 1
+            size, charging = size + 1, charging + stay_at(data, sensor, state.now, state.extended)
     if state.now + entry[DRIVING] + charging > state.first_out + _ROUNDING:
         return False
-    arrivals = (
-        state.arrivals + size * state.now + max(entry[ARRIVALS], entry[DRIVEN_ARRIVALS] + queueing)
-    )
-    delay = arrivals / data.count + data.mean_wait
     is_short = state.round_driving + entry[ROUND_DRIVING] > data.most_driving + _ROUNDING
     by_charging = math.ceil((state.round_charging + charging) / data.most_charging - _ROUNDING) - 1
     fewest = max(int(entry[ROUNDS]) + int(is_short), by_charging)
-    for more in range(size if data.is_efficiency else fewest, size + 1):
-        most = min(
-            (1 + more) * data.most_driving - state.round_driving, state.first_out - state.now
-        )
-        low = float(entry[DRIVING])
-        # More driving lowers efficiency but lengthens stays, so its range is bounded in pieces.
-        for piece in range(0 if data.is_efficiency else 3, 4):
-            high = entry[DRIVING] + (most - entry[DRIVING]) * 0.25 ** (3 - piece)
-            room = (1 + more) * data.most_charging - state.round_charging
-            charged = state.charging + min(room, _most_charging(tree, state, remaining, high))
-            driven = state.now - state.charging + (low if data.is_efficiency else high)
-            energy = energy_objective(data, driven, charged, state.rounds + more)
-            if not is_dominated(tree.archive, energy, delay):
+    counted = tree.counted.rounds - int(state.rounds)
+    if fewest <= counted:
+        for number in rows_of(tree.counted, remaining, at):
+            row = tree.counted.rows[number]
+            more = int(row[MORE])
+            if fewest <= more <= counted and _may_add(
+                tree, tree.counted, row, state, at, remaining, size, more, more
+            ):
                 return True
-            low = high
+    fewest = max(fewest, counted + 1, size if data.is_efficiency else 0)
+    for number in rows_of(tree.others, remaining, at):
+        row = tree.others.rows[number]
+        if _may_add(tree, tree.others, row, state, at, remaining, size, fewest, size):
+            return True
     return False
 
 
 @routine
-def _most_charging(tree: CycleTree, state: VehicleState, remaining: int, driving: float) -> float:
-    """As if all the driving came first, then the stays that balance limits, then those that fill up."""
-    sensors, start, extended, end = tree.data.sensors, state.now + driving, 1e300, 0.0
-    for _ in range(3):
-        end, filling, gained = start, 0, state.extended
-        for sensor in tree.by_emptiness:
-            if remaining >> sensor & 1:
-                row = sensors[sensor]
-                balance = max(0.0, row[BALANCE_BASE] + row[BALANCE_RATE] * extended)
-                if balance <= row[FULL_BASE] + row[FULL_RATE] * start:
-                    end, gained = end + balance, gained + row[EXTENSION] * balance
-                else:
-                    filling |= 1 << sensor
-        for sensor in tree.by_emptiness:
-            if filling >> sensor & 1:
-                end += sensors[sensor, FULL_BASE] + sensors[sensor, FULL_RATE] * end
-        for sensor in tree.by_emptiness:
-            if filling >> sensor & 1:
-                gained += sensors[sensor, EXTENSION] * stay_at(tree.data, sensor, end, extended)
-        extended = gained
-    return end - start
+def _may_add(
+    tree: CycleTree,
+    endings: Endings,
+    row: NDArray[Any],
+    state: VehicleState,
+    at: int,
+    remaining: int,
+    size: int,
+    fewest: int,
+    most: int,
+) -> bool:
+    """Whether the ending, with so many more rounds, may reach a corner between the front's points."""
+    data, archive = tree.data, tree.archive
+    if state.round_driving + row[SHORTEST] > data.most_driving + _ROUNDING:
+        return False
+    past = state.arrivals + size * state.now
+    least = max(
+        -height(row, 0, state.now, state.extended), tree.tables.onward[remaining, at, ARRIVALS]
+    )
+    first = quicker_than(archive, ((past + least) / data.count + data.mean_wait) * (1 + TIE))
+    for more in range(fewest, most + 1):
+        if first == 0:
+            return True
+        highest = _most_energy(tree, endings, row, state, at, remaining, more, math.inf)
+        for point in range(first, archive.size + 1):
+            reached = archive.energies[point - 1] / (1 - TIE)
+            if highest <= reached:
+                break
+            if point == archive.size:
+                return True
+            arrivals = (archive.delays[point] - data.mean_wait) * data.count - past
+            if (
+                not _most_energy(tree, endings, row, state, at, remaining, more, arrivals)
+                <= reached
+            ):
+                return True
+    return False
+
+
+@routine
+def _most_energy(
+    tree: CycleTree,
+    endings: Endings,
+    row: NDArray[Any],
+    state: VehicleState,
+    at: int,
+    remaining: int,
+    more: int,
+    arrivals: float,
+) -> float:
+    """Of the row's ways whose arrival times from now add up to at most `arrivals`."""
+    data, driven, rounds = tree.data, state.now - state.charging, state.rounds + more
+    shortest = np.float64(tree.tables.onward[remaining, at, DRIVING])
+    in_round = min(row[LONGEST], data.most_driving - state.round_driving)
+    later = min(more * data.most_driving, tree.tables.least[remaining, ROUND_TRIPS])
+    longest = min(in_round + later, state.first_out - state.now)
+    room = state.charging + (1 + more) * data.most_charging - state.round_charging
+    best = energy_objective(
+        data, driven + (shortest if data.is_efficiency else longest), room, rounds
+    )
+    for plane in range(1, len(endings.weights)):
+        weights = endings.weights[plane]
+        charged = state.charging + height(row, plane, state.now, state.extended)
+        charged -= weights[PER_ARRIVAL] * arrivals if weights[PER_ARRIVAL] else 0.0
+        if charged == math.inf:
+            continue
+        if data.is_efficiency:
+            # Along the plane, efficiency only rises or only falls with the driving.
+            energy = 0.0
+            for driving in (shortest, longest):
+                own = max(0.0, charged - weights[PER_DRIVING] * driving)
+                energy = max(energy, energy_objective(data, driven + driving, own, rounds))
+        else:
+            driving = in_round if endings.counts_rounds else longest
+            energy = energy_objective(data, driven + driving, charged, rounds)
+        best = min(best, energy)
+    return best

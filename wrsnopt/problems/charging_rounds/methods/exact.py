@@ -10,7 +10,7 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: ChargingRounds, options: Options, run: Run) -> None:
-    """Finds the complete Pareto front, by enumeration with bounds. It is practical up to about 16 sensors."""
+    """Finds the complete Pareto front, by enumeration with bounds. It is practical up to about 18 sensors."""
     network = open_network(instance, run)
     if len(network) > MOST_PROVABLE:
         warn(f"with more than {MOST_PROVABLE} sensors, exact proves only an outer front")

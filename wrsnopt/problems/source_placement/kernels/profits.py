@@ -90,7 +90,7 @@ def earnings_near(market: SiteMarket, site: int, power: float) -> tuple[float, f
     bases, slopes = rows.bases[line], rows.slopes[line]
     total_base = total_slope = 0.0
     for sensor in range(len(prices)):
-        base, slope, gain = np.float64(bases[sensor]), np.float64(slopes[sensor]), gains[sensor]
+        base, slope, gain = bases[sensor], slopes[sensor], gains[sensor]
         plain, cut = gain * power, base + slope * power
         base, slope = (base, slope) if cut < plain else (0.0, gain)
         is_met = min(plain, cut) >= 1

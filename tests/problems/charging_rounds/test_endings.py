@@ -1,0 +1,89 @@
+"""The tree and its bounds, with no search beside them to find what they lose."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import wrsnopt
+from tests.problems.charging_rounds.truth import RULES, brute_force, tight
+from wrsnopt.problems.charging_rounds import PROBLEM
+from wrsnopt.problems.charging_rounds.algorithms import endings, subsets
+from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.algorithms.enumeration import Enumeration
+from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
+from wrsnopt.problems.charging_rounds.check import Replay
+from wrsnopt.problems.charging_rounds.kernels.endings import LONGEST, MORE, PLANES, SHORTEST
+
+
+def filled_tables(network):
+    list(subsets.filling(tables := subsets.empty_tables(network)))
+    return tables
+
+
+def result_of(task):
+    try:
+        while True:
+            next(task)
+    except StopIteration as end:
+        return end.value
+
+
+def feasible_cycles(instance):
+    for order in itertools.permutations(range(len(instance.sensors))):
+        for breaks in itertools.product([False, True], repeat=len(order) - 1):
+            ends = [0, *(k for k, cut in enumerate(breaks, 1) if cut), len(order)]
+            ids = [instance.sensors[k].id for k in order]
+            replay = Replay(instance, [ids[a:b] for a, b in itertools.pairwise(ends)])
+            if not replay.faults:
+                yield order, ends, np.concatenate(replay.arrivals), np.concatenate(replay.stays)
+
+
+def has_a_bound(table, network, order, ends, arrivals, stays, done):
+    """For the rest of this cycle, after so many visits."""
+    at, departures = order[done - 1], arrivals + stays
+    now, extended = departures[done - 1], network.extension[list(order[:done])] @ stays[:done]
+    closing = [end for end in ends if end >= done]
+    homes = [departures[end - 1] + network.home[order[end - 1]] for end in closing]
+    in_round = homes[0] - now - stays[done : closing[0]].sum()
+    driving = homes[-1] - now - stays[done:].sum()
+    sums = stays[done:].sum(), driving - in_round, driving, (arrivals[done:] - now).sum()
+    key = sum(1 << sensor for sensor in order[done:]) * len(order) + at
+    return any(
+        row[MORE] == (len(closing) - 1) * table.counts_rounds
+        and row[SHORTEST] - 1e-9 <= in_round <= row[LONGEST] + 1e-9
+        and all(table.weights @ sums <= row[PLANES:].reshape(-1, 3) @ (1, now, extended) + 1e-9)
+        for row in table.rows[table.first[key] : table.first[key + 1]].astype(float)
+    )
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_rest_of_every_cycle_is_below_the_planes_of_an_ending(rule):
+    checked = 0
+    for seed in range(1, 6):
+        network = RoundsNetwork(instance := tight(seed, rule, sensors=5))
+        tables, plan = filled_tables(network), wrsnopt.solve(instance, "exact").plan
+        listings = endings.counting_endings, endings.listing_all_endings
+        both = [result_of(listing(tables, plan)) for listing in listings]
+        for cycle, table in itertools.product(list(feasible_cycles(instance))[::3], both):
+            if len(cycle[1]) - 1 <= table.rounds:
+                assert all(has_a_bound(table, network, *cycle, done) for done in range(1, 6))
+                checked += 1
+    assert checked
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("known", ["none", "first", "last", "last, in too little memory"])
+def test_the_tree_alone_finds_the_whole_front(rule, known, monkeypatch):
+    monkeypatch.setattr(endings, "_MOST_BYTES", 4000 if "memory" in known else 1e9)
+    for seed in range(1, 8):
+        front = brute_force(instance := tight(seed, rule, sensors=5))
+        network, run = RoundsNetwork(instance), wrsnopt.Run(PROBLEM, instance)
+        if front and known != "none":
+            cycles = wrsnopt.solve(instance, "exact").plan.front
+            run.offer({"front": cycles[:1] if known == "first" else cycles[-1:]})
+        enumeration = Enumeration(filled_tables(network), run)
+        enumeration.is_ready.set()
+        list(enumeration.exploring(FrontCollector(network, run)))
+        assert run.status == ("optimal" if front else "infeasible")
+        assert not front or np.allclose(run.plan.points, front)
