@@ -42,7 +42,6 @@ def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch
         "charging-path", seed, sensors=40, chargers=1 + seed % 2, max_weight=9
     )
     optimum = wrsnopt.solve(instance, "exact").objective
-    monkeypatch.setattr(portfolio, "_FEW_PASSES", 0)
-    monkeypatch.setattr(portfolio, "_MANY_PASSES", 0)
+    monkeypatch.setattr(portfolio, "_ceilings_share", lambda _: 1.0)
     result = wrsnopt.solve(instance, time_limit=0.02 * (1 + seed), threads=2)
     assert result.objective <= optimum <= result.bound

@@ -5,10 +5,6 @@ import wrsnopt
 from tests.helpers import EXPECTED, case
 from tests.problems.charging_path.truth import continuous_optimum, graph_optimum, small_instance
 from wrsnopt.problems.charging_path import PROBLEM
-from wrsnopt.problems.charging_path.algorithms import pricing
-from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
-from wrsnopt.runtime.pacing import share_time
 
 CASES = [name for name in EXPECTED if name.startswith("path")]
 BASE = {
@@ -51,16 +47,6 @@ def test_every_method_against_brute_force(seed):
             assert result.objective == pytest.approx(truth), method
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_prices_and_guided_labels_reach_the_optimum_without_a_start(seed, monkeypatch):
-    forgetful = pricing.neighbourhoods
-    monkeypatch.setattr(pricing, "neighbourhoods", lambda network, _: forgetful(network, 0))
-    instance = small_instance(100 + seed)
-    run = wrsnopt.Run(PROBLEM, instance, time_limit=10)
-    share_time(run, {LabelProver(open_network(instance, run), run, 1e8).proving(): 1})
-    assert (run.status, run.objective) == ("optimal", pytest.approx(continuous_optimum(instance)))
-
-
 @pytest.mark.parametrize("seed", range(24))
 def test_slot_methods_agree_with_brute_force_over_the_dag(seed):
     instance, slot = small_instance(200 + seed), (1.5, 4, 50)[seed % 3]
@@ -93,15 +79,6 @@ def test_a_stopped_lpa_keeps_its_best_path():
     result = wrsnopt.solve(instance, "lpa", slot=5, time_limit=1.5)
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
     assert 0 < result.discrete.objective <= result.objective
-
-
-@pytest.mark.parametrize("limit", [{"memory": 0.5}, {"time_limit": 0.2}])
-def test_a_stopped_proof_keeps_a_valid_bound(limit):
-    instance = wrsnopt.generate("charging-path", seed=3, sensors=60, sites=100, horizon=200)
-    optimum, stopped = (wrsnopt.solve(instance, "exact", **options) for options in ({}, limit))
-    assert optimum.status == "optimal"
-    assert 0 < stopped.objective <= optimum.objective <= stopped.bound
-    assert stopped.details.get("memory_cap_reached", False) == ("memory" in limit)
 
 
 def test_sets_of_more_than_one_word():

@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Floats
+from wrsnopt.problems.charging_path.algorithms.bit_sets import empty_shelves, heavy_sensors
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
-from wrsnopt.problems.charging_path.kernels.completion import (
-    CompletionBound,
-    find_reach,
-    index_endings,
-)
+from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
 from wrsnopt.problems.charging_path.kernels.data import PathData
-from wrsnopt.problems.charging_path.kernels.labels import Labels, settle
+from wrsnopt.problems.charging_path.kernels.labels import Labels
+from wrsnopt.problems.charging_path.kernels.reach import find_reach, find_soon_met
+from wrsnopt.problems.charging_path.kernels.settling import settle
+from wrsnopt.problems.charging_path.kernels.shelves import Shelves
 from wrsnopt.runtime.pacing import Pace, Task
 
-_GROWING = ("places", "parents", "times", "values", "sets", "heap", "next_on_shelf")
-_BANDS = 256
+_GROWING = ("places", "parents", "times", "values", "sets", "heap")
+_SHELF_ARRAYS = ("links", "sizes", "places", "values", "times", "sets")
+_BANDS, _MOMENTS = 256, 512
 _MOST_REACH_WORDS = 4_000_000
 
 
@@ -22,7 +23,7 @@ class OutOfMemory(Exception):
     """The labels would pass their cap."""
 
 
-def _rounding(data: PathData) -> float:
+def mirror_rounding(data: PathData) -> float:
     """Mirrored times are rounded differently, so mirrored passes are this much longer."""
     return 1e-8 * max(1.0, data.horizon * 1e-4)
 
@@ -39,21 +40,21 @@ def mirrored(network: PathNetwork) -> PathData:
         lags_to=data.lags_to.T[np.ix_(places, places)],
         first_pass=data.first_pass,
         opens=data.horizon - data.closes[order],
-        closes=data.horizon - data.opens[order] + _rounding(data),
+        closes=data.horizon - data.opens[order] + mirror_rounding(data),
         sensors=data.sensors[order],
         weights=data.weights,
     )
 
 
 class Labeller:
-    """Runs one search after another over a course."""
+    """Runs one search after another over the same passes."""
 
     def __init__(self, data: PathData, most_bytes: float) -> None:
         self.data, self._most_bytes = data, most_bytes
         self.words = len(data.weights) // 64 + 1
-        self.memory: Ints = np.full((data.sites, self.words), -1)
         periods = int(np.clip(_MOST_REACH_WORDS // (data.sites * self.words), 1, 128))
         self._reach = np.zeros((data.sites, periods, self.words), dtype=np.int64)
+        self._memory, self._neighbours = self._reach, -1
         self._is_prepared = False
         self._pace = Pace(first=max(1, 20_000 // len(data.opens)))
         self.labels: Labels
@@ -64,6 +65,24 @@ class Labeller:
         if not self._is_prepared:
             yield from pace.ranges(lambda first, n: find_reach(data, reach, first, n), data.sites)
         self._is_prepared = True
+
+    def remembering(self, neighbours: int) -> Task:
+        """From now on, a label keeps only the sensors that it could soon meet at so many nearest sites."""
+        if neighbours == self._neighbours:
+            return
+        data, memory = self.data, np.zeros_like(self._reach)
+        rank, sites = min(neighbours, data.sites - 1), data.sites
+
+        def advance(first: int, count: int) -> int:
+            rows = slice(first, first + count)
+            trips = np.partition(data.lags[rows, :sites] + data.lags_to[rows, :sites], rank)[
+                :, rank
+            ]
+            # The second term ends every cycle that takes almost no time.
+            return find_soon_met(data, memory, first, np.maximum(trips, data.horizon / 100))
+
+        yield from Pace(first=max(1, 100_000 // len(data.opens))).ranges(advance, sites)
+        self._memory, self._neighbours = memory, neighbours
 
     def searching(
         self,
@@ -81,7 +100,9 @@ class Labeller:
             if not labels.waiting:
                 return
             if labels.count + len(self.data.opens) > len(labels.times):
-                self._grow()
+                self._grow(labels, _GROWING)
+            if labels.shelves.count == len(labels.shelves.links):
+                self._grow(labels.shelves, _SHELF_ARRAYS)
             yield None
 
     def route_to(self, label: int) -> list[tuple[int, float]]:
@@ -112,7 +133,7 @@ class Labeller:
         return Labels(
             data=data,
             prizes=prizes,
-            memory=self.memory,
+            memory=self._memory,
             reach=self._reach,
             target=target,
             step=step,
@@ -123,60 +144,26 @@ class Labeller:
             values=np.zeros(room),
             sets=np.zeros((room, self.words), dtype=np.int64),
             heap=np.zeros(room, dtype=np.int64),
-            shelves=np.zeros((data.sites, _BANDS), dtype=np.int64),
+            shelves=empty_shelves(data.sites, _BANDS, 1000, self.words),
+            champions=np.zeros((data.sites, _MOMENTS), dtype=np.int64),
+            heavy=heavy_sensors(prizes),
+            free=np.zeros(self.words, dtype=np.int64),
             bands_per_value=_BANDS / max(prizes.sum(), 1e-100),
             top_band=np.zeros(data.sites, dtype=np.int64),
-            next_on_shelf=np.zeros(room, dtype=np.int64),
             earliest=np.zeros(data.sites),
             stopovers=np.zeros(16, dtype=np.int64),
         )
 
-    def _grow(self) -> None:
+    def _grow(self, store: Labels | Shelves, names: tuple[str, ...]) -> None:
+        """It takes most of the memory that is left, but not what the other store may need."""
         labels = self.labels
-        most = int(self._most_bytes / (8 * (len(_GROWING) - 1 + self.words)))
-        room = min(3 * len(labels.times), most)
-        if room < 1.1 * len(labels.times):
+        own = sum(getattr(store, name).nbytes for name in names)
+        used = sum(getattr(labels, name).nbytes for name in _GROWING)
+        used += sum(getattr(labels.shelves, name).nbytes for name in _SHELF_ARRAYS)
+        if (factor := min(2.5, 1 + 0.7 * (self._most_bytes - used) / own)) < 1.1:
             raise OutOfMemory
-        for name in _GROWING:
-            old = getattr(labels, name)
-            new = np.empty((room, *old.shape[1:]), dtype=old.dtype)
-            new[: labels.count] = old[: labels.count]
-            setattr(labels, name, new)
-
-
-def plain_completion(data: PathData) -> CompletionBound:
-    """All of each weight is price: a path may gain whatever is still in reach."""
-    return CompletionBound(
-        prices=data.weights,
-        prizes=np.zeros(len(data.weights)),
-        places=np.array([data.sites + 1]),
-        times=np.array([np.inf]),
-        values=np.zeros(1),
-        sets=np.zeros((1, len(data.weights) // 64 + 1), dtype=np.int64),
-        first_ending=np.zeros((data.sites, 1), dtype=np.int64),
-    )
-
-
-def completion_from(backward: Labels, data: PathData) -> tuple[CompletionBound, Task]:
-    """A guide from a finished backward search, and the task that makes it ready."""
-    # The newest label on each shelf and all that it links to: those that were extended.
-    is_kept = np.zeros(backward.count, dtype=bool)
-    level = backward.shelves.ravel()
-    while len(level := level[level > 0]):
-        is_kept[level] = True
-        level = backward.next_on_shelf[level]
-    kept = np.flatnonzero(is_kept)
-    kept = np.append(kept[np.argsort(-backward.values[kept], kind="stable")], 0)
-    times = data.horizon - backward.times[kept] + _rounding(data)
-    completion = CompletionBound(
-        prices=data.weights - backward.prizes,
-        prizes=backward.prizes,
-        places=backward.places[kept],
-        times=np.append(times[:-1], np.inf),
-        values=backward.values[kept],
-        sets=backward.sets[kept],
-        first_ending=np.zeros((data.sites, 512), dtype=np.int64),
-    )
-    return completion, Pace().ranges(
-        lambda first, n: index_endings(completion, data, first, n), data.sites
-    )
+        for name in names:
+            old = getattr(store, name)
+            new = np.empty((int(factor * len(old)), *old.shape[1:]), dtype=old.dtype)
+            new[: store.count] = old[: store.count]
+            setattr(store, name, new)

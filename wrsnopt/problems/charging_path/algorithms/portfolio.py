@@ -3,7 +3,8 @@
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Positive
 from wrsnopt.problems.charging_path.algorithms.bound import bounding
-from wrsnopt.problems.charging_path.algorithms.network import open_network
+from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, open_network
+from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
 from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
 from wrsnopt.problems.charging_path.algorithms.search import searching
 from wrsnopt.problems.charging_path.algorithms.team_proof import TeamProver
@@ -14,8 +15,9 @@ from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
 _WARM_UP = SearchOptions(iterations=60)
-_FEW_PASSES, _MANY_PASSES = 700, 1500
-"""With few, exact labels finish. With many, only merged ones give a bound in time."""
+_PASSES_ALONE, _PASSES_IN_TEAMS = (2000, 4500), (1200, 1500)
+"""Up to the first, labels give the better bound. Past the second, only ceilings give one in time."""
+_MOST_PROVERS = 2
 
 
 class ProofOptions(Options):
@@ -35,17 +37,10 @@ def search_and_prove(
     run.prove_bound(network.total_weight)
     with run.phase("warm_start", run.remaining / 4):
         share_time(run, {searching(network, run, _WARM_UP): 1.0})
-    prover = (LabelProver if network.chargers == 1 else TeamProver)(
-        network, run, 1e6 * options.memory
+    bound_share = _ceilings_share(network)
+    proofs = dict.fromkeys(
+        _proofs(network, run, 1e6 * options.memory), 1.0 if bound_share < 1 else 0.1
     )
-
-    if isinstance(prover, LabelProver):
-        with run.phase("solve", min(0.1, run.remaining / 10)):
-            share_time(run, {prover.trying_plainly(): 1.0})
-    passes, bound_share = len(network.data.opens), 0.0
-    if passes > _FEW_PASSES:
-        bound_share = 1.0 if passes > _MANY_PASSES else 0.25
-    proofs = {prover.proving(): 1.0 if bound_share < 1 else 0.1}
     if bound_share:
         proofs[bounding(network, run, 0.5e6 * options.memory)] = bound_share
     unfinished = set(proofs)
@@ -62,3 +57,20 @@ def search_and_prove(
         )
         tasks = {to_the_end(proof): share for proof, share in proofs.items()}
         share_time(run, dict.fromkeys(searches, search_share) | tasks)
+
+
+def _ceilings_share(network: PathNetwork) -> float:
+    few, many = _PASSES_ALONE if network.chargers == 1 else _PASSES_IN_TEAMS
+    passes = len(network.data.opens)
+    return 0.0 if passes <= few else 0.25 if passes <= many else 1.0
+
+
+def _proofs(network: PathNetwork, run: Run, most_bytes: float) -> list[Task]:
+    if network.chargers > 1:
+        return [TeamProver(network, run, most_bytes).proving()]
+    count = min(run.threads, _MOST_PROVERS)
+    provers = [LabelProver(network, run, most_bytes / count) for _ in range(count)]
+    with run.phase("solve", min(0.1, run.remaining / 10)):
+        share_time(run, {provers[0].trying_plainly(): 1.0})
+    pricing = SensorPricing(network.data.weights)
+    return [prover.proving(pricing) for prover in provers]

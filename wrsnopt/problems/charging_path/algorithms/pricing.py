@@ -1,72 +1,69 @@
 """The Lagrangian bound: a price for each sensor, and a relaxed search for the rest of its weight."""
 
+import threading
+from typing import NamedTuple
+
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, mirrored, plain_completion
-from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
-from wrsnopt.runtime.pacing import Task
-from wrsnopt.runtime.run import Run
+from wrsnopt.core.arrays import Floats
+
+_FIRST_SHARE = 0.3
+
+
+class Turn(NamedTuple):
+    """Rough searches steer the prices. A strict one with a longer memory then proves the bound."""
+
+    rounds: int
+    steps: tuple[float, float]
+    """The first and the last, as parts of a weight."""
+    leeway: float
+    """Of the rough searches, in mean prizes. More of it is quicker, but leads to prices that are too low."""
+    rough_neighbours: int
+    strict_neighbours: int
+
+
+_TURNS = (
+    Turn(8, (0.15, 0.08), 1.0, 4, 6),
+    Turn(22, (0.07, 0.03), 0.7, 9, 16),
+    Turn(25, (0.04, 0.015), 0.6, 20, 33),
+    Turn(30, (0.025, 0.01), 0.5, 30, 48),
+)
 
 
 class SensorPricing:
-    """Subgradient steps make the sensors that count twice dearer, and the unused ones cheaper."""
+    """Subgradient steps make the sensors that count twice dearer, and the unused ones cheaper.
 
-    def __init__(self, network: PathNetwork, run: Run, most_bytes: float) -> None:
-        self._network, self._run = network, run
-        self.backward = Labeller(mirrored(network), most_bytes)
-        self._completion = plain_completion(network.data)
-        self._shares = self._best_shares = np.full(len(network.data.weights), 0.5)
-        """Of each weight, the part that is price."""
-        self._direction = np.zeros(len(self._shares))
-        self._stride = 1.0
-        self.labels = 0
+    Threads take the rounds one by one, and do not wait for each other's steps.
+    """
 
-    def improving(self, rounds: int, neighbours: int, leeway: float) -> Task:
-        """Rough searches steer the prices. A last, strict one proves the bound and is kept."""
-        network, weights = self._network, self._network.data.weights
-        self.backward.memory = neighbourhoods(network, neighbours)
-        self._shares, least, stalls = self._best_shares, np.inf, 0
-        for _ in range(rounds):
-            prizes = weights * (1 - self._shares)
-            yield from self.backward.searching(
-                prizes, self._completion, leeway=leeway * prizes.mean()
-            )
-            if (estimate := self._value()) < least:
-                self._best_shares, least, stalls = self._shares, estimate, 0
-            elif (stalls := stalls + 1) % 4 == 0:
-                self._stride = max(0.02, 0.6 * self._stride)
-            self._step(estimate, self.backward.counts(self.backward.labels.best))
-            yield None
-        yield from self.backward.searching(weights * (1 - self._best_shares), self._completion)
-        self._run.prove_bound(network.rounded_down(self._value() * (1 + 1e-12)))
+    def __init__(self, weights: Floats) -> None:
+        self._weights, self._lock = weights, threading.Lock()
+        self._shares = self._mean = np.full(len(weights), _FIRST_SHARE)
+        """Of each weight, the part that is price; and its mean over the last rounds."""
+        self._direction = np.zeros(len(weights))
+        self._turn, self._turns, self._rounds = _TURNS[0], 0, 0
 
-    def _value(self) -> float:
-        labels = self.backward.labels
-        self.labels += labels.count
-        return float(
-            (self._network.data.weights - labels.prizes).sum() + labels.values[labels.best]
-        )
+    def next_search(self) -> tuple[Turn, Floats, float]:
+        """Its turn, its prizes, and the step to take after it. The strict search has no step."""
+        with self._lock:
+            turn, done = self._turn, self._rounds
+            if done < turn.rounds:
+                self._rounds += 1
+                step = np.geomspace(*turn.steps, turn.rounds)[done]
+                return turn, self._weights * (1 - self._shares), float(step)
+            self._turns, self._rounds, self._shares = self._turns + 1, 0, self._mean
+            self._turn = _TURNS[self._turns] if self._turns < len(_TURNS) else _after(turn)
+            return turn, self._weights * (1 - self._mean), 0.0
 
-    def _step(self, estimate: float, counts: Floats) -> None:
-        weights = self._network.data.weights
-        self._direction = 0.6 * self._direction + 0.4 * (counts - 1)
-        at_limit = np.where(self._direction < 0, self._shares <= 0, self._shares >= 1)
-        direction = np.where(at_limit, 0, self._direction)
-        excess = max(estimate - (self._run.objective or 0.0), 0.02 * estimate)
-        length = self._stride * excess / max((weights * direction**2).sum(), 1e-100)
-        self._shares = np.clip(self._shares + np.clip(length * direction, -0.25, 0.25), 0, 1)
+    def step(self, length: float, counts: Floats) -> None:
+        """`counts` is how often the search's best path meets each sensor."""
+        with self._lock:
+            self._direction = (self._direction + np.minimum(counts, 4) - 1) / 2
+            self._shares = np.clip(self._shares + length * self._direction, 0, 1)
+            self._mean = self._mean + (self._shares - self._mean) * min(1, 4 / (1 + self._rounds))
 
 
-def neighbourhoods(network: PathNetwork, neighbours: int) -> Ints:
-    """For each site, the sensors of the sites so near that a round trip to them is cheap."""
-    data = network.data
-    own = np.zeros((data.sites, len(data.weights) // 64 + 1), dtype=np.int64)
-    np.bitwise_or.at(own, (network.pass_sites, data.sensors >> 6), 1 << (data.sensors & 63))
-    memory, rank = own.copy(), min(neighbours, data.sites - 1)
-    for site in range(data.sites):
-        trips = (data.lags[site] + data.lags_to[site])[: data.sites]
-        # The second term ends every cycle that takes almost no time.
-        is_near = trips <= max(np.partition(trips, rank)[rank], data.horizon / 100)
-        memory[site] |= np.bitwise_or.reduce(own[is_near])
-    return memory
+def _after(turn: Turn) -> Turn:
+    return turn._replace(
+        rough_neighbours=turn.strict_neighbours, strict_neighbours=turn.strict_neighbours * 3 // 2
+    )

@@ -1,14 +1,11 @@
 """The continuous-time optimum: prices for a bound, then label setting guided by that bound."""
 
-import itertools
+import math
+from collections.abc import Callable
 from contextlib import suppress
 
-from wrsnopt.problems.charging_path.algorithms.labelling import (
-    Labeller,
-    OutOfMemory,
-    completion_from,
-    plain_completion,
-)
+from wrsnopt.problems.charging_path.algorithms.completions import completion_from, plain_completion
+from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, OutOfMemory, mirrored
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
 from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
@@ -16,47 +13,89 @@ from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
 _PLAIN_LABELS = 30_000
+_TURN_GROWTH = 4.5
+"""Each turn of pricing takes about this many times as long as the one before."""
+_LABEL_GROWTH = 5.0
+"""And so do the exact labels, for each mean weight by which their target is lower."""
 
 
 class LabelProver:
+    """One thread's work. While one follows its exact labels, another can improve the prices."""
+
     def __init__(self, network: PathNetwork, run: Run, most_bytes: float) -> None:
         self._network, self._run, self._most_bytes = network, run, most_bytes / 2
         self._forward = Labeller(network.data, most_bytes / 2)
 
     def trying_plainly(self) -> Task:
         """Small instances are done before prices would pay."""
-        yield from self._forward.preparing()
+        forward = self._forward
+        yield from forward.preparing()
         with suppress(OutOfMemory):
-            yield from self._exploring(plain_completion(self._network.data), 0.0, _PLAIN_LABELS)
+            completion = plain_completion(self._network.data)
+            yield from self._exploring(
+                completion, 0.0, lambda: forward.labels.count > _PLAIN_LABELS
+            )
 
-    def proving(self) -> Task:
+    def proving(self, pricing: SensorPricing) -> Task:
         """Prices and labels take turns, with more effort and a longer memory each time."""
+        network, run = self._network, self._run
+        backward = Labeller(mirrored(network), self._most_bytes)
         try:
             yield from self._forward.preparing()
-            pricing = SensorPricing(self._network, self._run, self._most_bytes)
-            yield from pricing.backward.preparing()
-            for turn in itertools.count():
-                yield from pricing.improving(8 << turn, 6 + 2 * turn, leeway=1 / (1 + turn / 2))
-                completion, indexing = completion_from(pricing.backward.labels, self._network.data)
+            yield from backward.preparing()
+            while True:
+                began = run.seconds
+                yield from self._pricing(pricing, backward)
+                completion, indexing = completion_from(backward.labels, network.data)
                 yield from indexing
-                yield from self._descending(completion, max(_PLAIN_LABELS, pricing.labels // 5))
+                yield from self._descending(completion, run.seconds - began)
         except OutOfMemory:
-            self._run.details["memory_cap_reached"] = True
+            run.details["memory_cap_reached"] = True
 
-    def _descending(self, completion: CompletionBound, most_labels: int) -> Task:
-        """Rule out high values first: that is quick, and each time the bound falls."""
-        run, network = self._run, self._network
-        while True:
-            bound, best = run.bound or network.total_weight, run.objective or 0.0
-            halfway = network.rounded_down((bound + best) / 2)
-            yield from self._exploring(
-                completion, halfway if bound > 1.02 * best else best, most_labels
+    def _pricing(self, pricing: SensorPricing, backward: Labeller) -> Task:
+        """Up to the next strict search that falls to this thread."""
+        network, plain, step = self._network, plain_completion(self._network.data), math.inf
+        while step:
+            turn, prizes, step = pricing.next_search()
+            yield from backward.remembering(
+                turn.rough_neighbours if step else turn.strict_neighbours
             )
+            leeway = turn.leeway * prizes.mean() if step else 0.0
+            yield from backward.searching(prizes, plain, leeway=leeway)
+            if step:
+                pricing.step(step, backward.counts(backward.labels.best))
             yield None
-            if self._forward.labels.waiting:
-                return
+        labels = backward.labels
+        bound = float((network.data.weights - prizes).sum() + labels.values[labels.best])
+        self._run.prove_bound(network.rounded_down(bound * (1 + 1e-12)))
 
-    def _exploring(self, completion: CompletionBound, ruled_in: float, most_labels: float) -> Task:
+    def _descending(self, completion: CompletionBound, seconds: float) -> Task:
+        """Rule out high values first, until another turn looks quicker. The last one took `seconds`."""
+        run, network, weight = self._run, self._network, self._network.data.weights.mean()
+        next_turn, began = _TURN_GROWTH * seconds, run.seconds
+        drop = least_drop = max(network.step, weight / 2)
+
+        def is_too_slow(expected: float) -> bool:
+            return expected > next_turn and run.remaining > 2 * next_turn
+
+        def gives_up() -> bool:
+            is_overtaken = (run.bound or math.inf) < self._forward.labels.target
+            return is_overtaken or is_too_slow(run.seconds - began)
+
+        while True:
+            began, bound, best = run.seconds, run.bound or network.total_weight, run.objective or 0
+            ruled_in = network.rounded_down(bound - drop) if bound - best > 1.5 * drop else best
+            yield from self._exploring(completion, ruled_in, gives_up)
+            took, left = run.seconds - began, (ruled_in - (run.objective or 0)) / weight
+            yield None
+            is_quick = took < seconds / 100
+            if not is_quick and is_too_slow(took * _LABEL_GROWTH ** min(max(left, 0), 20)):
+                return
+            drop = 2 * drop if took < seconds / 300 else least_drop
+
+    def _exploring(
+        self, completion: CompletionBound, ruled_in: float, gives_up: Callable[[], bool]
+    ) -> Task:
         """Find the best path of more than `ruled_in`, or prove that there is none."""
         run, network, forward = self._run, self._network, self._forward
         step = network.step * (1 - 1e-4)
@@ -70,7 +109,7 @@ class LabelProver:
                 offered = labels.values[labels.best]
                 run.offer(network.plan(forward.route_to(labels.best)))
             labels.target = max(labels.target, (run.objective or 0.0) + step)
-            if is_finished or labels.count > most_labels:
+            if is_finished or gives_up():
                 run.count("labels", labels.count)
                 if is_finished:
                     run.prove_bound(network.rounded_down(labels.target - 1e-4 * network.step))

@@ -15,15 +15,13 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session
 from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
+from wrsnopt.problems.charging_path.algorithms.completions import completion_from, plain_completion
 from wrsnopt.problems.charging_path.algorithms.labelling import (
     Labeller,
     OutOfMemory,
-    completion_from,
     mirrored,
-    plain_completion,
 )
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
-from wrsnopt.problems.charging_path.algorithms.pricing import neighbourhoods
 from wrsnopt.problems.charging_path.algorithms.route_cover import CoverLp, cover_program
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
 from wrsnopt.runtime.pacing import Task
@@ -31,6 +29,7 @@ from wrsnopt.runtime.run import Run
 
 _FIRST_LABELS, _FIRST_ROUTES, _FIRST_SECONDS = 200_000, 5_000, 1.0
 _NEW_ROUTES = 8
+_FIRST_NEIGHBOURS, _MORE_NEIGHBOURS = 10, 6
 _STEADINESS = 0.7
 """The LP's prizes jump about, so they are mixed with this share of the best ones so far."""
 
@@ -50,7 +49,7 @@ class TeamProver:
             yield from self._backward.preparing()
             yield from self._forward.preparing()
             for turn in itertools.count():
-                self._backward.memory = neighbourhoods(self._network, 4 + 4 * turn)
+                yield from self._backward.remembering(_FIRST_NEIGHBOURS + _MORE_NEIGHBOURS * turn)
                 yield from self._pricing(40 << turn, leeway=0.5 / (1 + 3 * turn))
                 yield from self._backward.searching(self._prizes, self._completion)
                 bound = self._value(self._prizes) * (1 + 1e-12)

@@ -3,6 +3,14 @@
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.bits import trailing_zeros
 from wrsnopt.jit.kernels import routine
+from wrsnopt.jit.structs import Struct
+
+
+class HeavySensors(Struct):
+    """Counting these in a set gives a quick floor under its prizes."""
+
+    sensors: Ints
+    least_prize: float
 
 
 @routine
@@ -31,4 +39,15 @@ def weight_beyond(words: Ints, others: Ints, weights: Floats) -> float:
     total = 0.0
     for k in range(len(words)):
         total += word_weight(words[k] & ~others[k], k, weights)
+    return total
+
+
+@routine
+def tabled_weight_beyond(words: Ints, others: Ints, by_bytes: Floats) -> float:
+    """The same from a table of sums by bytes, which is quicker for many sensors."""
+    total = 0.0
+    for k in range(len(words)):
+        word = words[k] & ~others[k]
+        for byte in range(8):
+            total += by_bytes[8 * k + byte, word >> 8 * byte & 255]
     return total
