@@ -16,6 +16,8 @@ Listing = Generator[object, None, Endings]
 _ARRIVALS_ALONE = (0.0, 0.0, 0.0, -1.0)
 _RANGES = 3
 _MOST_BYTES = 800e6
+_MANY_SENSORS = 19
+"""From here on, the sharp bounds also pay for cycles with one round more than the fewest."""
 
 
 def counting_endings(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
@@ -23,7 +25,9 @@ def counting_endings(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
     data = tables.data
     worth = data.travel_power / data.charge_power
     weights = [_ARRIVALS_ALONE, (1, worth, 0, 0), (1, worth, 0, -1 / data.count)]
-    rounds = 0 if plan is None or data.is_efficiency else len(plan.front[-1].rounds)
+    rounds = 0
+    if plan is not None and not data.is_efficiency:
+        rounds = len(plan.front[-1].rounds) + (data.count >= _MANY_SENSORS)
     while True:
         endings = _empty(tables, rounds, True, _RANGES, weights)
         if (yield from _filling(endings)):
