@@ -35,6 +35,8 @@ class SolverJob:
     options: dict[str, Any]
     folder: str
     """For the solver's files. The run removes it, even after a kill."""
+    only_proves: bool = False
+    """No plan is likely to beat the start, or to exist without one."""
 
     @property
     def seconds(self) -> float:

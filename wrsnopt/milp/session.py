@@ -49,6 +49,8 @@ class Session:
         self.infeasible = False
         self.is_trusted = True
         """False if an option of the user's takes away the solver's proofs."""
+        self.only_proves = False
+        """Set it if the solver is unlikely to find a new plan, so that it need not look for one."""
         self._may_be_unbounded = False
         self.nodes: int | None = None
         self.start: StartState = "none"
@@ -87,6 +89,7 @@ class Session:
                 log=options.log,
                 options=options.solver_options,
                 folder=folder,
+                only_proves=self.only_proves,
             )
             try:
                 self._follow(process, job, run)

@@ -16,6 +16,7 @@ from tests.problems.source_placement.truth import (
 )
 from wrsnopt.problems.source_placement import PROBLEM
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
+from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.algorithms.relaxation import DemandRelaxation
 from wrsnopt.problems.source_placement.algorithms.spill import tightening
 
@@ -68,3 +69,12 @@ def test_the_cuts_end_when_there_is_no_plan():
     relaxation, run = relaxed(instance)
     list(tightening(relaxation))
     assert 6 * 0.05 < run.bound < math.inf
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch):
+    instance = wrsnopt.generate("source-placement", 20 + seed, sensors=35, sites=55, sources=7)
+    optimum = wrsnopt.solve(instance, "exact").objective
+    monkeypatch.setattr(SourcePortfolio, "try_short_proof", lambda _: None)
+    result = wrsnopt.solve(instance, time_limit=0.03 * (1 + seed), threads=2)
+    assert result.bound <= optimum * (1 + 1e-6) <= result.objective * (1 + 2e-6)

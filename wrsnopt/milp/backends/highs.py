@@ -29,6 +29,16 @@ _RISKS = Risks(
     if_raised=r".*_tolerance|small_matrix_value",
 )
 _LARGEST_SCALED_COST = 1e9
+# Short trees end sooner than heuristics, restarts and strong branching can pay.
+_ONLY_PROVING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def version(_: str) -> str:
@@ -86,7 +96,7 @@ def _configure(highs: Any, job: SolverJob, channel: ReportChannel, remedy: dict[
         "small_matrix_value": 1e-12,
         # It can run long with no callback, and only looks for what a start already gives.
         "mip_heuristic_run_feasibility_jump": job.start is None,
-    }
+    } | (_ONLY_PROVING if job.only_proves else {})
     before, after = {}, {}
     for name, value in (settings | remedy | job.options).items():
         status, before[name] = highs.getOptionValue(name)

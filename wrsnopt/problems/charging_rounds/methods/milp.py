@@ -17,6 +17,7 @@ from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork, open_network
 from wrsnopt.problems.charging_rounds.check import Replay
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
+from wrsnopt.problems.charging_rounds.listed_rounds import add_listed_rounds, set_driven
 from wrsnopt.runtime.run import Run
 
 
@@ -32,6 +33,7 @@ def solve(instance: ChargingRounds, options: RoundsMilpOptions, run: Run) -> Non
     rounds_model.FORMULATION.warm_up(instance, options, run)
     with building(run):
         model = rounds_model.build(instance, options, run)
+        add_listed_rounds(model, network.most_driving)
     level, step = options.min_energy_objective, options.epsilon
     while level <= 1:
         model.min_energy_objective = level
@@ -55,6 +57,7 @@ def _least_delay(model: Model, options: RoundsMilpOptions, run: Run) -> Session:
     start, level = None, model.min_energy_objective.value
     if options.warm_start and run.plan is not None and run.plan.front[-1].energy_objective >= level:
         rounds_model.set_plan(model, run.plan)
+        set_driven(model)
         start = flat.values()
 
     def offer(values: Floats) -> None:
@@ -62,6 +65,7 @@ def _least_delay(model: Model, options: RoundsMilpOptions, run: Run) -> Session:
         run.offer(rounds_model.get_plan(model))
 
     session = Session(flat.program, flat.units, offer)
+    session.only_proves = options.warm_start and run.plan is not None
     solve_and_record(session, run, options, start)
     run.count("solves")
     return session
