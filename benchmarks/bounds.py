@@ -2,18 +2,18 @@
 
 from statistics import geometric_mean, mean
 
-from common import main, table, target
+from common import SEEDS, main, table, target
 
 import wrsnopt
 
-SEEDS = range(5)
+FIVE_SEEDS = range(5)
 
 
 def _gaps(problem, fields, most):
     """`fields` has the sizes of each row, and `most` its target in percent."""
 
     def row(own):
-        results = [wrsnopt.solve(wrsnopt.generate(problem, seed, **own)) for seed in SEEDS]
+        results = [wrsnopt.solve(wrsnopt.generate(problem, seed, **own)) for seed in FIVE_SEEDS]
         values, bounds, gaps = (
             [r[name] for r in results] for name in ("objective", "bound", "gap")
         )
@@ -23,10 +23,13 @@ def _gaps(problem, fields, most):
             mean(bounds),
             100 * mean(gaps),
             100 * max(gaps),
+            sum(result.status == "optimal" for result in results),
         )
 
-    rows = table(["size", "value", "bound", "mean gap (%)", "worst (%)"], map(row, fields))
-    for (size, _, _, gap, _), wanted in zip(rows, most, strict=True):
+    rows = table(
+        ["size", "value", "bound", "mean gap (%)", "worst (%)", "proven"], map(row, fields)
+    )
+    for (size, _, _, gap, *_), wanted in zip(rows, most, strict=True):
         target(f"the gap at {size}", gap, at_most=wanted)
 
 
@@ -51,50 +54,36 @@ def sources():
 
 
 def fronts():
-    """Outer fronts by auto in 20 s, and whole fronts of 16 sensors by exact in 60 s."""
+    """Outer fronts by auto in 20 s."""
 
-    def row(name, instance, method, seconds):
-        result = wrsnopt.solve(instance, method, time_limit=seconds)
+    def row(sensors, seed):
+        is_table = sensors == "Table 1"
+        instance = (
+            "rounds-table1"
+            if is_table
+            else wrsnopt.generate("charging-rounds", seed, sensors=sensors)
+        )
+        result = wrsnopt.solve(instance, time_limit=20, seed=seed)
         delay_gap = 1 - result.details["outer_front"][0][1] / result.plan.front[0].mean_delay
-        return name, result.status, result.seconds, 100 * delay_gap, 100 * result.gap
+        return sensors, seed, 100 * delay_gap, 100 * result.gap
 
-    def generated(sensors, count, method, seconds):
-        return [
-            (
-                f"{sensors} sensors",
-                wrsnopt.generate("charging-rounds", s, sensors=sensors),
-                method,
-                seconds,
-            )
-            for s in range(count)
-        ]
-
-    runs = [
-        ("Table 1", "rounds-table1", "auto", 20),
-        *generated(20, 3, "auto", 20),
-        *generated(50, 3, "auto", 20),
-    ]
-    runs += generated(16, 5, "exact", 60)
     rows = table(
-        ["instance", "status", "seconds", "least delay's gap (%)", "gap (%)"],
-        (row(*run) for run in runs),
+        ["sensors", "seed", "least delay's gap (%)", "gap (%)"],
+        (row(sensors, seed) for sensors in ("Table 1", 20, 50) for seed in SEEDS),
     )
-    target("the gap of Table 1's least delay", rows[0][3], at_most=3)
-    target("the gap of its hypervolume", rows[0][4], at_most=15)
-    target(
-        "fronts of 16 sensors that are proven", sum(row[1] == "optimal" for row in rows), at_least=5
-    )
+    target("the gap of Table 1's least delay", mean(r[2] for r in rows[: len(SEEDS)]), at_most=3)
+    target("the gap of its hypervolume", mean(r[3] for r in rows[: len(SEEDS)]), at_most=15)
 
 
 def threads():
     """Seconds to a proof by exact, on one thread and on two."""
     sizes = {
         "source-placement": {"sensors": 50, "sites": 100, "sources": 10},
-        "charging-rounds": {"sensors": 14},
-        "charging-path": {"sensors": 60, "sites": 100, "horizon": 200},
+        "charging-rounds": {"sensors": 16},
+        "charging-path": {"sensors": 70, "sites": 110, "horizon": 200},
     }
     for problem, fields in sizes.items():
-        instances = (wrsnopt.generate(problem, seed, **fields) for seed in SEEDS)
+        instances = (wrsnopt.generate(problem, seed, **fields) for seed in FIVE_SEEDS)
         rows = table(
             [problem, "1 thread", "2 threads"],
             (

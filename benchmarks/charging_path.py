@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean, mean
 
-from common import in_fresh_process, main, table, target
+from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
 
@@ -67,20 +67,20 @@ def orienteering():
 
 
 def scale():
-    """2,000 sensors and 500 sites, with a limit of 28 s."""
-    _at_scale(wrsnopt.generate("charging-path", sensors=2000, sites=500))
+    """2,000 sensors and 500 sites, with 1 and 10 chargers."""
 
+    def row(chargers, seed):
+        instance = wrsnopt.generate(
+            "charging-path", seed, sensors=2000, sites=500, chargers=chargers
+        )
+        auto, memory = in_fresh_process(wrsnopt.solve, instance, time_limit=SCALE_LIMIT)
+        greedy = wrsnopt.solve(instance, "greedy").objective
+        return chargers, seed, auto.objective, auto.bound, greedy, auto.seconds, memory
 
-def _at_scale(instance):
-    def row(method):
-        result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=28)
-        return method, result.objective, result.seconds, memory, result.bound
-
-    rows = table(
-        ["method", "charged", "seconds", "GB", "bound"], map(row, ["search", "auto", "greedy"])
-    )
-    target("search / greedy", rows[0][1] / rows[2][1], at_least=1)
-    target("memory in GB", max(row[3] for row in rows), at_most=2)
+    header = ["chargers", "seed", "auto", "bound", "greedy", "seconds", "GB"]
+    rows = table(header, (row(chargers, seed) for chargers in (1, 10) for seed in SEEDS))
+    target("auto / greedy, at its least", min(row[2] / row[4] for row in rows), at_least=1)
+    target("memory in GB", max(row[6] for row in rows), at_most=2)
 
 
 def wide_windows():
@@ -96,7 +96,7 @@ def wide_windows():
 
 
 def teams():
-    """Several chargers: proofs at the paper's size and beyond, and 2,000 sensors with 10 chargers in 28 s."""
+    """Several chargers: proofs at the paper's size and beyond."""
 
     def row(sensors, sites, chargers, count):
         fields = {"sensors": sensors, "sites": sites, "chargers": chargers}
@@ -109,7 +109,6 @@ def teams():
     header = ["sensors", "sites", "chargers", "networks", "proven", "longest (s)"]
     rows = table(header, (row(*size) for size in sizes))
     target("proofs at the paper's size", rows[0][4] + rows[1][4], at_least=40)
-    _at_scale(wrsnopt.generate("charging-path", sensors=2000, sites=500, chargers=10))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Charging rounds: search against the paper's two methods, proofs, and scale."""
 
-from common import in_fresh_process, main, table, target
+from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
 from wrsnopt.core import fronts
@@ -57,36 +57,43 @@ def head_start():
     target("search / nsga2, at its least", min(row[2] / row[3] for row in rows), at_least=1)
 
 
+def _proofs(method, runs):
+    def row(instance):
+        result, memory = in_fresh_process(wrsnopt.solve, instance, method)
+        points = len(result.plan.front)
+        return instance.name, len(instance.sensors), result.status, points, result.seconds, memory
+
+    return table(["instance", "sensors", "status", "points", "seconds", "GB"], map(row, runs))
+
+
 def proofs():
-    """The whole front, with a limit of 60 s."""
+    """The whole front by exact, with a limit of 60 s."""
+    sizes = [(16, range(5)), (18, range(5)), (20, range(2))]
+    runs = [network(seed, sensors) for sensors, seeds in sizes for seed in seeds]
+    rows = _proofs("exact", [*runs, wrsnopt.read("rounds-table1")])
+    target("proven fronts of 16 sensors", sum(r[2] == "optimal" for r in rows[:5]), at_least=5)
 
-    def row(sensors, seed, method):
-        result = wrsnopt.solve(network(seed, sensors), method)
-        return sensors, seed, method, result.status, len(result.plan.front), result.seconds
 
-    runs = [(12, seed, "exact") for seed in range(4)] + [
-        (12, 0, "milp"),
-        (6, 0, "milp"),
-        (14, 0, "exact"),
-    ]
-    rows = table(
-        ["sensors", "seed", "method", "status", "points", "seconds"], (row(*run) for run in runs)
-    )
-    target(
-        "fronts of 12 sensors that exact proves",
-        sum(r[3] == "optimal" for r in rows[:4]),
-        at_least=4,
-    )
+def model():
+    """The whole front by milp, with a limit of 60 s."""
+    rows = _proofs("milp", [network(seed, sensors) for sensors in (7, 8) for seed in range(5)])
+    proven = sum(row[2] == "discrete_optimal" for row in rows[5:])
+    target("proven fronts of 8 sensors", proven, at_least=5)
 
 
 def scale():
-    """1,000 sensors, with a limit of 28 s."""
-    result, memory = in_fresh_process(wrsnopt.solve, network(0, 1000), "search", time_limit=28)
-    points = result.plan.points
-    header = ["points", "least delay", "best utilization", "seconds", "GB"]
-    table(header, [(len(points), points[0][1], points[-1][0], result.seconds, memory)])
-    target("memory in GB", memory, at_most=1)
+    """1,000 sensors."""
+
+    def row(seed):
+        result, memory = in_fresh_process(
+            wrsnopt.solve, network(seed, 1000), "search", time_limit=SCALE_LIMIT
+        )
+        points = result.plan.points
+        return seed, len(points), points[0][1], points[-1][0], result.seconds, memory
+
+    header = ["seed", "points", "least delay", "best utilization", "seconds", "GB"]
+    target("memory in GB", max(row[5] for row in table(header, map(row, SEEDS))), at_most=1)
 
 
 if __name__ == "__main__":
-    main(equal_time, head_start, proofs, scale)
+    main(equal_time, head_start, proofs, model, scale)

@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import geometric_mean, mean
 
 import numpy as np
-from common import in_fresh_process, main, table, target
+from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
 
@@ -86,9 +86,9 @@ def tours():
         horizon=10 * DAY,
     )
 
-    def row(name, places, published):
+    def row(name, places, published, seed):
         result = wrsnopt.solve(
-            one_visit_each([(place.x, place.y) for place in places]), time_limit=10
+            one_visit_each([(place.x, place.y) for place in places]), time_limit=10, seed=seed
         )
         return name, published, f"{result.objective:.2f}", result.status, result.seconds
 
@@ -97,10 +97,12 @@ def tours():
         ("Shi et al.", [shi.station, *shi.sensors], "5817.84"),
     ]
     rows = table(
-        ["places", "published", "auto", "status", "seconds"], (row(*tour) for tour in known)
+        ["places", "published", "auto", "status", "seconds"],
+        (row(*tour, seed) for tour in known for seed in SEEDS),
     )
-    target("tours found", sum(row[1] == row[2] for row in rows), at_least=2)
-    results = (wrsnopt.solve(shi, method, time_limit=30) for method in ("tour", "search", "auto"))
+    target("tours found", sum(row[1] == row[2] for row in rows), at_least=len(rows))
+    runs = [("tour", 0), *(("auto", seed) for seed in SEEDS)]
+    results = (wrsnopt.solve(shi, method, time_limit=15, seed=seed) for method, seed in runs)
     table(
         ["ten days that repeat", "metres", "bound (m)"],
         (
@@ -178,46 +180,43 @@ def model():
     )
 
 
-def _solve_large(days, method, options):
-    result = wrsnopt.solve(
-        network(0, sensors=1000, vehicles=10, horizon=days * DAY), method, **options
-    )
-    return (
-        result.objective,
-        result.bound,
-        result.seconds,
-        sum(len(trip.stops) for trip in result.plan.rounds),
-    )
+def _large_network(seed, days):
+    return network(seed, sensors=1000, vehicles=10, horizon=days * DAY)
+
+
+def _solve_large(seed, days, method, **options):
+    result = wrsnopt.solve(_large_network(seed, days), method, **options)
+    stops = sum(len(trip.stops) for trip in result.plan.rounds)
+    return round(result.objective), round(result.bound or 0), stops, result.seconds
 
 
 def scale():
-    """1,000 sensors and 10 vehicles: 90 days in 58 s, and then a fixed number of moves for each day."""
-    (cost, bound, seconds, stops), memory = in_fresh_process(
-        _solve_large, 90, "auto", {"time_limit": 58}
-    )
-    rival, name = best_baseline(
-        network(0, sensors=1000, vehicles=10, horizon=90 * DAY), (0.02, 0.05, 0.1, 0.3)
-    )
-    table(
-        ["auto", "bound", "stops", "seconds", "GB", name],
-        [(round(cost), round(bound), stops, seconds, memory, round(rival))],
-    )
-    target("auto / baseline", cost / rival, at_most=1)
-    target("memory in GB", memory, at_most=2)
+    """1,000 sensors, 10 vehicles and 90 days."""
 
-    def row(days):
-        (cost, _, seconds, stops), memory = in_fresh_process(
-            _solve_large, days, "search", {"iterations": 300 * days}
+    def row(seed):
+        figures, memory = in_fresh_process(_solve_large, seed, 90, "auto", time_limit=SCALE_LIMIT)
+        rival, name = best_baseline(_large_network(seed, 90), (0.02, 0.05, 0.1, 0.3))
+        return *figures, memory, round(rival), name
+
+    rows = table(["auto", "bound", "stops", "seconds", "GB", "baseline", "which"], map(row, SEEDS))
+    target("auto / baseline, at its most", max(row[0] / row[5] for row in rows), at_most=1)
+    target("memory in GB", max(row[4] for row in rows), at_most=2)
+
+
+def horizons():
+    """1,000 sensors and 10 vehicles: search with 300 moves for each day."""
+
+    def row(seed, days):
+        (cost, _, stops, seconds), memory = in_fresh_process(
+            _solve_large, seed, days, "search", iterations=300 * days
         )
-        return days, stops, round(cost), seconds, memory
+        return days, stops, cost, seconds, memory
 
-    rows = table(["days", "stops", "cost", "seconds", "GB"], map(row, (90, 180, 360, 720)))
-    target(
-        "seconds for each stop, 720 days / 90 days",
-        rows[-1][3] / rows[-1][1] / (rows[0][3] / rows[0][1]),
-        at_most=2,
-    )
+    header = ["days", "stops", "cost", "seconds", "GB"]
+    rows = table(header, (row(seed, days) for seed in SEEDS for days in (90, 720)))
+    short, long = (geometric_mean(row[3] / row[1] for row in rows[k::2]) for k in (0, 1))
+    target("seconds for each stop, 720 days / 90 days", long / short, at_most=2)
 
 
 if __name__ == "__main__":
-    main(cases, baselines, model, scale, routing, tours)
+    main(cases, baselines, model, scale, horizons, routing, tours)

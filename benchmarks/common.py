@@ -10,6 +10,11 @@ from pathlib import Path
 
 import wrsnopt
 
+SEEDS = range(3)
+"""For rows that take minutes."""
+SCALE_LIMIT = 25
+"""Seconds for each large instance."""
+
 
 def table(header, rows):
     """Print in Markdown, row by row as they are measured, and return the rows."""

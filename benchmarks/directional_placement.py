@@ -1,9 +1,10 @@
 """Directional placement: the candidates' cost, the certificate, and a grid of poses as the peer."""
 
 import time
+from statistics import geometric_mean
 
 import numpy as np
-from common import in_fresh_process, main, table, target
+from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 from scipy import optimize, sparse
 
 import wrsnopt
@@ -17,9 +18,9 @@ def network(seed=0, **fields):
 def scale():
     """The paper's density, with a charger for every ten sensors."""
 
-    def row(sensors, method):
-        instance = network(sensors=sensors, side=15 * sensors**0.5, chargers=sensors // 10)
-        result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=55)
+    def row(sensors, method, seed):
+        instance = network(seed, sensors=sensors, side=15 * sensors**0.5, chargers=sensors // 10)
+        result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=SCALE_LIMIT)
         listing = result.timings.get("candidates", "")
         return (
             sensors,
@@ -33,9 +34,11 @@ def scale():
 
     runs = [(100, "cdg"), (1000, "cdg"), (10_000, "cdg"), (10_000, "auto")]
     header = ["sensors", "method", "mean share", "bound", "candidates (s)", "seconds", "GB"]
-    rows = table(header, (row(*run) for run in runs))
-    target("the candidates' time at the paper's size", rows[0][4], at_most=0.5)
-    target("cdg's time for ten times the sensors, as a ratio", rows[2][5] / rows[1][5], at_most=15)
+    rows = table(header, (row(*run, seed) for seed in SEEDS for run in runs))
+    small, middle, large = (rows[k :: len(runs)] for k in range(3))
+    target("the candidates' time at the paper's size", max(row[4] for row in small), at_most=0.5)
+    growth = geometric_mean(b[5] / a[5] for a, b in zip(middle, large, strict=True))
+    target("cdg's time for ten times the sensors, as a ratio", growth, at_most=15)
     target("memory in GB", max(row[6] for row in rows), at_most=2)
 
 

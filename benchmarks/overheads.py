@@ -58,6 +58,27 @@ def start_up():
     target("the longest first use", max(row[1] - row[2] for row in rows), at_most=20)
 
 
+def compiling():
+    """The first search with an empty cache, in seconds, with and without numba's private parts."""
+
+    def first_use(problem, shortcuts):
+        with tempfile.TemporaryDirectory() as cache:
+            command = (
+                "-m",
+                "wrsnopt",
+                "solve",
+                SMALL[problem],
+                "--method",
+                "search",
+                "--time-limit",
+                "0.1",
+            )
+            return seconds_of(*command, NUMBA_CACHE_DIR=cache, WRSNOPT_NUMBA_SHORTCUTS=shortcuts)
+
+    rows = ((p, first_use(p, "1"), first_use(p, "0")) for p in problems.NAMES)
+    table(["problem", "with", "without"], rows)
+
+
 def tiny_runs():
     """A study of 5,000 runs of `random` on one worker, its report included."""
     study = {
@@ -176,4 +197,4 @@ def threads():
 
 
 if __name__ == "__main__":
-    main(start_up, tiny_runs, long_tracks, limits, threads)
+    main(start_up, compiling, tiny_runs, long_tracks, limits, threads)

@@ -3,11 +3,11 @@
 Needs the extra `bench`, and OPTW and TOPTW as in charging_path.py. The other peers are in the problems' files.
 """
 
-from statistics import geometric_mean, mean
+from statistics import mean
 
 import pyvrp
 from charging_path import orienteering_files
-from common import main, table, target
+from common import SEEDS, main, table, target
 from pyvrp.stop import MaxRuntime
 from source_placement import TEXTBOOK, networks
 
@@ -43,11 +43,11 @@ def by_pyvrp(instance, seconds, seed, digits=1):
 
 
 def teams():
-    """Cordeau's files with 2 to 4 chargers: percent below the best known scores after 10 s."""
+    """Cordeau's files with 2 to 4 chargers: percent below the best known scores after 5 s."""
 
     def row(instance, score):
-        ours = wrsnopt.solve(instance, "search", time_limit=10).objective
-        gaps = (100 * (1 - value / score) for value in (ours, by_pyvrp(instance, 10, 0, digits=2)))
+        ours = wrsnopt.solve(instance, "search", time_limit=5).objective
+        gaps = (100 * (1 - value / score) for value in (ours, by_pyvrp(instance, 5, 0, digits=2)))
         return instance.name, instance.chargers, score, ours, *gaps
 
     files = (case for case in orienteering_files("TOPTW", 2) if case[0].chargers > 1)
@@ -98,7 +98,7 @@ def outcome(result):
 
 
 def large_proofs():
-    """Instances beyond the solvers, with a limit of 60 s: exact on five, and the peers on the first."""
+    """Instances beyond the solvers, with a limit of 15 s: exact on five, and the peers on three."""
     paths = [
         wrsnopt.generate("charging-path", seed, sensors=60, sites=100, horizon=200)
         for seed in range(5)
@@ -109,11 +109,11 @@ def large_proofs():
     source_peers = {f"textbook on {solver}": TEXTBOOK | {"solver": solver} for solver in SOLVERS}
     for instances, peers in ((paths, path_peers), (networks(5, 50, 100, 10), source_peers)):
         runs = [(instance, "exact", {"method": "exact"}) for instance in instances]
-        runs += [(instances[0], name, options) for name, options in peers.items()]
+        runs += [(instances[s], name, options) for name, options in peers.items() for s in SEEDS]
         rows = table(
             ["instance", "method", "status", "objective", "gap (%)", "seconds"],
             (
-                (instance.name, name, *outcome(wrsnopt.solve(instance, **options)))
+                (instance.name, name, *outcome(wrsnopt.solve(instance, time_limit=15, **options)))
                 for instance, name, options in runs
             ),
         )
@@ -122,23 +122,5 @@ def large_proofs():
         )
 
 
-def small_proofs():
-    """Seconds to a proof of source placement at 30/50/6. The limit is 60 s."""
-
-    def row(seed, instance):
-        exact = wrsnopt.solve(instance, "exact")
-        assert exact.status == "optimal"
-        return (
-            seed,
-            exact.seconds,
-            *(wrsnopt.solve(instance, solver=s, **TEXTBOOK).seconds for s in SOLVERS),
-        )
-
-    header = ["seed", "exact", *(f"textbook on {solver}" for solver in SOLVERS)]
-    rows = table(header, (row(*case) for case in enumerate(networks(6, 30, 50, 6))))
-    better = min(geometric_mean(row[column] / row[1] for row in rows) for column in (2, 3))
-    target("the better solver / exact", better, at_least=500)
-
-
 if __name__ == "__main__":
-    main(orienteering, teams, small_proofs, large_proofs)
+    main(orienteering, teams, large_proofs)

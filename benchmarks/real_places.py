@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from common import in_fresh_process, main, table, target
+from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
 
@@ -13,16 +13,16 @@ ERRORS = {"position_error": 0.1, "heading_error": 2}
 
 
 def offices():
-    """auto for 30 s, against the best plan on a fine grid."""
+    """auto for 10 s, against the best plan on a fine grid."""
 
-    def row(name, known):
-        result = wrsnopt.solve(CASES / f"{name}.json", time_limit=30)
+    def row(name, known, seed):
+        result = wrsnopt.solve(CASES / f"{name}.json", time_limit=10, seed=seed)
         return name, known, result.objective, result.bound, 100 * result.gap, result.seconds
 
     known = {"directional-office": 0.882469, "directional-errors": 0.724919}
     rows = table(
         ["instance", "grid", "auto", "bound", "gap (%)", "seconds"],
-        (row(*each) for each in known.items()),
+        (row(*each, seed) for each in known.items() for seed in SEEDS),
     )
     target("auto / the grid, at its least", min(row[2] / row[1] for row in rows), at_least=1)
     target("the largest gap in percent", max(row[4] for row in rows), at_most=5)
@@ -62,9 +62,10 @@ def guarantee():
 def mounts():
     """Proofs on mount points, with 10 cm and 2°, within 60 s."""
 
-    def row(sensors, sites, chargers):
+    def row(sensors, sites, chargers, seed):
         instance = wrsnopt.generate(
             DIRECTIONAL,
+            seed,
             sensors=sensors,
             side=15 * sensors**0.5,
             sites=sites,
@@ -77,25 +78,26 @@ def mounts():
     sizes = [(100, 100, 25), (100, 400, 25), (1000, 1000, 200)]
     table(
         ["sensors", "sites", "chargers", "status", "gap (%)", "seconds"],
-        (row(*size) for size in sizes),
+        (row(*size, seed) for size in sizes for seed in SEEDS),
     )
 
 
-def _solved_among_walls(problem, side, **fields):
-    rng = np.random.default_rng(0)
+def _solved_among_walls(problem, seed, side, **fields):
+    rng = np.random.default_rng(seed)
     starts, turns = rng.random((1000, 2)) * side, rng.integers(0, 2, 1000) * np.pi / 2
     ends = starts + side / 20 * np.column_stack([np.cos(turns), np.sin(turns)])
     walls = [{"points": pair, "loss_db": 3} for pair in np.stack([starts, ends], axis=1).tolist()]
     return wrsnopt.solve(
-        wrsnopt.generate(problem, sensors=10_000, side=side, walls=walls, **fields), time_limit=50
+        wrsnopt.generate(problem, seed, sensors=10_000, side=side, walls=walls, **fields),
+        time_limit=SCALE_LIMIT,
     )
 
 
 def scale():
-    """10,000 sensors and 1,000 wall segments of 3 dB, with a limit of 50 s."""
+    """10,000 sensors and 1,000 wall segments of 3 dB."""
 
-    def row(problem, side, fields):
-        result, memory = in_fresh_process(_solved_among_walls, problem, side, **fields)
+    def row(problem, side, fields, seed):
+        result, memory = in_fresh_process(_solved_among_walls, problem, seed, side, **fields)
         first = next(seconds for seconds, objective, _ in result.trace if objective)
         return problem, result.objective, result.bound, first, result.seconds, memory
 
@@ -105,9 +107,9 @@ def scale():
     ]
     rows = table(
         ["problem", "value", "bound", "first plan (s)", "seconds", "GB"],
-        (row(*run) for run in runs),
+        (row(*run, seed) for run in runs for seed in SEEDS),
     )
-    target("seconds", max(row[4] for row in rows), at_most=60)
+    target("seconds", max(row[4] for row in rows), at_most=SCALE_LIMIT + 2)
     target("memory in GB", max(row[5] for row in rows), at_most=2)
 
 

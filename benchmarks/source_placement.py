@@ -1,8 +1,8 @@
-"""Source placement: our methods against the textbook model, and at scale."""
+"""Source placement: our methods against the textbook model, and at scale. `proofs` needs the extra `bench`."""
 
 from statistics import geometric_mean, mean
 
-from common import in_fresh_process, main, table, target
+from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
 
@@ -18,15 +18,16 @@ def proofs():
     """Seconds to a proof at 30 sensors, 50 sites and 6 sources. The limit is 60 s."""
 
     def row(seed, instance):
-        runs = [{"method": "exact"}, {"method": "milp"}, TEXTBOOK]
+        runs = [{"method": "exact"}, {"method": "milp"}, TEXTBOOK, TEXTBOOK | {"solver": "scip"}]
         exact, *others = (wrsnopt.solve(instance, **run) for run in runs)
         assert exact.status == "optimal"
         assert all(o.bound <= exact.objective * (1 + 1e-6) <= o.objective * 1.00001 for o in others)
         return seed, exact.seconds, *(other.seconds for other in others)
 
-    header = ["seed", "exact", "milp", "textbook, cold"]
+    header = ["seed", "exact", "milp", "textbook on highs", "textbook on scip"]
     rows = table(header, (row(*case) for case in enumerate(networks(6, 30, 50, 6))))
-    target("textbook / exact", geometric_mean(row[3] / row[1] for row in rows), at_least=200)
+    better = min(geometric_mean(row[column] / row[1] for row in rows) for column in (3, 4))
+    target("the better solver / exact", better, at_least=500)
     target("textbook / milp", geometric_mean(row[3] / row[2] for row in rows), at_least=3)
 
 
@@ -45,15 +46,18 @@ def heuristics():
 
 
 def scale():
-    """10,000 sensors, 10,000 sites and 100 sources, with a limit of 55 s."""
-    (instance,) = networks(1, 10_000, 10_000, 100)
+    """10,000 sensors, 10,000 sites and 100 sources."""
 
-    def row(method):
-        result, memory = in_fresh_process(wrsnopt.solve, instance, method, time_limit=55)
-        return method, result.objective, result.bound, result.seconds, memory
+    def row(seed, instance):
+        search, memory = in_fresh_process(wrsnopt.solve, instance, "search", time_limit=SCALE_LIMIT)
+        swap = wrsnopt.solve(instance, "swap", time_limit=SCALE_LIMIT).objective
+        return seed, search.objective, search.bound, swap, search.seconds, memory
 
-    rows = table(["method", "watts", "bound", "seconds", "GB"], map(row, ["search", "swap"]))
-    target("search's memory in GB", rows[0][4], at_most=2)
+    instances = networks(len(SEEDS), 10_000, 10_000, 100)
+    rows = table(
+        ["seed", "search (W)", "bound", "swap", "seconds", "GB"], map(row, SEEDS, instances)
+    )
+    target("memory in GB", max(row[5] for row in rows), at_most=2)
 
 
 if __name__ == "__main__":
