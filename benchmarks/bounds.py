@@ -79,8 +79,8 @@ def threads():
     """Seconds to a proof by exact, on one thread and on two."""
     sizes = {
         "source-placement": {"sensors": 50, "sites": 100, "sources": 10},
-        "charging-rounds": {"sensors": 16},
-        "charging-path": {"sensors": 70, "sites": 110, "horizon": 200},
+        "charging-rounds": {"sensors": 17},
+        "charging-path": {"sensors": 75, "sites": 120, "horizon": 200},
     }
     for problem, fields in sizes.items():
         instances = (wrsnopt.generate(problem, seed, **fields) for seed in FIVE_SEEDS)

@@ -84,6 +84,6 @@ def test_the_tree_alone_finds_the_whole_front(rule, known, monkeypatch):
             run.offer({"front": cycles[:1] if known == "first" else cycles[-1:]})
         enumeration = Enumeration(filled_tables(network), run)
         enumeration.is_ready.set()
-        list(enumeration.exploring(FrontCollector(network, run)))
+        list(enumeration.exploring(FrontCollector(network, run), iter(())))
         assert run.status == ("optimal" if front else "infeasible")
         assert not front or np.allclose(run.plan.points, front)

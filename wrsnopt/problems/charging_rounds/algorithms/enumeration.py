@@ -2,7 +2,6 @@
 
 import itertools
 import threading
-import time
 from functools import partial
 from typing import TypeVar
 
@@ -32,14 +31,17 @@ class Enumeration:
         self._open, self._is_whole, self._lock = len(self._branches), True, threading.Lock()
         self.is_ready = threading.Event()
         """The subset tables are filled."""
-        self._unlisted = [_OTHERS, _COUNTED]
+        self._unlisted = [_COUNTED, _OTHERS]
+        """Taken from the end. The counted table is far smaller once the fewest rounds are known."""
         self._endings: dict[int, Endings] = {}
 
-    def exploring(self, collector: FrontCollector) -> Task:
+    def exploring(self, collector: FrontCollector, while_waiting: Task) -> Task:
         """Whatever the run finds meanwhile helps to cut the tree."""
-        while not self.is_ready.wait(0.002):
-            yield None
+        while not self.is_ready.is_set():
+            yield next(while_waiting, None)
         yield from self._listing_endings()
+        while len(self._endings) < 2:
+            yield next(while_waiting, None)
         run, pace, tree, known = self._run, Pace(first=1000), self._tree(collector), None
         while branch := self._take(self._branches):
             tree.first, tree.second, tree.depth, tree.choices[0] = branch[0], branch[-1], 0, 0
@@ -62,9 +64,6 @@ class Enumeration:
         while (kind := self._take(self._unlisted)) is not None:
             listing = counting_endings if kind == _COUNTED else listing_all_endings
             self._endings[kind] = yield from listing(self.tables, self._run.plan)
-        while len(self._endings) < 2:
-            time.sleep(0.002)
-            yield None
 
     def _advance(self, tree: CycleTree, most_steps: int) -> int:
         self._run.count("nodes", steps := explore(tree, most_steps))

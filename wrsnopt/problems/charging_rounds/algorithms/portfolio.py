@@ -47,7 +47,10 @@ def search(
         tasks = {searching(collector(), run, options): 1.0 for _ in range(searchers)}
         if proves or (proof_share > 0 and are_worth_filling(network, run)):
             enumeration = Enumeration(empty_tables(network), run)
-            own = [enumeration.exploring(collector()) for _ in range(run.threads if proves else 0)]
+            own = [
+                enumeration.exploring(collector(), searching(collector(), run, options))
+                for _ in range(run.threads if proves else 0)
+            ]
             leading = _leading(network, enumeration, own.pop() if own else iter(()), run)
             tasks |= dict.fromkeys((leading, *own), proof_share)
         share_time(run, tasks)
