@@ -40,7 +40,7 @@ RECIPES = {
         "path-30-two": ("easy", {"sensors": 30, "chargers": 2}),
         "path-60": ("medium", {"sensors": 60, "sites": 100, "horizon": 200}),
         "path-100-three": ("open", {"sensors": 100, "sites": 100, "chargers": 3}),
-        "path-150": ("open", {"sensors": 150, "sites": 100, "horizon": 200}),
+        "path-150": ("medium", {"sensors": 150, "sites": 100, "horizon": 200}),
     },
     "charging-rounds": {
         "rounds-5": ("trivial", {"sensors": 5}),
