@@ -14,10 +14,10 @@ from wrsnopt.milp.session import Session, try_solver
 from wrsnopt.problems.charging_rounds import model as rounds_model
 from wrsnopt.problems.charging_rounds.algorithms.annealing import plain_orders
 from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
+from wrsnopt.problems.charging_rounds.algorithms.listed_rounds import add_listed_rounds, set_driven
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork, open_network
 from wrsnopt.problems.charging_rounds.check import Replay
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
-from wrsnopt.problems.charging_rounds.listed_rounds import add_listed_rounds, set_driven
 from wrsnopt.runtime.run import Run
 
 
