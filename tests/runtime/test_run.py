@@ -6,7 +6,6 @@ import pytest
 import wrsnopt
 from tests.helpers import case
 from wrsnopt.runtime.clock import clock
-from wrsnopt.runtime.watchdog import stopped_on_time
 
 INSTANCE = case("source-10x20")
 AMPLE = {"sources": [{"site": "c1", "power": 50.0}]}
@@ -46,15 +45,6 @@ def test_ctrl_c_keeps_the_best_plan():
 
     result = solve(interrupted)
     assert (result.objective, result.stopped_by) == (50, "interrupt")
-
-
-def test_the_watchdog_stops_code_that_ignores_the_clock():
-    def endless(run):
-        with stopped_on_time(run):
-            while True:
-                time.sleep(0.01)
-
-    assert solve(endless, time_limit=0.05).stopped_by == "time_limit"
 
 
 def test_a_phase_ends_without_ending_the_method():

@@ -71,7 +71,13 @@ def solve_model(
 
 def _solve_plain(model: Any, options: MilpOptions, request: Request) -> Result:
     flat = flatten(model)
-    plain = PlainModel.of(model.name, flat.program, [v.name for v in flat.variables], flat.units)
+    plain = PlainModel.of(
+        model.name,
+        flat.program,
+        [v.name for v in flat.variables],
+        [c.name for c in flat.constraints],
+        flat.units,
+    )
     has_values = any(variable.value is not None for variable in flat.variables)
     start = flat.values() if options.warm_start and has_values else None
     run = request.start(plain.as_problem(), plain)

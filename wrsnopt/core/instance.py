@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import weakref
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
@@ -62,6 +61,9 @@ SomeNamed = Annotated[
 class Instance(Record):
     """The data of one problem. Each problem adds its own fields."""
 
+    # For `once_per_instance`. pydantic neither copies, compares nor pickles a slot.
+    __slots__ = ("_derived",)
+
     format: Literal[1] = 1
     problem: str
     name: Id | None = None
@@ -102,14 +104,16 @@ class Instance(Record):
 
 
 def once_per_instance(function: Callable[[Any], Item]) -> Callable[[Any], Item]:
-    """Remember what is derived from an instance for as long as that very object lives."""
-    known: dict[int, Item] = {}
+    """Keep what is derived from an instance in that very object. Its copies do not share it."""
 
     def remembering(instance: Any) -> Item:
-        if id(instance) not in known:
-            known[id(instance)] = function(instance)
-            weakref.finalize(instance, known.pop, id(instance), None)
-        return known[id(instance)]
+        try:
+            derived = instance._derived
+        except AttributeError:
+            object.__setattr__(instance, "_derived", derived := {})
+        if function not in derived:
+            derived[function] = function(instance)
+        return derived[function]
 
     return remembering
 

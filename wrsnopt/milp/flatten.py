@@ -33,6 +33,9 @@ class FlatModel:
         given = np.array([variable.value for variable in self.variables], dtype=float)
         return np.where(np.isnan(given), np.clip(0, self.program.lower, self.program.upper), given)
 
+    def row_name(self, row: int) -> str:
+        return self.constraints[row].name
+
     def load(self, values: Floats) -> None:
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)

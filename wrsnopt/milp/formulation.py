@@ -1,6 +1,5 @@
 """Joins a problem's model to the solver: warm start, build, solve, and plans back to the run."""
 
-import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -9,15 +8,15 @@ from typing import Any, Literal
 import pyomo.environ as pyo
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.errors import InputError, warn
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.method import Options
+from wrsnopt.milp.building import building
 from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.pyomo_types import Model
 from wrsnopt.milp.session import Session, try_solver
 from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.run import Run
-from wrsnopt.runtime.watchdog import stopped_on_time
 
 MOST_NONZEROS = 10_000_000
 """Pyomo takes about 2 GB for a model of this size."""
@@ -43,8 +42,6 @@ class Formulation:
     fidelity: Callable[[Model], Fidelity] = lambda _: "exact"
     proves_infeasibility: bool = False
     """Whether the model has a solution whenever the problem has a plan, though it is not exact."""
-    doubt: Callable[[Model], str | None] = lambda _: None
-    """`(model)` to why its numbers are beyond a solver, whose proofs are then not believed."""
     left_out: str = ""
     """What the model omits as needless, though a user's constraint may need it."""
 
@@ -59,9 +56,6 @@ class Formulation:
 
     def session(self, model: Model, flat: FlatModel, run: Run) -> Session:
         """A session that reports the model's plans and bounds to the run."""
-        if doubt := self.doubt(model):
-            warn(doubt)
-
         fidelity = self.fidelity(model)
 
         def offer(values: Floats) -> None:
@@ -72,16 +66,14 @@ class Formulation:
                 run.offer(self.get_plan(model))
 
         def note_bound(bound: float) -> None:
-            if fidelity != "partial" and not doubt:
+            if fidelity != "partial":
                 (run.prove_bound if fidelity == "exact" else run.prove_discrete_bound)(bound)
 
-        return Session(flat.program, flat.units, offer, note_bound)
+        return Session(flat.program, flat.units, offer, note_bound, flat.row_name)
 
     def conclude_infeasible(self, model: Model, reason: str, run: Run) -> None:
         """The solver found the model infeasible, which may not prove the problem so."""
-        if doubt := self.doubt(model):
-            run.explain(f"the solver found no plan, but {doubt}")
-        elif self.proves_infeasibility or self.fidelity(model) == "exact":
+        if self.proves_infeasibility or self.fidelity(model) == "exact":
             run.prove_infeasible(reason)
         else:
             run.explain(reason)
@@ -135,22 +127,6 @@ def warm_start_run(run: Run) -> Iterator[Run]:
         side = run.beside(_WARM_START_SHARE * run.remaining)
         with suppress(Stopped):
             yield side
-
-
-@contextmanager
-def building(run: Run) -> Iterator[None]:
-    """Pyomo logs an error when a build is cut short, though nothing is wrong."""
-
-    def while_running(_: logging.LogRecord) -> bool:
-        return not run.expired
-
-    logger = logging.getLogger("pyomo.core")
-    logger.addFilter(while_running)
-    try:
-        with run.phase("build"), stopped_on_time(run):
-            yield
-    finally:
-        logger.removeFilter(while_running)
 
 
 def solve_and_record(

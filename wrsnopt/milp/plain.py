@@ -31,18 +31,20 @@ class VariableValues(Record):
 
 class PlainModel(Instance):
     problem: str = NAME
-    has_sense_in_comment: bool = False
+    correction: bytes = b""
+    """Not empty if an earlier release read its file as another model."""
     _program: Program = PrivateAttr()
     _names: list[str] = PrivateAttr()
+    _rows: list[str] = PrivateAttr()
     _units: Floats | None = PrivateAttr()
 
     @classmethod
     def of(
-        cls, name: str, program: Program, names: list[str], units: Floats | None
+        cls, name: str, program: Program, names: list[str], rows: list[str], units: Floats | None
     ) -> "PlainModel":
         """Without `units` the solver gets the program exactly as it is."""
         model = cls(name=name)
-        model._program, model._names, model._units = program, names, units
+        model._program, model._names, model._rows, model._units = program, names, rows, units
         return model
 
     @property
@@ -76,7 +78,9 @@ class PlainModel(Instance):
 
         try_solver(run.solver, options)
         run.gap = options.gap
-        session = Session(self._program, self._units, offer, run.prove_bound)
+        session = Session(
+            self._program, self._units, offer, run.prove_bound, self._rows.__getitem__
+        )
         solve_and_record(session, run, options, start)
         if session.infeasible:
             run.prove_infeasible("the solver proved that the model's constraints cannot all hold")

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.milp.conditioning import implied_bounds
 from wrsnopt.milp.convert import to_highs
 from wrsnopt.milp.program import Program
 
@@ -14,7 +15,7 @@ _ACCEPTABLE = 1e-6
 _MOST_SECONDS = 0.4
 
 
-def polished(program: Program, values: Floats) -> Floats | None:
+def polished(program: Program, values: Floats, may_leak: bool = False) -> Floats | None:
     """A feasible point with the same integers, or None.
 
     A binary at 1e-6 passes a solver's tolerance, and can let real power through a big-M row.
@@ -22,6 +23,9 @@ def polished(program: Program, values: Floats) -> Floats | None:
     if not np.isfinite(values).all():
         return None
     rounded = np.where(program.integer, np.round(values), values)
+    if may_leak:
+        lower, upper = implied_bounds(_with_integers_fixed(program, rounded))
+        program = replace(program, lower=lower, upper=upper)
     rounded = np.clip(rounded, program.lower, program.upper) + 0.0
     violation = program.violation(rounded)
     if violation <= _EXACT:
@@ -32,10 +36,18 @@ def polished(program: Program, values: Floats) -> Floats | None:
     return rounded if violation <= _ACCEPTABLE else None
 
 
+def _with_integers_fixed(program: Program, values: Floats) -> Program:
+    whole = np.clip(values, program.lower, program.upper)
+    return replace(
+        program,
+        lower=np.where(program.integer, whole, program.lower),
+        upper=np.where(program.integer, whole, program.upper),
+        integer=np.zeros_like(program.integer),
+    )
+
+
 def _completed(program: Program, values: Floats) -> Floats | None:
-    lower = np.where(program.integer, values, program.lower)
-    upper = np.where(program.integer, values, program.upper)
-    linear = replace(program, lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+    linear = _with_integers_fixed(program, values)
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("time_limit", _MOST_SECONDS)
@@ -45,4 +57,4 @@ def _completed(program: Program, values: Floats) -> Floats | None:
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
-    return np.clip(highs.getSolution().col_value, lower, upper) + 0.0
+    return np.clip(highs.getSolution().col_value, linear.lower, linear.upper) + 0.0

@@ -4,64 +4,102 @@ import re
 import tempfile
 import zlib
 from pathlib import Path
+from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import named
 from wrsnopt.files.text import MOST_BYTES
+from wrsnopt.milp.dialects import Restated, restate_lp, restate_mps
 from wrsnopt.milp.plain import PlainModel
 from wrsnopt.milp.program import Program
+
+_HARMLESS = re.compile(
+    r"treated as|at/below tolerance|fixed format|with spaces|same name|occurs \d+ times|are summed"
+    r"|non-integ|fractional|inconsistent bounds"
+)
+"""HiGHS's warnings after which it still holds the model of the file."""
 
 
 def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
     """The model as it stands in the file, which may be gzipped. Solvers get it unscaled."""
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, f"model{suffix}")
-        file.write_bytes(text := _whole_text(content, suffix))
-        is_read = highs.readModel(str(file)) != highspy.HighsStatus.kError
-    lp = highs.getLp()
-    if not (is_read and lp.num_col_):
-        raise InputError(f"this is no readable {suffix} file; export it again")
+    text = _whole_text(content, suffix).decode("utf-8", "replace").replace("\r\n", "\n")
+    restated = restate_lp(text) if suffix == ".lp" else restate_mps(text)
+    lp = _parsed(restated.text, suffix)
     kinds = np.array([int(kind) for kind in lp.integrality_] or [0] * lp.num_col_)
-    if kinds.max() > 1 or highs.getHessianNumNz():
-        raise InputError(
-            "the model has quadratic terms or semi-continuous variables; only MILPs will do"
-        )
+    if kinds.max() > 1:
+        raise InputError("the model has semi-continuous variables; only plain MILPs will do")
     columns = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
-    is_marked = _is_marked_maximize(text, suffix)
+    matrix = sparse.csc_array(columns, shape=(lp.num_row_, lp.num_col_), dtype=float).tocsr()
+    sides = np.array([lp.row_lower_, lp.row_upper_])
+    binding = np.flatnonzero((sides[0] > -np.inf) | (sides[1] < np.inf))
     program = Program(
-        cost=np.array(lp.col_cost_) * (-1 if is_marked and _is_from_pulp_4(text) else 1),
+        cost=np.array(lp.col_cost_) * (-1 if restated.negated else 1),
         offset=lp.offset_,
-        maximize=lp.sense_ == highspy.ObjSense.kMaximize or is_marked,
-        matrix=sparse.csc_array(columns, shape=(lp.num_row_, lp.num_col_), dtype=float).tocsr(),
-        row_lower=np.array(lp.row_lower_),
-        row_upper=np.array(lp.row_upper_),
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize or bool(restated.maximize),
+        matrix=matrix[binding],
+        row_lower=sides[0, binding],
+        row_upper=sides[1, binding],
         lower=np.array(lp.col_lower_),
         upper=np.array(lp.col_upper_),
         integer=kinds == 1,
     )
     names = lp.col_names_ or [f"x{column}" for column in range(lp.num_col_)]
-    model = PlainModel.of(name, program, names, units=None)
-    return model.model_copy(update={"has_sense_in_comment": is_marked})
+    _require_agreed_columns(program, names, restated)
+    rows = lp.row_names_ or [f"r{row}" for row in range(lp.num_row_)]
+    model = PlainModel.of(name, program, names, [rows[row] for row in binding], units=None)
+    return model.model_copy(update={"correction": restated.correction})
 
 
-def _is_marked_maximize(text: bytes, suffix: str) -> bool:
-    """PuLP, and the writers that follow it, give an .mps file's sense only in a comment."""
-    if suffix != ".mps":
-        return False
-    head = re.split(rb"(?im)^ROWS\b", text, maxsplit=1)[0]
-    has_section = re.search(rb"(?im)^OBJSENSE?\b", head)
-    return not has_section and bool(re.search(rb"(?im)^\*\s*SENSE\s*:\s*MAX", head))
+def _parsed(text: str, suffix: str) -> Any:
+    """HiGHS leaves out what it does not understand, and says so only in its log."""
+    highs, log = highspy.Highs(), list[str]()
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.cbLogging.subscribe(lambda event: log.append(event.message))
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, f"model{suffix}")
+        file.write_bytes(text.encode())
+        is_read = highs.readModel(str(file)) != highspy.HighsStatus.kError
+    if highs.getHessianNumNz() or (not is_read and re.search(r"\[[^\]]*[*^]", text)):
+        raise InputError("the model has quadratic terms; only plain MILPs will do")
+    errors = [message for message in log if message.startswith("ERROR")]
+    doubts = [m for m in log if m.startswith("WARNING") and not _HARMLESS.search(m)]
+    if complaints := errors + doubts:
+        raise InputError(_in_one_line(complaints[0].replace(str(file), "the file")))
+    lp = highs.getLp()
+    if not (is_read and lp.num_col_):
+        raise InputError(f"this is no readable {suffix} file, or it has no variables")
+    return lp
 
 
-def _is_from_pulp_4(text: bytes) -> bool:
-    """Under the same comment, it also negates the objective. Only its numbers tell: 1e0, not 1e+00."""
-    return bool(re.search(rb"\d\.\d{12}e(\d|-\d\b)", text))
+def _in_one_line(complaint: str) -> str:
+    what = " ".join(complaint.partition(":")[2].strip().partition("\n")[0].split())
+    line, advice = re.search(r"--> the file:(\d+)", complaint), re.search(r"help: (.*)", complaint)
+    where = f"line {line[1]}: " if line else ""
+    return f"{where}HiGHS's reader says: {what}" + (f"; {advice[1]}" if advice else "")
+
+
+def _require_agreed_columns(program: Program, names: list[str], restated: Restated) -> None:
+    """Refuse the columns that solvers read in different ways."""
+    lower, upper = program.lower, program.upper
+    is_binary = np.array([name in restated.binaries for name in names])
+    faults = {
+        "a negative upper bound needs a lower bound other than 0": (lower == 0) & (upper < 0),
+        "a binary cannot have bounds beyond 0 and 1": is_binary & ((lower < 0) | (upper > 1)),
+        "a cost must be finite": ~np.isfinite(program.cost),
+    }
+    for rule, is_faulty in faults.items():
+        if is_faulty.any():
+            raise InputError(f"{named('variable', np.array(names)[is_faulty].tolist())}: {rule}")
+    if lost := restated.columns - {name.partition(" ")[0] for name in names}:
+        raise InputError(
+            f"HiGHS's reader loses the {named('variable', sorted(lost))}. "
+            "A name must not be a keyword, and a variable's lines must stand together"
+        )
 
 
 def _whole_text(content: bytes, suffix: str) -> bytes:

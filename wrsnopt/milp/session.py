@@ -18,6 +18,7 @@ from wrsnopt.core.result import relative_gap
 from wrsnopt.core.text import closest, named, quoted
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.backends import DEFAULT
+from wrsnopt.milp.conditioning import Conditioned
 from wrsnopt.milp.job import SolverJob, SolverReport, StartState, UnknownOption
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.polish import polished
@@ -26,6 +27,7 @@ from wrsnopt.milp.program import Program
 from wrsnopt.runtime.budget import Budget
 from wrsnopt.runtime.clock import clock
 
+_MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.05
 _OVERTIME = 0.2
 """How long after the limit a solver is told to stop."""
@@ -42,36 +44,55 @@ class Session:
         units: Floats | None = None,
         on_values: Callable[[Floats], object] = lambda _: None,
         on_bound: Callable[[float], object] = lambda _: None,
+        row_name: Callable[[int], str] | None = None,
     ) -> None:
         self.values: Floats | None = None
         self.objective: float | None = None
         self.bound: float | None = None
         self.infeasible = False
-        self.is_trusted = True
-        """False if an option of the user's takes away the solver's proofs."""
+        self._form = Conditioned.of(program, units)
+        self.is_trusted = self._form.leaking_row is None
+        """False if the program's numbers, or an option of the user's, take away the solver's proofs."""
         self.only_proves = False
         """Set it if the solver is unlikely to find a new plan, so that it need not look for one."""
         self._may_be_unbounded = False
         self.nodes: int | None = None
         self.start: StartState = "none"
         self.program, self._on_values, self._on_bound = program, on_values, on_bound
-        self._units = np.ones(len(program.cost)) if units is None else units
-        scaled = program if units is None else program.in_units(units)
-        is_as_given = units is None and not program.has_tiny_costs
-        factor = 1.0 if is_as_given else _objective_factor(scaled.cost)
-        self._scaled = scaled.minimising(factor)
-        self._to_user = (-1 if program.maximize else 1) / factor
+        self._row_name = row_name
 
     def solve(self, run: Budget, options: MilpOptions, start: Floats | None = None) -> None:
         """Ctrl-C marks the run as interrupted, and returns what the solver had found."""
         if not len(self.program.cost):
             self._solve_constant()
             return
+        if self._row_name and (row := self._form.leaking_row) is not None:
+            run.warn_once(
+                f"the constraint {self._row_name(row)} and a big-M are over six powers of ten apart. "
+                "Solvers misjudge such models, so nothing is proven. Use a smaller big-M, or "
+                "another formulation or method",
+                "leak",
+            )
         if start is not None:
-            start = self._accept(start / self._units)
+            start = self._accept(start / self._form.units)
             self.start = "rejected" if start is None else "passed"
-        if run.expired:
-            return
+        for attempt in range(_MOST_ATTEMPTS):
+            value = None if self.objective is None else self.objective * self._form.factor
+            if value is not None and self._form.is_blurred(value):
+                self._form = self._form.focused(value)
+            elif attempt:
+                break
+            if run.expired:
+                return
+            self._ask_solver(
+                run, options, None if self.values is None else self.values / self._form.units
+            )
+            if self.is_solved(options.gap) or not self.is_trusted:
+                break
+        if self._may_be_unbounded:
+            self._tell_infeasible_from_unbounded(run, options)
+
+    def _ask_solver(self, run: Budget, options: MilpOptions, start: Floats | None) -> None:
         solver = run.solver or DEFAULT
         with (
             tempfile.TemporaryDirectory(prefix="wrsnopt-", ignore_cleanup_errors=True) as folder,
@@ -79,7 +100,7 @@ class Session:
         ):
             run.versions[solver] = process.versions[solver]
             job = SolverJob(
-                program=self._scaled,
+                program=self._form.relaxed,
                 solver=solver,
                 start=start,
                 deadline=time.time() + run.remaining,
@@ -100,12 +121,9 @@ class Session:
                     raise
                 run.warn_once(f"{str(error).rstrip('.')}. The best plan until then is kept.")
 
-        if self._may_be_unbounded:
-            self._tell_infeasible_from_unbounded(run, options)
-
     def _tell_infeasible_from_unbounded(self, run: Budget, options: MilpOptions) -> None:
         """A solver's presolve often cannot. With no objective, only the first is possible."""
-        trial = Session(replace(self._scaled, cost=np.zeros_like(self._scaled.cost)))
+        trial = Session(replace(self._form.exact, cost=np.zeros_like(self.program.cost)))
         trial.solve(run, options)
         if not trial.infeasible:
             what = "unbounded or infeasible" if trial.values is None else "unbounded"
@@ -167,22 +185,22 @@ class Session:
             self.infeasible = self.values is None and not run.interrupted
             return
         if report.bound is not None and abs(report.bound) < 1e20:
-            self.bound = report.bound * self._to_user + 0.0
+            self.bound = self._form.believed(report.bound) / self._form.factor + 0.0
             self._on_bound(self.bound)
 
     def _accept(self, scaled_values: Floats) -> Floats | None:
         """Verify a point, keep it if it is the best, and return it as the solver sees it."""
-        exact = polished(self._scaled, scaled_values)
+        exact = polished(self._form.exact, scaled_values, self._form.leaking_row is not None)
         if exact is not None:
-            values = exact * self._units
+            values = exact * self._form.units
             objective = self.program.value(values)
-            if self.objective is None or (objective - self.objective) * self._to_user < 0:
+            if self.objective is None or (objective - self.objective) * self._form.factor < 0:
                 self.values, self.objective = values, objective
                 self._on_values(values)
         return exact
 
     def _is_bounded(self) -> bool:
-        cost, lower, upper = self._scaled.cost, self._scaled.lower, self._scaled.upper
+        cost, lower, upper = self._form.exact.cost, self._form.lower, self._form.upper
         return bool(np.isfinite(lower[cost > 0]).all() and np.isfinite(upper[cost < 0]).all())
 
     def _solve_constant(self) -> None:
@@ -190,14 +208,6 @@ class Session:
         if not self.infeasible:
             self.bound = self.program.offset
             self._on_bound(self.bound)
-
-
-def _objective_factor(cost: Floats) -> float:
-    """Solvers take costs near their tolerances for 0, and are then wrong about the optimum."""
-    largest = np.abs(cost).max(initial=0.0)
-    if largest == 0 or 1 <= largest <= 1e6:
-        return 1.0
-    return float(10.0 ** (-math.floor(math.log10(largest)) + (5 if largest > 1 else 0)))
 
 
 def _unknown_option(solver: str, options: MilpOptions, name: str, known: list[str]) -> InputError:

@@ -5,11 +5,11 @@ from typing import Any
 
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.method import Options
+from wrsnopt.milp.building import building
 from wrsnopt.milp.flatten import PlainlyInfeasible, flatten
 from wrsnopt.milp.formulation import (
     Formulation,
     active_objective,
-    building,
     solve_and_record,
     warm_start_run,
 )
@@ -70,7 +70,7 @@ def solve_user_model(
         formulation.set_plan(model, start_plan)
         start = flat.values()
     keeps_objective = origin.is_objective_of(model)
-    session = Session(flat.program, flat.units)
+    session = Session(flat.program, flat.units, row_name=flat.row_name)
     if keeps_objective:
         session = formulation.session(model, flat, run)
     solve_and_record(session, run, options, start)

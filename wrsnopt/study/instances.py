@@ -111,8 +111,8 @@ def from_model_file(path: Path) -> StudyInstance:
     with blame(path):
         content = read_bytes(path)
         model = read_model(name, suffix, content)
-    # Stored runs that took such a file for a minimisation must not be reused.
-    digest = hashlib.sha256(content + b"max" * model.has_sense_in_comment).hexdigest()
+    # Stored runs that took the file for another model must not be reused.
+    digest = hashlib.sha256(content + model.correction).hexdigest()
     sense = model.as_problem().sense
     return StudyInstance(name, MODEL, sense, digest, model_file=(suffix, content), model_path=path)
 

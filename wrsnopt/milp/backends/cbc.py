@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache
 from importlib import import_module
@@ -28,6 +29,7 @@ _HARMLESS = re.compile(
     r"|random(Cbc)?Seed|threads|seconds|timeMode|maxNodes|maxSolutions|ratioGap|allowableGap",
     re.IGNORECASE,
 )
+_ROUNDING = 5e-8
 _TOLERANCES = {"integertolerance": 1e-6, "primaltolerance": 1e-7, "dualtolerance": 1e-7}
 _COMPLAINT = re.compile(r"valid range|illegal|Possible options|Unable to|not valid", re.IGNORECASE)
 
@@ -75,30 +77,48 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
         word for name, value in (settings | chosen).items() for word in (f"-{name}", str(value))
     ]
     command = [str(_executable()), programs.MODEL_FILE, *words, "-solve", "-solution", "answer.txt"]
+    command += ["-saveSolution", "answer.bin"]
     log = programs.run(command, job, channel)
     answer = Path(job.folder, "answer.txt")
     if not answer.exists() or not (lines := answer.read_text(errors="replace").splitlines()):
         if channel.stop.is_set():
             return SolverReport(ending="finished")
         raise SolverError(f"CBC gave no answer. Its last words: {' '.join(log.split()[-30:])}")
-    values, nodes = _values(job, lines[1:]), re.search(r"Enumerated nodes: *(\d+)", log)
+    (values, is_rounded), nodes = (
+        _values(job, lines[1:]),
+        re.search(r"Enumerated nodes: *(\d+)", log),
+    )
     is_taken = re.search(r"MIPStart.* solution with cost", log, re.IGNORECASE)
     ending = _ending(job, channel, lines[0], log)
     has_own_gap = any(name.endswith("Gap") for name in chosen)
+    value = job.program.value(values)
+    if is_rounded:
+        unsure = np.where(job.program.integer & (abs(values) < 1e7), 0.0, abs(values))
+        value -= _ROUNDING * float(abs(job.program.cost) @ unsure)
     return SolverReport(
         values=values,  # the run verifies them
-        bound=_bound(job, lines[0], log, job.program.value(values), has_own_gap),
+        bound=_bound(job, lines[0], log, value, has_own_gap),
         nodes=int(nodes[1]) if nodes else None,
         start=("taken" if is_taken else "rejected") if has_start else None,
         ending=ending,
     )
 
 
-def _values(job: SolverJob, lines: list[str]) -> Floats:
-    values = np.zeros(len(job.program.cost))
+def _values(job: SolverJob, lines: list[str]) -> tuple[Floats, bool]:
+    """And whether they are only those of the text, which has eight digits.
+
+    The binary file holds two counts, the objective, two doubles for each row, and then the values.
+    """
+    printed = np.zeros(len(job.program.cost))
     for column, value in re.findall(rf" x(\d+) +{_NUMBER} ", "\n".join(lines)):
-        values[int(column)] = float(value)
-    return values
+        printed[int(column)] = float(value)
+    with suppress(OSError, ValueError):
+        content = Path(job.folder, "answer.bin").read_bytes()
+        rows = int(np.frombuffer(content, np.intc, 1)[0])
+        exact = np.frombuffer(content, float, len(printed), offset=16 + 16 * rows)
+        if np.allclose(exact, printed, rtol=2 * _ROUNDING, atol=1e-7):
+            return exact.copy(), False
+    return printed, True
 
 
 def _ending(job: SolverJob, channel: ReportChannel, verdict: str, log: str) -> Ending:

@@ -79,6 +79,8 @@ def _load(scip: Any, job: SolverJob) -> list[Any]:
     scip.addObjoffset(program.offset)
     for terms, *sides in program.rows():
         lower, upper = (side if math.isfinite(side) else None for side in sides)
+        if lower is None and upper is None:
+            continue
         body = pyscipopt.quicksum(value * variables[column] for column, value in terms)
         scip.addCons(pyscipopt.ExprCons(body, lhs=lower, rhs=upper))
     return variables

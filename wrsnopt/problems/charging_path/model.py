@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
 from wrsnopt.problems.charging_path.algorithms.arc_pruning import promising_arcs
@@ -24,9 +25,11 @@ def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
         is_kept = promising_arcs(dag, _paths_along(dag, run.plan), run)
         tails, heads = tails[is_kept], heads[is_kept]
     require_buildable(8 * len(heads), "use a longer slot, or the method search")
-    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model = TimedModel(instance.name or instance.problem)
     model.dag = dag
-    model.arcs = pyo.Set(dimen=2, initialize=zip(tails.tolist(), heads.tolist(), strict=True))
+    model.arcs = pyo.Set(
+        dimen=2, initialize=on_time(zip(tails.tolist(), heads.tolist(), strict=True))
+    )
     model.slots = pyo.Set(initialize=sorted({*tails.tolist(), *heads.tolist()} - {0, dag.end}))
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.site_of = {slot: dag.network.site_id(dag.places[slot]) for slot in model.slots}
@@ -46,7 +49,7 @@ def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
 def _add_paths(model: Model, chargers: int) -> None:
     leaving: Arcs = defaultdict(list)
     entering: Arcs = defaultdict(list)
-    for arc in model.arcs:
+    for arc in on_time(model.arcs):
         leaving[arc[0]].append(arc)
         entering[arc[1]].append(arc)
 
@@ -67,7 +70,7 @@ def _add_paths(model: Model, chargers: int) -> None:
 
 def _add_coverage(model: Model, dag: SlotDag) -> None:
     meeting: Arcs = defaultdict(list)
-    for tail, head in model.arcs:
+    for tail, head in on_time(model.arcs):
         for sensor in dag.network.sensor_ids(dag.members[head] - dag.members[tail]):
             meeting[sensor].append((tail, head))
 

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from wrsnopt.core.arrays import distances
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Fraction
+from wrsnopt.milp.building import TimedModel
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork, open_network
@@ -27,7 +28,7 @@ class RoundsModelOptions(Options):
 def build(instance: ChargingRounds, options: RoundsModelOptions, run: Run) -> Model:
     network, count = RoundsNetwork(instance), len(instance.sensors)
     require_buildable(8 * count**3, "use the method search")
-    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model = TimedModel(instance.name or instance.problem)
     model.data = _Constants(network)
     model.sensors = pyo.Set(initialize=network.ids)
     model.positions = pyo.RangeSet(count)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
 from wrsnopt.problems.charging_schedule.algorithms.periods import (
@@ -39,14 +40,14 @@ def build(instance: ChargingSchedule, options: PeriodOptions, run: Run) -> Model
     while station in network.numbers:
         station += "_"
     places = dict(zip([station, *network.ids], [(0.0, 0.0), *network.places.tolist()], strict=True))
-    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model = TimedModel(instance.name or instance.problem)
     model.timing, model.station = periods, station
     model.sensors = pyo.Set(initialize=network.ids)
     model.places = pyo.Set(initialize=list(places))
     model.arcs = pyo.Set(dimen=2, initialize=list(itertools.permutations(places, 2)))
     model.vehicles, model.periods = pyo.RangeSet(periods.vehicles), pyo.RangeSet(periods.count)
     model.shifts = model.vehicles * model.periods
-    model.seconds = {(a, b): math.dist(places[a], places[b]) for a, b in model.arcs}
+    model.seconds = {(a, b): math.dist(places[a], places[b]) for a, b in on_time(model.arcs)}
     model.drives = pyo.Var(model.arcs, model.shifts, domain=pyo.Binary)
     model.visits = pyo.Var(model.places, model.shifts, domain=pyo.Binary)
     model.delivered = pyo.Var(model.sensors, model.shifts, domain=pyo.NonNegativeReals)

@@ -6,6 +6,7 @@ from typing import Literal
 import pyomo.environ as pyo
 
 from wrsnopt.core.text import counted
+from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Fidelity, Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions
@@ -32,7 +33,7 @@ def build(instance: DirectionalPlacement, options: DirectionalModelOptions, run:
     is_tightened = options.formulation == "tightened"
     rows = 1 + _MOST_LEVELS * is_tightened
     require_buildable(rows * shares.nnz, "use the method auto or search, or a larger epsilon")
-    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model = TimedModel(instance.name or instance.problem)
     model.all_candidates = candidates
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.candidates = pyo.Set(initialize=range(len(candidates)))
@@ -43,7 +44,7 @@ def build(instance: DirectionalPlacement, options: DirectionalModelOptions, run:
     model.gives = {
         sensor: dict(zip(columns, values, strict=True))
         for sensor, columns, values in zip(
-            model.sensors, by_sensor.rows, by_sensor.data, strict=True
+            on_time(model.sensors), by_sensor.rows, by_sensor.data, strict=True
         )
     }
     model.chargers = pyo.Var(model.candidates, domain=pyo.Integers, bounds=(0, instance.chargers))

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
+from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.source_placement.algorithms.covers import covers
@@ -18,8 +19,6 @@ from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfol
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
 from wrsnopt.runtime.run import Run
-
-_MOST_DEMANDS_PER_CEILING = 1e6
 
 
 class SourceModelOptions(Options):
@@ -38,7 +37,7 @@ def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> M
     is_tightened = options.formulation == "tightened"
     total = run.objective if is_tightened else None
 
-    model = pyo.ConcreteModel(instance.name or instance.problem)
+    model = TimedModel(instance.name or instance.problem)
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in needy])
     model.sites = pyo.Set(initialize=[site.id for site in instance.sites])
     _add_gains(model, gains)
@@ -50,7 +49,6 @@ def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> M
     if network:
         typical = min(network.unit, total or math.inf) if instance.walls else network.unit
         _declare_unit(model, typical)
-        model.has_doubtful_unit = bool(instance.walls) and typical * gains.max(axis=1).min() > 1e4
         if total:
             _add_covers(model, covers(network, total))
     return model
@@ -58,8 +56,8 @@ def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> M
 
 def _add_gains(model: Model, gains: Floats) -> None:
     model.gain = {
-        sensor: dict(zip(model.sites, row, strict=True))
-        for sensor, row in zip(model.sensors, gains.tolist(), strict=True)
+        sensor: dict(zip(model.sites, row.tolist(), strict=True))
+        for sensor, row in zip(on_time(model.sensors), gains, strict=True)
     }
 
 
@@ -173,27 +171,6 @@ def why_infeasible(instance: SourcePlacement) -> str:
     return lone_shortage(network) or joint_shortage(network, network.first_sites, proven=True)
 
 
-def doubt(model: Model) -> str | None:
-    """A binary within a solver's tolerance of 0 must not let through a whole demand's power."""
-    if getattr(model, "has_doubtful_unit", False):
-        return (
-            "behind these walls, the powers that may be needed span too many powers of ten. "
-            "Solvers misjudge such models, so nothing is proven; use the method exact"
-        )
-    near, ceilings = set(getattr(model, "near", ())), model.ceiling.extract_values()
-    for sensor, gains in model.gain.items():
-        for site, gain in gains.items():
-            if gain * ceilings[site] > _MOST_DEMANDS_PER_CEILING and (sensor, site) not in near:
-                remedy = (
-                    "the method exact" if near else "formulation=tightened, or the method exact"
-                )
-                return (
-                    f"sensor {sensor} needs under a millionth of the power that site {site} may have. "
-                    f"Solvers misjudge such models, so nothing is proven; use {remedy}"
-                )
-    return None
-
-
 FORMULATION = Formulation(
     SourceModelOptions,
     build,
@@ -201,6 +178,5 @@ FORMULATION = Formulation(
     get_plan,
     warm_start,
     why_infeasible,
-    doubt=doubt,
     left_out="If they call for more power than the demands do, raise model.ceiling",
 )

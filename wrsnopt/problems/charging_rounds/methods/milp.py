@@ -6,8 +6,9 @@ from pydantic import Field
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.record import Fraction
+from wrsnopt.milp.building import building
 from wrsnopt.milp.flatten import flatten
-from wrsnopt.milp.formulation import building, solve_and_record
+from wrsnopt.milp.formulation import solve_and_record
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.pyomo_types import Model
 from wrsnopt.milp.session import Session, try_solver
@@ -64,7 +65,7 @@ def _least_delay(model: Model, options: RoundsMilpOptions, run: Run) -> Session:
         flat.load(values)
         run.offer(rounds_model.get_plan(model))
 
-    session = Session(flat.program, flat.units, offer)
+    session = Session(flat.program, flat.units, offer, row_name=flat.row_name)
     session.only_proves = options.warm_start and run.plan is not None
     solve_and_record(session, run, options, start)
     run.count("solves")

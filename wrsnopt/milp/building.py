@@ -1,0 +1,75 @@
+"""Keeps the time limit while Pyomo builds and reads a model, which it does without a look at the clock."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any, TypeVar
+
+import pyomo.environ as pyo
+
+from wrsnopt.runtime.budget import Budget
+
+Item = TypeVar("Item")
+
+_budget: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def building(run: Budget) -> Iterator[None]:
+    """Inside, a `TimedModel` and `on_time` raise `Stopped` when the run's time is up."""
+
+    def while_running(_: logging.LogRecord) -> bool:
+        """Pyomo logs an error when a build is cut short, though nothing is wrong."""
+        return not run.expired
+
+    logger, outer = logging.getLogger("pyomo.core"), _budget.set(run)
+    logger.addFilter(while_running)
+    try:
+        with run.phase("build"):
+            run.stop_if_expired()
+            yield
+    finally:
+        logger.removeFilter(while_running)
+        _budget.reset(outer)
+
+
+def on_time(items: Iterable[Item]) -> Iterator[Item]:
+    """For a long loop in a build."""
+    for item in items:
+        _stop_if_expired()
+        yield item
+
+
+def _stop_if_expired() -> None:
+    if budget := _budget.get():
+        budget.stop_if_expired()
+
+
+class TimedModel(pyo.ConcreteModel):
+    """Looks at the clock before each component, and before each row that is made or read."""
+
+    def add_component(self, name: str, component: Any) -> None:
+        _stop_if_expired()
+        super().add_component(name, component)
+
+    def component_data_objects(self, *arguments: Any, **options: Any) -> Iterator[Any]:
+        return on_time(super().component_data_objects(*arguments, **options))
+
+    def __getattr__(self, name: str) -> Any:
+        found = super().__getattr__(name)
+        if name not in ("Constraint", "Expression") or _budget.get() is None:
+            return found
+        return lambda *sets, **options: (
+            lambda rule: found(*sets, **options)(_timed(rule) if sets else rule)
+        )
+
+
+def _timed(rule: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(rule)
+    def timed_rule(model: Any, *index: Any) -> Any:
+        _stop_if_expired()
+        return rule(model, *index)
+
+    return timed_rule
