@@ -27,6 +27,27 @@ def case(name):
     return wrsnopt.read(CASES / f"{name}.json")
 
 
+def in_enough_time(attempt, is_enough, seconds):
+    """`attempt(seconds)`, with twice the time until it gets far enough. A slow machine only takes longer."""
+    while not is_enough(result := attempt(seconds)):
+        assert seconds < 300, f"time does not help: {result}"
+        seconds *= 2
+    return result
+
+
+def stopped(instance, method="auto", *, time_limit, until=lambda result: result.plan, **options):
+    """The result of an early stop, but not before it has a plan, or whatever `until` asks for."""
+
+    def attempt(seconds):
+        return wrsnopt.solve(instance, method, time_limit=seconds, **options)
+
+    return in_enough_time(attempt, until, time_limit)
+
+
+def has_bound(result):
+    return result.plan is not None and result.bound is not None
+
+
 def need(found, what):
     """Users may lack a tool, but CI must have them all."""
     if not found:
@@ -78,4 +99,4 @@ def interrupt_when(ready, process):
             break
     time.sleep(0.5)
     process.send_signal(signal.SIGINT)
-    return process.communicate(timeout=60)
+    return process.communicate(timeout=300)

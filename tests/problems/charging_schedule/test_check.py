@@ -85,3 +85,8 @@ def test_the_measures_are_in_the_details_and_the_summary():
 def test_senseless_instances_are_refused(fields, words):
     with pytest.raises(wrsnopt.InputError, match=words):
         wrsnopt.read(LINE | fields)
+
+
+def test_what_a_full_battery_wastes_is_sent_but_not_stored():
+    (row,) = verdict(trip(start=50, stay=40)).sensors
+    assert (row["received"], row["stored"]) == (400, pytest.approx(50 + 40))

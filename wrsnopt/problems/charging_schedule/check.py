@@ -8,19 +8,20 @@ from typing import Any, NamedTuple
 from wrsnopt.core.text import counted, duration
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.problems.charging_schedule.instance import (
+    FREE_OUTAGE,
     ChargingSchedule,
     Round,
     SchedulePlan,
     ScheduleSensor,
 )
 
-_ROUNDING = 1e-14
 MEASURES = {
     "lifetime": "lifetime (s)",
     "sensors_off": "sensors that went off",
     "seconds_off": "seconds off",
     "distance": "distance (m)",
     "delivered": "delivered (J)",
+    "stored": "stored (J)",
     "energy_left": "energy left (J)",
 }
 
@@ -41,6 +42,7 @@ def sensor_rows(instance: ChargingSchedule, plan: SchedulePlan) -> list[SensorRo
             "energy_at_end": instance.battery_min + battery.levels[-1],
             "first_off": battery.first_off,
             "seconds_off": battery.seconds_off,
+            "stored": battery.stored,
         }
         for name, battery in ScheduleReplay(instance, plan).batteries.items()
     ]
@@ -57,6 +59,7 @@ def describe(instance: ChargingSchedule, plan: SchedulePlan) -> dict[str, Any]:
         "seconds_off": math.fsum(b.seconds_off for b in batteries),
         "distance": math.fsum(trip.metres for trip in replay.rounds),
         "delivered": math.fsum(b.received for b in batteries),
+        "stored": math.fsum(b.stored for b in batteries),
         "energy_left": math.fsum(instance.battery_min + b.levels[-1] for b in batteries),
     }
     if outages:
@@ -70,7 +73,7 @@ def describe(instance: ChargingSchedule, plan: SchedulePlan) -> dict[str, Any]:
         life = f"no sensor goes off: the lifetime is the whole {duration(instance.horizon)}"
     energies = (
         f"distance {found['distance']:,.1f} m, {found['delivered']:,.0f} J delivered, "
-        f"{found['energy_left']:,.0f} J left in the sensors"
+        f"of which {found['stored']:,.0f} J stored, {found['energy_left']:,.0f} J left in the sensors"
     )
     return found | {"note": f"{life}\n{energies}"}
 
@@ -95,20 +98,22 @@ class Battery:
     ) -> None:
         self.stays, self.times, self.levels = stays, [0.0], [level]
         self.received = instance.charge_power * math.fsum(stay for _, stay in stays)
+        """The joules that the vehicles sent, also those that a full battery wasted."""
+        self.stored = self.received
         self.outages: list[tuple[float, float]] = []
         top = instance.battery_max - instance.battery_min
         gain = instance.charge_power - sensor.drain
         for start, stay in [*stays, (instance.horizon, 0.0)]:
             now = self.times[-1]
-            if (empty_at := now + level / sensor.drain) < start:
+            if (empty_at := now + level / sensor.drain) < start - FREE_OUTAGE * instance.horizon:
                 self.outages.append((empty_at, start))
                 self._note(empty_at, 0.0)
             level = self._note(start, max(0.0, level - sensor.drain * (start - now)))
-            if level + gain * stay > top:
+            if (wasted := level + gain * stay - top) > 0:
+                self.stored -= wasted
                 self._note(start + max(0.0, top - level) / gain, top)
             level = self._note(start + stay, min(top, level + gain * stay))
-        total = math.fsum(end - begin for begin, end in self.outages)
-        self.exact_seconds_off = total if total > _ROUNDING * instance.horizon else 0.0
+        self.exact_seconds_off = math.fsum(end - begin for begin, end in self.outages)
         self.tolerance = TOLERANCE * instance.battery_max / sensor.drain
         is_off = self.exact_seconds_off > self.tolerance
         self.seconds_off = self.exact_seconds_off if is_off else 0.0

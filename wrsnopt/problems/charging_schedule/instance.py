@@ -9,6 +9,9 @@ from wrsnopt.core.instance import Instance, Place, Point, SomeNamed
 from wrsnopt.core.record import Coordinate, Count, Id, NonNegative, Number, Positive, Record, Whole
 from wrsnopt.core.text import counted, named
 
+FREE_OUTAGE = 1e-13
+"""Of the horizon. An outage this short is rounding, and costs nothing at any price."""
+
 
 class ScheduleSensor(Place):
     drain: Positive

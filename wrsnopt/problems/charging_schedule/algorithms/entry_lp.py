@@ -19,12 +19,20 @@ from wrsnopt.runtime.pacing import Pace, Task
 
 _FIRST_NEIGHBOURS = 6
 _FLEET_ROWS = 4
+_COST_RANGE = 1e4
+"""The cost of a lost battery is cut to this many of the LP's units. A simplex cannot weigh more."""
+
+
+def rounding_error(terms: int) -> float:
+    """Of a sum of so many products, as a share of the sum of their sizes (Higham's γ, with room to spare)."""
+    return (terms + 8) * float(np.finfo(float).eps)
 
 
 class EntryLp:
     """Without outages it minimises the seconds of driving, and with them the cost in joules.
 
-    Any set of sensors gives a bound, because a plan for more of them can only be longer.
+    Any set of sensors gives a bound, because a plan for more of them can only be longer. So does
+    any lower price of outages, because no plan costs more at a lower price.
     """
 
     def __init__(self, instance: ChargingSchedule, sensors: Ints) -> None:
@@ -45,10 +53,9 @@ class EntryLp:
         places = np.vstack([network.places[sensors], np.zeros(2)])
         self.legs, size = distances(places, places), len(places)
         self._second_cost = instance.travel_power if may_lose else 1.0
-        losing = battery * np.append(network.outage_prices[sensors], 0.0)
-        self._unit = max(self._second_cost * self.legs.max(), 1e-4 * losing.max()) or 1.0
+        self._true_costs = battery * np.append(network.outage_prices[sensors], np.zeros(size + 1))
+        self._unit = self._second_cost * self.legs.max() or self._true_costs.max() or 1.0
         """Costs are divided by this, so that they are near 1."""
-        self._slack_costs = np.append(losing, np.zeros(size)) / self._unit
         lateness = np.append(network.lost_at_first[sensors], 0.0) / battery
         self._lower = np.append(may_lose * np.minimum(lateness, self.demands.needs), np.zeros(size))
         self._upper = np.append(
@@ -63,6 +70,25 @@ class EntryLp:
         self._highs.addCols(2 * size, self._slack_costs, self._lower, self._upper, 0, [], [], [])
         self._add_rows(self._fleet_least, sparse.csr_array(self._fleet_slacks))
         self.add_edges(self._first_edges())
+
+    @property
+    def _slack_costs(self) -> Floats:
+        return np.minimum(self._true_costs / self._unit, _COST_RANGE)
+
+    @property
+    def _sure_cost(self) -> float:
+        """What the cut prices leave out, of the losses that no plan can avoid."""
+        return float(np.maximum(0.0, self._true_costs - _COST_RANGE * self._unit) @ self._lower)
+
+    def raise_prices(self) -> bool:
+        """If the LP's solution gains by a price that was cut, take a larger unit. Call it after `solving`."""
+        is_cut = self._true_costs > _COST_RANGE * self._unit * (1 + 1e-9)
+        if not (is_gaining := is_cut & (self.slacks > self._lower + 1e-9)).any():
+            return False
+        self._unit = min(100 * self._unit, self._true_costs[is_gaining].max() / _COST_RANGE)
+        costs = np.append(self._slack_costs, self._edge_costs(self.edges))
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        return True
 
     def _set_fleet_rows(self) -> None:
         """Each is: slacks + a·(seconds of driving) + b·(rounds) ≥ least."""
@@ -151,29 +177,51 @@ class EntryLp:
         self._price(np.nan_to_num(np.maximum(0.0, solution.row_dual)))
 
     def _price(self, duals: Floats) -> None:
-        """Any prices of the rows give a bound, so it does not rest on the solver's accuracy."""
+        """A safe bound (Neumaier and Shcherbina): any duals give one, and all rounding counts against it."""
         fleet, priced = duals[:_FLEET_ROWS], np.flatnonzero(duals[_FLEET_ROWS:])
         cuts, prices = [self.cuts[k] for k in priced], duals[_FLEET_ROWS:][priced]
-        size = len(self.legs)
+        size, every = len(self.legs), np.append(fleet, prices)
+        error = rounding_error(len(every) + 2 * size)
         inside = np.array([cut.inside for cut in cuts], dtype=float).reshape(-1, size)
-        slacks = np.array([cut.slacks for cut in cuts]).reshape(-1, 2 * size)
-        reduced = self._slack_costs - fleet @ self._fleet_slacks - prices @ slacks
-        value = fleet @ self._fleet_least + prices @ np.array([cut.least for cut in cuts])
-        value += np.minimum(reduced * self._lower, reduced * self._upper).sum()
+        slacks = np.vstack([self._fleet_slacks, *(cut.slacks for cut in cuts)])
+        least = np.append(self._fleet_least, [cut.least for cut in cuts])
+        reduced = self._slack_costs * (1 - error) - every @ (slacks + error * abs(slacks))
+        terms = np.append(every * least, np.minimum(reduced * self._lower, reduced * self._upper))
+        value = float(terms.sum() - error * abs(terms).sum()) * self._unit
         per_second, per_round = fleet @ self._fleet_rates
         ends = prices @ inside + per_round * (np.arange(size) == size - 1)
         earnings = (
             (ends[:, None] + ends) / 2 - (inside.T * prices) @ inside + per_second * self.legs
         )
-        costs = self._second_cost * self.legs / self._unit - earnings
+        sizes = prices @ inside + fleet @ abs(self._fleet_rates[:, 1])
+        earnings += error * (sizes[:, None] + sizes + abs(per_second) * self.legs)
+        costs = self._second_cost * self.legs * (1 - error) - earnings * self._unit
         np.fill_diagonal(costs, 0.0)
-        self.reduced_costs, self.dual_value = costs * self._unit, float(value) * self._unit
-        # An edge that earns too much can gain at most this for each second that it is driven.
-        gain = (np.maximum(0.0, -costs - 1e-11) / np.maximum(self.legs, 1e-300)).max() * self._unit
-        all_the_time = self._instance.vehicles * self._instance.horizon
-        self.bound = self.dual_value - gain * all_the_time
-        if self._second_cost:
-            self.bound = max(self.bound, self.dual_value / (1 + gain / self._second_cost))
+        self.reduced_costs, self.dual_value = costs, value + self._sure_cost
+        self.bound = self._repaired(value, least[_FLEET_ROWS:].max(initial=1.0)) + self._sure_cost
+
+    def _repaired(self, value: float, most_entries: float) -> float:
+        """The dual value, less all that the edges with a negative reduced cost could earn.
+
+        A long edge earns at most some rate for each second, and the fleet has only so many. A short
+        edge need not be driven more often than satisfies, alone, every row that it helps. No row
+        counts fewer drives against a plan, so any plan can be cut down to that.
+        """
+        pairs = np.argwhere(np.triu(self.reduced_costs < 0))
+        deficits, legs = -self.reduced_costs[*pairs.T], self.legs[*pairs.T]
+        seconds = self._instance.vehicles * (self._instance.horizon + TOLERANCE)
+        most_rounds = (self._fleet_least[2:] - self._fleet_rates[2:, 0] * seconds).max()
+        is_to_station = pairs[:, 1] == len(self.legs) - 1
+        drives = 2 * np.ceil(np.maximum(most_entries, is_to_station * most_rounds))
+        bounds = []
+        for short in np.array([0.0, 1e-3, 1.0]) * self.legs.max():
+            is_long = legs > short
+            left = value - deficits[~is_long] @ drives[~is_long]
+            rate = (deficits[is_long] / legs[is_long]).max(initial=0.0)
+            bounds.append(left - rate * seconds)
+            if self._second_cost:
+                bounds.append(min(left, left / (1 + rate / self._second_cost)))
+        return float(max(bounds))
 
     def paying_edges(self) -> Ints:
         """For each place, the new edges that would lower the LP's value most."""
@@ -211,4 +259,5 @@ class EntryLp:
             lower=np.append(self._lower, np.zeros(count + size)),
             upper=np.append(self._upper, np.full(count + size, np.inf)),
             integer=np.arange(3 * size + count) >= 2 * size,
+            offset=self._sure_cost,
         )

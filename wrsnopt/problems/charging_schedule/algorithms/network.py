@@ -8,12 +8,16 @@ from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.problems.charging_schedule.instance import FREE_OUTAGE, ChargingSchedule
 
 MOST_SENSORS = 20_000
 MOST_STOPS = 200_000
 LONGEST_HORIZON = 1e9
 """Beyond it, a double cannot hold a time to the checker's microsecond."""
+_FREE_OUTAGES = 10
+"""Bounds allow each sensor this many outages that are short enough to be free."""
+_RANGE_SLACK = 1e-9
+"""Relative. A round that takes exactly `travel_energy` must not be lost to rounding."""
 
 
 class ScheduleNetwork:
@@ -39,19 +43,22 @@ class ScheduleNetwork:
             0.0, self.needs - (TOLERANCE * used if instance.repeats else self.allowance)
         )
         """What even a plan that uses the checker's tolerance gives."""
+        unpaid = _FREE_OUTAGES * FREE_OUTAGE * used
         self.bounded_needs = (
-            self.needs
+            np.maximum(0.0, self.needs - unpaid)
             if instance.outage_cost is not None
             else np.maximum(0.0, self.sure_needs - instance.repeats * self.allowance)
         )
         """What a bound may count on to reach the battery, and not be wasted."""
         self.outage_prices = (instance.outage_cost or 0.0) * self.weights / self.drains
         """The cost of each joule that a sensor goes without."""
-        self.lost_at_first = np.maximum(0.0, self.drains * (self.ways - TOLERANCE) - self.levels)
+        self.lost_at_first = np.maximum(
+            0.0, self.drains * (self.ways - TOLERANCE) - self.levels - unpaid
+        )
         """The joules that it goes without until a vehicle can be there."""
         self.end = instance.horizon - (instance.refill_time if instance.repeats else 0.0)
         """When the vehicles must be back."""
-        self.travel_limit = instance.travel_energy or math.inf
+        self.travel_limit = (instance.travel_energy or math.inf) * (1 + _RANGE_SLACK)
         self.charge_limit = instance.charge_energy or math.inf
         self.total_limit = instance.total_energy or math.inf
         self._travel_power, self._charge_power = instance.travel_power, instance.charge_power

@@ -7,7 +7,10 @@ from wrsnopt.problems.charging_schedule.algorithms import dispatch
 from wrsnopt.problems.charging_schedule.algorithms.annealing import ScheduleSearch
 from wrsnopt.problems.charging_schedule.algorithms.network import require_plannable
 from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation, plain_bound
-from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
+from wrsnopt.problems.charging_schedule.algorithms.shortage import (
+    only_just_out_of_reach,
+    why_impossible,
+)
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.check import check
 from wrsnopt.problems.charging_schedule.evaluator import Simulator
@@ -28,6 +31,9 @@ def search_and_bound(
         return
     require_plannable(instance)
     run.prove_bound(plain_bound(instance))
+    if reason := only_just_out_of_reach(instance):
+        run.explain(reason)
+        return
     timetables, start = Timetables(instance), run.plan
     if instance.outage_cost is not None or not timetables.data.sensors:
         run.offer(SchedulePlan(rounds=()))

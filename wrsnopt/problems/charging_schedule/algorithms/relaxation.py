@@ -7,7 +7,7 @@ from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session
 from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
-from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp
+from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp, rounding_error
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
@@ -33,19 +33,17 @@ def plain_bound(instance: ChargingSchedule) -> float:
         rounds = np.ceil(np.cumsum(needs[inwards]) / loads[inwards])
         widths = -np.diff(network.ways[inwards], append=0.0)
         return 2 * instance.travel_power * float(np.maximum.accumulate(rounds) @ widths)
-    reached = loads > 0
+    reached, prices = loads > 0, network.outage_prices
     carrying = 2 * network.ways[reached] / loads[reached]
-    seconds = carrying + 1 / instance.charge_power
-    savings = np.maximum(0.0, network.outage_prices[reached] - instance.travel_power * carrying)
-    # The fleet's time goes to the joules that save the most for each second.
-    order = np.argsort(-savings / seconds)
-    wanted = (needs[reached] * seconds)[order]
-    given = np.clip(
-        instance.vehicles * (instance.horizon + TOLERANCE) - np.cumsum(wanted) + wanted, 0, wanted
-    )
-    return max(
-        0.0, float((1 - 1e-12) * network.outage_prices @ needs - (savings / seconds)[order] @ given)
-    )
+    seconds, driving = carrying + 1 / instance.charge_power, instance.travel_power * carrying
+    # Lagrangian relaxation of the fleet's time, at the multiplier of a fractional knapsack.
+    savings = np.maximum(0.0, prices[reached] - driving) / seconds
+    order, time = np.argsort(-savings), instance.vehicles * (instance.horizon + TOLERANCE)
+    fitting = np.searchsorted(np.cumsum((needs[reached] * seconds)[order]), time)
+    per_second = np.append(savings[order], 0.0)[fitting]
+    costs = prices.copy()
+    costs[reached] = np.minimum(prices[reached], driving + per_second * seconds)
+    return max(0.0, float(costs @ needs * (1 - rounding_error(len(needs))) - per_second * time))
 
 
 class Relaxation:
@@ -56,7 +54,7 @@ class Relaxation:
         network = network_of(instance)
         is_reached = network.load_after(2 * network.ways, TOLERANCE) > 0
         is_needy = network.bounded_needs > 0
-        self._lost_anyway = float(network.outage_prices @ (network.needs * ~is_reached))
+        self._lost_anyway = float(network.outage_prices @ (network.bounded_needs * ~is_reached))
         sensors = np.flatnonzero(is_needy & is_reached)
         work = np.ceil(network.bounded_needs[sensors] / network.capacity) * network.ways[sensors]
         self._sensors = np.sort(sensors[np.argsort(-work, kind="stable")[:_MOST_PLACES]])
@@ -76,11 +74,15 @@ class Relaxation:
             yield from self._separating(CutSearch(lp.demands, lp.edges, lp.drives, lp.slacks), cuts)
             edges = lp.paying_edges()
             if not (cuts or len(edges)):
+                if lp.raise_prices():
+                    continue
                 break
             # Loose cuts go only after progress, so that the same ones cannot come and go for ever.
             if lp.bound > best * (1 + 1e-5):
                 best, stalls = lp.bound, 0
                 lp.drop_loose_cuts()
+            elif lp.raise_prices():
+                continue
             stalls += not len(edges)
             lp.add_edges(edges)
             lp.add_cuts(cuts)

@@ -20,11 +20,18 @@ def why_impossible(instance: ChargingSchedule, driving: float = 0.0) -> str | No
     network = network_of(instance)
     needy = np.flatnonzero(network.sure_needs > 0)
     return (
-        _out_of_reach(instance, network, needy)
+        _out_of_reach(instance, network, needy, TOLERANCE)
         or _too_late(instance, network, needy)
         or _too_hungry(instance, network, driving)
         or _too_many_at_once(instance, network, needy)
     )
+
+
+def only_just_out_of_reach(instance: ChargingSchedule) -> str | None:
+    """No proof: a round that uses the checker's tolerance might still get there."""
+    network = network_of(instance)
+    needy = np.flatnonzero(network.sure_needs > 0)
+    return _out_of_reach(instance, network, needy, 0.0) if instance.outage_cost is None else None
 
 
 def _remedy(instance: ChargingSchedule, *ways: str) -> str:
@@ -37,8 +44,10 @@ def _sensors(network: ScheduleNetwork, numbers: Ints) -> str:
     return named("sensor", (network.ids[number] for number in numbers))
 
 
-def _out_of_reach(instance: ChargingSchedule, network: ScheduleNetwork, needy: Ints) -> str | None:
-    far = needy[network.load_after(2 * network.ways[needy], TOLERANCE) <= 0]
+def _out_of_reach(
+    instance: ChargingSchedule, network: ScheduleNetwork, needy: Ints, slack: float
+) -> str | None:
+    far = needy[network.load_after(2 * network.ways[needy], slack) <= 0]
     if not len(far):
         return None
     seconds = 2 * network.ways[far].max()

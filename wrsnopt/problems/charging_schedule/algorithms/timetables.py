@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Ints
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.charging_schedule.instance import FREE_OUTAGE, ChargingSchedule, SchedulePlan
 from wrsnopt.problems.charging_schedule.kernels.data import ScheduleData
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
     NODE,
@@ -42,6 +42,7 @@ class Timetables:
         drains, places, horizon = network.drains[served], network.places[served], instance.horizon
         lives, shares = network.capacity / drains, drains / instance.charge_power
         longest_way = 2 * network.ways[served].max(initial=0.0) + 1e-9 * horizon
+        negligible = 1e-9 * np.minimum(lives, horizon)
         if instance.outage_cost is None:
             covers = np.minimum(lives, network.loads[served] / drains)
             prices = _PENALTY * np.maximum(shares, longest_way / np.minimum(covers, horizon))
@@ -50,6 +51,7 @@ class Timetables:
             # Where driving is free, it still takes time.
             least = 1e-6 * (costs * network.needs[served] / drains).sum() / horizon
             prices = costs / (instance.travel_power or least)
+            negligible = np.minimum(negligible, 1e-4 * longest_way / prices)
         # Idle vehicles only slow the search.
         useful = int(min(network.least_stops, _SPARE_VEHICLES + 2 * shares.sum()))
         count = min(len(served), _NEIGHBOURS)
@@ -66,7 +68,7 @@ class Timetables:
             lives=np.where(instance.repeats & (lives >= horizon), 4 * lives, lives),
             first_lives=network.levels[served] / drains,
             shares=shares,
-            negligible=np.maximum(1e-9 * np.minimum(lives, horizon), 1e-13 * horizon),
+            negligible=np.maximum(negligible, FREE_OUTAGE * horizon),
             prices=prices,
             fine=_PENALTY * longest_way if instance.outage_cost is None else 0.0,
             most_driving=network.travel_limit / instance.travel_power

@@ -4,6 +4,7 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, distances, positions
 from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.core.walls import wall_segments
 from wrsnopt.problems.source_placement.instance import SourcePlacement
 from wrsnopt.problems.source_placement.kernels.shadows import Shadows, darken_rows
@@ -12,6 +13,8 @@ MOST_SHORTFALL = 9e-7
 """Of a demand. It is just inside the checker's tolerance."""
 
 _MOST_PAIRS = 1_000_000
+_ROUNDING = 1e-13
+"""Of a demand. The checker's sum of the powers may be this much below ours."""
 
 
 def new_shadows(walls: Floats, own: Floats, across: Floats, own_transmits: bool) -> Shadows:
@@ -48,7 +51,11 @@ def harvest_per_watt(instance: SourcePlacement, sensors: Floats, senders: Floats
 
 @once_per_instance
 def needs(instance: SourcePlacement) -> Floats:
-    """The watts of each demand that the installed sources leave."""
+    """The watts of each demand that the installed sources leave.
+
+    The checker's tolerance is on the whole demand, so it can be most of a small rest. Where they
+    meet over half of a demand, the need is lowered until that tolerance is twice its own.
+    """
     demands = np.array([sensor.demand for sensor in instance.sensors])
     if not instance.installed:
         return demands
@@ -56,4 +63,5 @@ def needs(instance: SourcePlacement) -> Floats:
     rows = np.array([(source.x, source.y, source.power) for source in instance.installed])
     for some in np.array_split(rows, min(len(rows), 1 + len(rows) * len(sensors) // _MOST_PAIRS)):
         left -= harvest_per_watt(instance, sensors, some[:, :2]) @ some[:, 2]
-    return np.where(left > MOST_SHORTFALL * demands, left, 0.0)
+    tolerated = (TOLERANCE - _ROUNDING) * np.maximum(0.0, demands - 2 * left)
+    return np.maximum(0.0, left - tolerated)

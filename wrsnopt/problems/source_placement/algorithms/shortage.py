@@ -10,6 +10,8 @@ from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 
 _MOST_ADDED = 200
 _MOST_PAIRS = 4_000_000
+_HOPELESS = 1 - 4 * TOLERANCE
+"""Of a need. The checker forgives up to two tolerances of it, and one more on `max_power`."""
 
 
 def lone_shortage(network: SourceNetwork) -> str | None:
@@ -22,11 +24,11 @@ def lone_shortage(network: SourceNetwork) -> str | None:
     for some in np.array_split(doubtful, 1 + len(doubtful) * network.sources // _MOST_PAIRS):
         if len(some) and len(network.walls) and len(doubtful) * len(network.sites) <= _MOST_PAIRS:
             strongest = np.sort(network.gains_of(some), axis=1)[:, -network.sources :]
-            hopeless += some[network.cap * strongest.sum(axis=1) < 1 - 2 * TOLERANCE].tolist()
+            hopeless += some[network.cap * strongest.sum(axis=1) < _HOPELESS].tolist()
         elif len(some):
             spans = nearest(network.site_tree, network.sensors[some], network.sources)[0]
             most = network.cap * network.strengths[some] * ((spans + network.beta) ** -2).sum(1)
-            hopeless += some[most < 1 - 2 * TOLERANCE].tolist()
+            hopeless += some[most < _HOPELESS].tolist()
     if not hopeless:
         return None
     which = "best" if len(network.walls) else "nearest"
@@ -44,7 +46,7 @@ def joint_shortage(network: SourceNetwork, sites: Ints, proven: bool) -> str:
     lead = "no placement meets every demand" if proven else "no placement tried meets every demand"
     return (
         f"{lead} within max_power. In the best attempt, {_sensors(network, short)} fell short. "
-        + ("" if proven else "The method auto looks further. ")
+        + ("" if proven else "That is no proof. ")
         + _remedy(network, sites)
     )
 
