@@ -40,12 +40,12 @@ def test_the_plans_csv_is_read_back(name, projection, tmp_path):
 
 def test_awkward_ids_and_an_empty_plan_in_csv(tmp_path):
     instance, file = case("source-10x20"), tmp_path / "plan.csv"
-    ids = ["=1+1", "007", "站 3", "a,b"]
+    ids = ["=1+1", "007", "站 3", "a,b", "'=x", "''+x", "'x"]
     instance = instance.replace(
-        sites=[s.replace(id=k) for s, k in zip(instance.sites, ids, strict=False)], sources=4
+        sites=[s.replace(id=k) for s, k in zip(instance.sites, ids, strict=False)], sources=7
     )
     wrsnopt.export_plan(instance, {"sources": [{"site": k, "power": 9.0} for k in ids]}, file)
-    assert value(wrsnopt.check(instance, file)) == 36
+    assert value(wrsnopt.check(instance, file)) == 63
     wrsnopt.export_plan(case("path-15"), {"stops": []}, file)
     assert value(wrsnopt.check(case("path-15"), file)) == 0
 

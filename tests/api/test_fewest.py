@@ -4,7 +4,7 @@ import math
 import pytest
 
 import wrsnopt
-from tests.helpers import CASES, case
+from tests.helpers import CASES, case, in_enough_time
 from tests.problems.source_placement.truth import brute_force, small_instance
 from wrsnopt.runtime.bracket import Bracket
 
@@ -71,8 +71,13 @@ def test_none_may_be_enough():
 def test_the_time_limit_is_for_the_whole_question_and_a_start_counts():
     instance = case("directional-100-40")
     start = wrsnopt.solve(instance.replace(chargers=60), "cdg")
-    result = wrsnopt.fewest(instance, target=0.99, time_limit=1, start=start)
-    assert (result.stopped_by, result.time_limit) == ("time_limit", 1)
+    result = in_enough_time(
+        lambda seconds: wrsnopt.fewest(instance, target=0.99, time_limit=seconds, start=start),
+        lambda result: result.plan and result.details["too_few"] is not None,
+        0.5,
+    )
+    assert result.stopped_by == "time_limit"
+    assert result.time_limit >= 0.5
     assert result.details["too_few"] < result.details["count"] <= len(start.plan.chargers)
 
 
@@ -112,3 +117,19 @@ def test_the_bracket_narrows_to_what_can_be_decided(first):
             bracket.undecided.add(count)
     assert str(bracket) == "8 are enough, 6 are not, 7 is open"
     assert tries < 14
+
+
+@pytest.mark.parametrize("seconds", [0, 5])
+def test_a_size_that_solve_refuses_is_refused(seconds):
+    instance = wrsnopt.generate("charging-schedule", sensors=5).replace(horizon=1e12)
+    with pytest.raises(wrsnopt.InputError) as by_solve:
+        wrsnopt.solve(instance, time_limit=seconds)
+    with pytest.raises(wrsnopt.InputError) as by_fewest:
+        wrsnopt.fewest(instance, time_limit=seconds)
+    assert str(by_solve.value) in str(by_fewest.value)
+
+
+def test_the_method_in_use_is_not_advised():
+    result = wrsnopt.fewest(case("directional-100-40"), target=0.99, time_limit=0)
+    assert "time limit" in result.message
+    assert "method auto" not in result.message

@@ -161,3 +161,17 @@ def test_help_loads_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "wrsnopt", "--help"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert not [name for name in ("numpy", "numba", "pyomo", "highspy") if f" {name}\n" in imports]
+
+
+def test_an_output_that_fails_does_not_cost_the_others(cli, monkeypatch):
+    write = wrsnopt.Result.write
+
+    def write_with_a_full_disk(result, path):
+        if path.name == "first.json":
+            raise wrsnopt.InputError("first.json: the disk is full")
+        write(result, path)
+
+    monkeypatch.setattr(wrsnopt.Result, "write", write_with_a_full_disk)
+    answer = cli("solve", "source-10", "-o", "first.json", "-o", "second.json")
+    assert (answer.status, "disk is full" in answer.err) == (2, True)
+    assert wrsnopt.read_result("second.json").status == "optimal"

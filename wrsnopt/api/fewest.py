@@ -133,7 +133,8 @@ class _Question:
             bracket.undecided.clear()
             wants_time = False
             while count := bracket.next_count():
-                if budget.expired:
+                # The first try is always made, so that what `solve` refuses is refused here too.
+                if budget.expired and self._tries:
                     budget.timed_out = True
                     return
                 wants_time |= self._try(count, seconds)
@@ -165,7 +166,7 @@ class _Question:
         def work() -> Any:
             if start is not None:
                 run.offer(start)
-            is_wanted = count and seconds and not self._budget.interrupted
+            is_wanted = count and (seconds or not self._tries) and not self._budget.interrupted
             return self._method.function(instance, self._options, run) if is_wanted else None
 
         self._tries.append(result := execute(run, work, self._method.name, self._options.to_dict()))
@@ -199,10 +200,18 @@ class _Question:
             run.prove_infeasible(f"no number of {what} {goal}. With {bracket.most:,}: {why}")
         else:
             known = f"{bracket}. " if str(bracket) else ""
-            run.explain(
-                f"no number of {what} was found that {goal}. {known}Raise the time limit, or use the method auto"
-            )
+            run.explain(f"no number of {what} was found that {goal}. {known}{self._advice()}")
         return execute(run, lambda: None, self._method.name, self._options.to_dict())
+
+    def _advice(self) -> str:
+        last = self._tries[-1] if self._tries else None
+        ways = ["raise the time limit"] * (self._budget.timed_out or last is None)
+        ways += ["use the method auto"] * (self._method.name != "auto")
+        if not ways and last is not None:
+            return f"The last try ended {last.status}" + (
+                f": {last.message}" if last.message else ""
+            )
+        return ", or ".join(ways).capitalize()
 
     def _described(self, result: Result) -> Result:
         bracket, budget = self._bracket, self._budget

@@ -3,6 +3,8 @@
 import json
 import math
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -140,20 +142,33 @@ def _deliver(
 ) -> None:
     from wrsnopt.files.maps import is_map
 
-    try:
-        for output in outputs or ():
-            if not is_map(output):
-                result.write(output)
-            elif result.plan is not None:
-                wrsnopt.export_plan(parsed, result, output)
-    finally:
-        printing.result(result, as_json)
+    def write(output: Path) -> None:
+        if not is_map(output):
+            result.write(output)
+        elif result.plan is not None:
+            wrsnopt.export_plan(parsed, result, output)
+
+    steps: list[Callable[[], object]] = [partial(write, output) for output in outputs or ()]
+    steps.append(partial(printing.result, result, as_json))
     if plot:
-        wrsnopt.plot(parsed, result, plot)
+        steps.append(partial(wrsnopt.plot, parsed, result, plot))
+    _do_all(steps)
     if result.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
+
+
+def _do_all(steps: Sequence[Callable[[], object]]) -> None:
+    """A full disk must not cost the outputs that go elsewhere."""
+    failures = []
+    for step in steps:
+        try:
+            step()
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))
 
 
 @app.command()

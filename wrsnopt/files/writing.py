@@ -25,13 +25,13 @@ def write_csv(
 
 def without_guard(cell: str) -> str:
     """The text that was given to `write_csv`."""
-    return cell[1:] if cell.startswith("'") and _is_formula(cell[1:]) else cell
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell) else cell
 
 
 def _as_text(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _is_formula(cell) else cell
+    return f"'{cell}" if isinstance(cell, str) and _needs_guard(cell) else cell
 
 
-def _is_formula(text: str) -> bool:
-    """A spreadsheet would run such text."""
-    return text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))
+def _needs_guard(text: str) -> bool:
+    """A spreadsheet would run such text, or it looks as if it had a guard already."""
+    return text.lstrip("' ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))

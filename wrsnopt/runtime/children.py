@@ -36,13 +36,12 @@ class Child:
     """Runs `serve()` of a module. Whatever it prints goes to a log in memory."""
 
     def __init__(self, module: str, environment: Mapping[str, str] = {}) -> None:
-        paths = os.pathsep.join(filter(None, sys.path))
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {module} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env={**os.environ, **environment, "PYTHONPATH": paths},
+            env={**os.environ, **environment, "PYTHONPATH": import_path()},
             **_APART,
         )
         self.pid: int = self._process.pid
@@ -105,6 +104,11 @@ class Child:
         with self._process.stderr as stream, suppress(OSError):
             while chunk := os.read(stream.fileno(), 4096):
                 self._log.append(chunk)
+
+
+def import_path() -> str:
+    """The PYTHONPATH with which a child imports what this process does. Like Python, it skips what is no text."""
+    return os.pathsep.join(folder for folder in sys.path if folder and isinstance(folder, str))
 
 
 def kill_descendants(pid: int) -> None:

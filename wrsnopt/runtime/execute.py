@@ -83,7 +83,7 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
         timings=run.timings,
         details=run.details,
         trace=tuple(run.trace),
-        message=run.message or _default_message(run),
+        message=run.message or _default_message(run, method),
         plan=run.plan,
     )
 
@@ -95,11 +95,13 @@ def _stopped_by(run: Run) -> StoppedBy:
     return "time_limit" if run.timed_out and not settled else "finished"
 
 
-def _default_message(run: Run) -> str | None:
+def _default_message(run: Run, method: str) -> str | None:
     if run.plan is not None:
         return None
+    quicker = "" if method in ("search", "auto") else ", or try the method search"
+    stronger = "" if method == "auto" else "; try the method auto"
     return {
         "interrupt": "interrupted before a plan was found",
-        "time_limit": "no plan was found in time; raise the time limit, or try the method search",
-        "finished": "the method found no plan, and no proof that none exists; try the method auto",
+        "time_limit": f"no plan was found in time; raise the time limit{quicker}",
+        "finished": f"the method found no plan, and no proof that none exists{stronger}",
     }[_stopped_by(run)]

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from wrsnopt.core.errors import InputError
+from wrsnopt.runtime.children import import_path
 
 MOST_MEMORY = 2 * 2**30
 _SECONDS, _SECONDS_PER_MEGABYTE = 20, 2
@@ -30,7 +31,7 @@ def in_own_process(
             Path(folder, name).write_bytes(content)
         job = json.dumps([reader.__module__, reader.__name__, folder, *arguments])
         settings = {
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            "PYTHONPATH": import_path(),
             "OPENBLAS_NUM_THREADS": "1",
         }
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", job]
