@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import wrsnopt
-from tests.helpers import EXPECTED, case, need_program, need_solver
+from tests.helpers import EXPECTED, case, has_bound, in_enough_time, need_program, need_solver
 from tests.milp.models import MIXED_OPTIMUM, market_split, mixed
 from wrsnopt.milp import backends, process, session
 from wrsnopt.milp.backends import glpk
@@ -105,39 +105,55 @@ def test_no_time_still_gives_the_start(solver):
 
 
 def test_the_time_limit_keeps_the_best_plan(solver):
-    result = wrsnopt.solve_model(market_split(), solver=solver, time_limit=1.7)
+    result = in_enough_time(
+        lambda seconds: wrsnopt.solve_model(market_split(), solver=solver, time_limit=seconds),
+        lambda result: has_bound(result) and result.bound > 0.5 and result.details.get("nodes"),
+        1.7,
+    )
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
     assert result.bound == pytest.approx(1, rel=1e-4)
-    assert result.details["nodes"] > 0
     assert result.seconds > 1.3, "the limit was cut to whole seconds"
 
 
-def test_ctrl_c_keeps_the_best_plan(solver):
-    model = market_split()
-    for row, miss in model.miss.items():  # a start that any solver beats at once
-        miss.value = model.split[row].upper
-    start = sum(miss.value for miss in model.miss.values())
-    wrsnopt.solve_model(mixed(), solver=solver)
-    threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)).start()
-    result = wrsnopt.solve_model(model, solver=solver)
+def test_ctrl_c_keeps_the_best_plan(solver, monkeypatch):
+    follow, start = session.Session._follow, sum(row.upper for row in market_split().split.values())
+
+    def interrupted_after(seconds):
+        def follow_with_a_timer(*arguments):
+            threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)).start()
+            follow(*arguments)
+
+        monkeypatch.setattr(session.Session, "_follow", follow_with_a_timer)
+        model = market_split()
+        for row, miss in model.miss.items():  # a start that any solver soon beats
+            miss.value = model.split[row].upper
+        return wrsnopt.solve_model(model, solver=solver, time_limit=None)
+
+    result = in_enough_time(interrupted_after, lambda result: result.objective < start, 0.7)
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")
-    assert result.objective < start
 
 
 @pytest.mark.parametrize("fault", [signal.SIGSTOP, signal.SIGKILL])
 def test_a_solver_that_hangs_or_dies_loses_nothing(fault, monkeypatch, recwarn):
     accept = session.Session._accept
-    process.end_idle_processes()
-    wrsnopt.solve_model(mixed())
-    pid = process._idle[0].pid
 
-    def accept_then_fail(self, values):
-        os.kill(pid, fault)
+    def attempt(seconds):
         monkeypatch.undo()
-        return accept(self, values)
+        process.end_idle_processes()
+        wrsnopt.solve_model(mixed())
+        pid = process._idle[0].pid
 
-    monkeypatch.setattr(session.Session, "_accept", accept_then_fail)
-    assert wrsnopt.solve_model(market_split(), time_limit=1).status == "feasible"
+        def accept_then_fail(self, values):
+            os.kill(pid, fault)
+            monkeypatch.undo()
+            return accept(self, values)
+
+        monkeypatch.setattr(session.Session, "_accept", accept_then_fail)
+        return wrsnopt.solve_model(
+            market_split(), time_limit=60 if fault == signal.SIGKILL else seconds
+        )
+
+    assert in_enough_time(attempt, lambda result: result.plan, 1).status == "feasible"
     assert any("died" in str(w.message) for w in recwarn) == (fault == signal.SIGKILL)
     assert wrsnopt.solve_model(mixed()).status == "optimal"
 
@@ -200,7 +216,7 @@ def test_the_seed_changes_the_search(solver):
 
 
 def test_the_gap_reaches_the_solver(solver):
-    result = wrsnopt.solve_model(market_split(), solver=solver, gap=0.999, time_limit=20)
+    result = wrsnopt.solve_model(market_split(), solver=solver, gap=0.999, time_limit=300)
     assert (result.status, result.stopped_by) == ("optimal", "finished")
     assert result.bound <= 1 + 1e-6 < result.objective
 

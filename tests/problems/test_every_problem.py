@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import wrsnopt
-from tests.helpers import ROOT
+from tests.helpers import ROOT, stopped
 from wrsnopt import problems
 
 # Small enough to read as an .lp file. `pytest --update-models` writes the files in models/.
@@ -75,7 +75,7 @@ def test_a_written_sensor_or_site_has_no_null_field(problem):
 def test_pictures_show_the_plan(problem, kind, tmp_path):
     instance, path = tiny(problem), tmp_path / f"picture.{kind}"
     bare = wrsnopt.plot(instance, path=path)
-    planned = wrsnopt.plot(instance, wrsnopt.solve(instance, time_limit=0.3), path)
+    planned = wrsnopt.plot(instance, stopped(instance, time_limit=0.3), path)
     assert len(planned.findobj()) > len(bare.findobj())
     assert kind.encode() in path.read_bytes()[:400].lower()
 

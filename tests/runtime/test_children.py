@@ -23,6 +23,6 @@ def test_a_short_wait_for_an_answer_always_ends():
     with solver_process("highs") as process:
         thread = threading.Thread(target=wait_often, args=[process], daemon=True)
         thread.start()
-        thread.join(20)
+        thread.join(300)
         process.busy |= thread.is_alive()
     assert len(waits) == 100

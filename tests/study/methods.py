@@ -12,6 +12,8 @@ class Flood(wrsnopt.Options):
     power: float = 50.0
     pause: float = 0.0
     diary: str | None = None
+    gate: str | None = None
+    """Seed 2 waits until this file exists."""
 
 
 def flood(instance, options, run):
@@ -19,6 +21,8 @@ def flood(instance, options, run):
         with Path(options.diary).open("a") as diary:
             diary.write(f"{os.getppid()} {instance.name} {run.seed}\n")
     time.sleep(options.pause)
+    while options.gate and run.seed == 2 and not Path(options.gate).exists():
+        time.sleep(0.02)
     return {"sources": [{"site": instance.sites[0].id, "power": options.power + run.seed}]}
 
 

@@ -111,7 +111,9 @@ def test_a_study_that_is_stopped_resumes_to_the_same_rows(blow, tmp_path):
     shutil.copy(PLUGIN, tmp_path)
     file, folder = tmp_path / "study.toml", tmp_path / "out"
     text = 'plugins = ["methods.py"]\nseeds = [0, 1, 2]\n[[generate]]\nproblem = "source-placement"\ncount = 4\n'
-    file.write_text(text + '[[run]]\nmethod = "flood"\nset = { pause = 0.1 }\n', encoding="utf-16")
+    gate = tmp_path / "gate"
+    text += f"[[run]]\nmethod = 'flood'\nset = {{ gate = '{gate}' }}\n"
+    file.write_text(text, encoding="utf-16")
     process = launch("study", file, "-o", folder, "--jobs", 2)
     wait_for(lambda: len(list(folder.glob("results/*.json"))) >= 2)
     process.send_signal(blow)
@@ -119,6 +121,7 @@ def test_a_study_that_is_stopped_resumes_to_the_same_rows(blow, tmp_path):
     assert process.returncode == (130 if blow == signal.SIGINT else -blow)
     kept = {path: path.stat().st_mtime_ns for path in folder.glob("results/*.json")}
     assert len(kept) < 12
+    gate.touch()
     wrsnopt.run_study(file, folder)
     wrsnopt.run_study(file, tmp_path / "unbroken")
     assert essentials(folder) == essentials(tmp_path / "unbroken")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import wrsnopt
+from tests.helpers import has_bound, stopped
 from tests.problems.charging_path.truth import continuous_optimum, small_instance
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms import portfolio
@@ -43,5 +44,5 @@ def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch
     )
     optimum = wrsnopt.solve(instance, "exact").objective
     monkeypatch.setattr(portfolio, "_ceilings_share", lambda _: 1.0)
-    result = wrsnopt.solve(instance, time_limit=0.02 * (1 + seed), threads=2)
+    result = stopped(instance, time_limit=0.02 * (1 + seed), threads=2, until=has_bound)
     assert result.objective <= optimum <= result.bound

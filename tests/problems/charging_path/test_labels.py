@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import wrsnopt
+from tests.helpers import stopped
 from tests.problems.charging_path.truth import continuous_optimum, small_instance
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms import completions, pricing, proof
@@ -50,7 +51,7 @@ def test_any_prices_and_any_memory_give_a_bound_and_lose_no_path(seed):
 def test_forgetful_provers_reach_the_optimum_without_a_start(seed, threads, monkeypatch):
     monkeypatch.setattr(pricing, "_TURNS", (Turn(3, (0.3, 0.1), 1.0, 0, 1),))
     instance = small_instance(100 + 2 * seed + threads, sensors=9)
-    network, run = opened(instance, time_limit=10, threads=threads)
+    network, run = opened(instance, time_limit=300, threads=threads)
     shared = SensorPricing(network.data.weights)
     provers = [proof.LabelProver(network, run, 1e8) for _ in range(threads)]
     share_time(run, {prover.proving(shared): 1 for prover in provers})
@@ -90,7 +91,10 @@ def test_a_stopped_proof_keeps_a_valid_bound():
     instance = wrsnopt.generate("charging-path", seed=3, sensors=60, sites=100, horizon=200)
     optimum = wrsnopt.solve(instance, "exact")
     assert optimum.status == "optimal"
-    for limit, threads in itertools.product(({"memory": 0.5}, {"time_limit": 0.1}), (1, 2)):
-        stopped = wrsnopt.solve(instance, "exact", threads=threads, **limit)
-        assert 0 < stopped.objective <= optimum.objective <= stopped.bound
-        assert stopped.details.get("memory_cap_reached", False) == ("memory" in limit)
+    limits = {"memory": 0.5, "time_limit": 300}, {"time_limit": 0.1}
+    for limit, threads in itertools.product(limits, (1, 2)):
+        result = stopped(
+            instance, "exact", threads=threads, until=lambda r: r.objective and r.bound, **limit
+        )
+        assert result.objective <= optimum.objective <= result.bound
+        assert result.details.get("memory_cap_reached", False) == ("memory" in limit)

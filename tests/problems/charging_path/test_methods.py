@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 import wrsnopt
-from tests.helpers import EXPECTED, case
+from tests.helpers import EXPECTED, case, stopped
 from tests.problems.charging_path.truth import continuous_optimum, graph_optimum, small_instance
 from wrsnopt.problems.charging_path import PROBLEM
 
@@ -76,7 +76,9 @@ def test_the_solver_takes_the_warm_start():
 
 def test_a_stopped_lpa_keeps_its_best_path():
     instance = wrsnopt.generate("charging-path", sensors=70, sites=80, horizon=200)
-    result = wrsnopt.solve(instance, "lpa", slot=5, time_limit=1.5)
+    result = stopped(
+        instance, "lpa", slot=5, time_limit=0.4, until=lambda r: r.discrete and r.discrete.objective
+    )
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
     assert 0 < result.discrete.objective <= result.objective
 

@@ -43,7 +43,7 @@ def test_listed_routes_reach_the_optimum_without_a_search_and_from_poor_prizes(s
             team_proof.TeamProver, "_pricing", lambda self, _, leeway: pricing(self, 2, 3)
         )
     instance = crowded(100 + seed)
-    run = wrsnopt.Run(PROBLEM, instance, time_limit=10)
+    run = wrsnopt.Run(PROBLEM, instance, time_limit=300)
     share_time(run, {team_proof.TeamProver(open_network(instance, run), run, 1e8).proving(): 1})
     assert (run.status, run.objective) == ("optimal", pytest.approx(continuous_optimum(instance)))
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import wrsnopt
+from tests.helpers import stopped
 from tests.problems.charging_rounds.truth import RULES, brute_force, tight
 from wrsnopt.core import fronts
 from wrsnopt.problems.charging_rounds import PROBLEM
@@ -53,7 +54,9 @@ def test_a_run_that_is_stopped_has_a_gap_and_draws_it(threads, monkeypatch, tmp_
     instance = wrsnopt.generate("charging-rounds", 4, sensors=10)
     front = wrsnopt.solve(instance, "exact").plan.points
     monkeypatch.setattr(portfolio, "MOST_PROVABLE", 0)
-    result = wrsnopt.solve(instance, time_limit=0.3, threads=threads)
+    result = stopped(
+        instance, time_limit=0.3, threads=threads, until=lambda r: r.gap is not None and r.gap < 1
+    )
     assert fronts.uncovered(front, result.details["outer_front"]) is None
     assert 0 < result.gap < 1
     assert "of the hypervolume" in str(result)

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import wrsnopt
-from tests.helpers import EXPECTED, case
+from tests.helpers import EXPECTED, case, has_bound, in_enough_time, stopped
 from tests.problems.charging_schedule.truth import (
     awkward,
     one_visit_each,
@@ -32,7 +32,11 @@ def test_a_proof_of_infeasibility_says_what_would_help():
     result = wrsnopt.solve(instance := case("schedule-too-hungry"))
     assert result.status == "infeasible"
     assert all(way in result.message for way in ("2 vehicles", "charge_power", "outage_cost"))
-    fewest = wrsnopt.fewest(instance, time_limit=1)
+    fewest = in_enough_time(
+        lambda seconds: wrsnopt.fewest(instance, time_limit=seconds),
+        lambda result: result.plan and result.details["count"] <= 2,
+        1,
+    )
     assert (fewest.details["count"], fewest.details["too_few"]) == (2, 1)
 
 
@@ -70,8 +74,12 @@ def test_equal_loads_are_routed_as_by_brute_force(seed):
         for order in itertools.permutations(points)
         for ends in ((0, 2, 4, 6), (0, 2, 4, 5, 6), (0, 2, 3, 4, 5, 6))
     )
-    result = wrsnopt.solve(one_visit_each([station, *points], capacity=2), time_limit=0.4)
-    assert result.bound <= result.objective <= best * (1 + 1e-6)
+    result = stopped(
+        one_visit_each([station, *points], capacity=2),
+        time_limit=0.4,
+        until=lambda result: has_bound(result) and result.objective <= best * (1 + 1e-6),
+    )
+    assert result.bound <= best * (1 + 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(24))

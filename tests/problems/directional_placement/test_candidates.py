@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import wrsnopt
+from tests.helpers import has_bound, stopped
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.check import shares
@@ -106,9 +107,11 @@ def test_the_bound_is_above_every_plan_and_near_the_best(angle):
     )
     weights = np.array([sensor.weight for sensor in instance.sensors])
     sampled = (true @ weights).max() / weights.sum()
-    result = wrsnopt.solve(instance, time_limit=3)
+    result = stopped(
+        instance,
+        time_limit=3,
+        until=lambda r: has_bound(r) and r.gap < 0.01 and r.objective >= 0.999 * sampled,
+    )
     assert (
         max(sampled, wrsnopt.solve(instance, "cdg", epsilon=0.01).objective) <= result.bound + 1e-9
     )
-    assert result.objective >= 0.999 * sampled
-    assert result.gap < 0.01

@@ -5,7 +5,7 @@ import statistics
 import pytest
 
 import wrsnopt
-from tests.helpers import EXPECTED, case
+from tests.helpers import EXPECTED, case, has_bound, stopped
 from tests.problems.directional_placement.test_candidates import awkward, listed
 from wrsnopt.problems.directional_placement import PROBLEM
 from wrsnopt.problems.directional_placement.check import shares
@@ -128,7 +128,7 @@ def test_sensors_out_of_range(method):
 
 def test_a_dense_network_needs_no_list_of_candidates():
     instance = generate(sensors=250, side=16, chargers=3, demand=0.5)
-    assert wrsnopt.solve(instance, time_limit=3).gap < 0.1
+    assert stopped(instance, time_limit=1.5, until=lambda r: has_bound(r) and r.gap < 0.1).plan
     for method in ("cdg", "milp"):
         with pytest.raises(wrsnopt.InputError, match="Use the method auto or search"):
             wrsnopt.solve(instance, method)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import wrsnopt
-from tests.helpers import EXPECTED, case
+from tests.helpers import EXPECTED, case, has_bound, stopped
 from tests.problems.walls import passes, random_walls
 
 FIELDS = ("errors", "sites", "walls", "installed")
@@ -115,7 +115,7 @@ def test_a_charger_mounted_within_the_errors_gives_what_was_promised(seed):
 def test_with_sites_the_proofs_agree_with_brute_force(seed, mix):
     instance = small_instance(seed, mix).replace(min_share=0.05 * (seed % 5 == 4))
     optimum = best_pair(instance, [(s.x, s.y) for s in instance.sites], np.arange(0, 360, 0.05))
-    for method, options in (("auto", {"time_limit": 2}), ("milp", {"warm_start": bool(seed % 2)})):
+    for method, options in (("auto", {}), ("milp", {"warm_start": bool(seed % 2)})):
         result = wrsnopt.solve(instance, method, **options)
         assert result.status == ("infeasible" if optimum is None else "optimal")
         if optimum is not None:
@@ -134,16 +134,24 @@ def test_no_sampled_plan_beats_the_bound(seed, mix):
         *((s.x, s.y) for s in instance.sensors),
     ]
     sampled = best_pair(instance, points, np.arange(0, 360, 5))
-    result = wrsnopt.solve(instance, time_limit=0.7)
+    result = stopped(
+        instance, time_limit=0.7, until=lambda r: has_bound(r) and r.objective >= 0.97 * sampled
+    )
     assert result.bound >= sampled - 1e-6
-    assert result.objective >= 0.97 * sampled
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("mix", [("errors", "walls", "installed"), FIELDS, ("installed",)])
 def test_every_method_honours_the_fields(method, mix):
     instance = small_instance(1, mix)
-    result = wrsnopt.solve(instance, method, time_limit=0.5)
+    result = stopped(
+        instance,
+        method,
+        time_limit=0.5,
+        until=lambda r: (
+            r.plan and (r.discrete or r.stopped_by == "finished" or method not in ("milp", "cdg"))
+        ),
+    )
     poses = (*result.plan.chargers, *instance.installed)
     met = np.minimum(
         1,

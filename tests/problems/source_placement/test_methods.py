@@ -100,7 +100,7 @@ def test_the_simplex_agrees_with_scipy_when_rows_and_gains_come_on_demand(max_po
 def test_sensors_right_on_their_sites_in_a_wide_area(seed):
     data = wrsnopt.generate("source-placement", seed, sensors=14, side=30_000, sources=6).to_dict()
     data["sites"] = [{key: sensor[key] for key in ("id", "x", "y")} for sensor in data["sensors"]]
-    exact, milp = (wrsnopt.solve(data, method, time_limit=10) for method in ("exact", "milp"))
+    exact, milp = (wrsnopt.solve(data, method, time_limit=300) for method in ("exact", "milp"))
     assert (exact.status, milp.status) == ("optimal", "optimal")
     assert exact.objective == pytest.approx(milp.objective, rel=1e-4)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import wrsnopt
-from tests.helpers import case
+from tests.helpers import case, stopped
 from tests.problems.source_placement.truth import brute_force, harvest, instance_with_walls
 from tests.problems.walls import passes, random_walls
 from wrsnopt.core import walls
@@ -44,7 +44,7 @@ def test_proofs_agree_with_brute_force(seed):
 @pytest.mark.parametrize("method", wrsnopt.methods("source-placement"))
 def test_every_method_meets_the_demands_through_the_walls(method):
     instance = case("source-walls")
-    result = wrsnopt.solve(instance, method, time_limit=0.3)
+    result = stopped(instance, method, time_limit=0.3)
     sites = {site.id: site for site in instance.sites}
     senders = [(sites[s.site], s.power) for s in result.plan.sources] + [
         (s, s.power) for s in instance.installed
@@ -60,7 +60,7 @@ def test_every_method_meets_the_demands_through_the_walls(method):
 @pytest.mark.parametrize("method", wrsnopt.methods("source-placement"))
 def test_installed_sources_may_leave_nothing_to_do(method):
     instance = case("source-10x20").replace(installed=[{"x": 15, "y": 15, "power": 100}])
-    assert wrsnopt.solve(instance, method, time_limit=1).objective == 0
+    assert stopped(instance, method, time_limit=1).objective == 0
 
 
 def test_the_evaluator_knows_the_fields():
