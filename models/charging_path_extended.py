@@ -6,7 +6,7 @@ instance = wrsnopt.generate("charging-path", seed=4, sensors=12, sites=30)
 graph = wrsnopt.slot_graph(instance, slot=3)
 within_reach = set().union(*(sensors for _, sensors in graph.nodes(data="sensors")))
 
-model = wrsnopt.build_model(instance, slot=3)
+model = wrsnopt.build_model(instance, slot=3, editable=True)
 usual = wrsnopt.solve_model(model)
 left_out = within_reach - {sensor for stop in usual.plan.stops for sensor in stop.charged}
 

@@ -5,7 +5,7 @@ import wrsnopt
 instance = wrsnopt.generate(
     "charging-schedule", seed=1, sensors=5, drains="uniform", max_drain=0.02, horizon=1e6
 )
-model = wrsnopt.build_model(instance, periods=5)
+model = wrsnopt.build_model(instance, periods=5, editable=True)
 
 
 @model.Constraint(model.vehicles)

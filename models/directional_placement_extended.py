@@ -5,7 +5,9 @@ import wrsnopt
 ROAD = (25, 35)  # its least and greatest y
 
 instance = wrsnopt.generate("directional-placement", seed=1, sensors=20, side=60, chargers=4)
-model = wrsnopt.build_model(instance)
+# Only with sites can the model list every pose that the rule may call for.
+poles = [{"id": f"{x}/{y}", "x": x, "y": y} for x in range(0, 61, 10) for y in range(0, 61, 10)]
+model = wrsnopt.build_model(instance.replace(sites=poles), editable=True)
 
 
 @model.Constraint([number for number, pose in model.pose.items() if ROAD[0] < pose.y < ROAD[1]])

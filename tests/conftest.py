@@ -35,10 +35,12 @@ def cli(capsys, tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def _forget_user_methods():
+def _forget_registrations():
     yield
-    for name in problems.NAMES:
-        problems.find(name).user_methods.clear()
+    problems.users_own.clear()
+    for problem in map(problems.find, problems.NAMES):
+        for registered in (problem.user_methods, problem.variants, problem.formulations):
+            registered.clear()
 
 
 @pytest.fixture(autouse=True)

@@ -10,6 +10,7 @@ from wrsnopt.core.version import __version__
 
 _MODULES = {
     "api.catalogue": "methods register_method solvers",
+    "api.extending": "register_formulation register_problem register_variant",
     "api.fewest": "fewest",
     "api.fitting": "PowerFit fit",
     "api.graphs": "slot_graph",
@@ -24,6 +25,7 @@ _MODULES = {
     "core.fronts": "FrontPoint",
     "core.instance": "Instance Place Point",
     "core.method": "Options",
+    "core.record": "Record",
     "core.result": "Result",
     "core.trial": "Trial",
     "core.verdict": "Verdict Violation",
@@ -47,6 +49,7 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 
 if TYPE_CHECKING:
     from wrsnopt.api.catalogue import methods, register_method, solvers
+    from wrsnopt.api.extending import register_formulation, register_problem, register_variant
     from wrsnopt.api.fewest import fewest
     from wrsnopt.api.fitting import PowerFit, fit
     from wrsnopt.api.graphs import slot_graph
@@ -61,6 +64,7 @@ if TYPE_CHECKING:
     from wrsnopt.core.fronts import FrontPoint
     from wrsnopt.core.instance import Instance, Place, Point
     from wrsnopt.core.method import Options
+    from wrsnopt.core.record import Record
     from wrsnopt.core.result import Result
     from wrsnopt.core.trial import Trial
     from wrsnopt.core.verdict import Verdict, Violation
@@ -112,7 +116,10 @@ else:  # hidden from type checkers, or they would accept any misspelt name
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return vars(import_module(f"{__name__}.{_HOMES[name]}"))[name]
+        with import_module(
+            f"{__name__}.runtime.clock"
+        ).clock.paused():  # also inside a user's method
+            return vars(import_module(f"{__name__}.{_HOMES[name]}"))[name]
 
 
 __all__ = [
@@ -138,6 +145,7 @@ __all__ = [
     "Place",
     "Point",
     "PowerFit",
+    "Record",
     "Region",
     "Result",
     "Round",
@@ -179,8 +187,11 @@ __all__ = [
     "plot",
     "read",
     "read_result",
+    "register_formulation",
     "register_method",
     "register_policy",
+    "register_problem",
+    "register_variant",
     "run_study",
     "schema",
     "slot_graph",

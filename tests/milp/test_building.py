@@ -38,7 +38,9 @@ def test_a_build_looks_at_the_clock_for_each_row(name, caplog):
 
     def build(run):
         with building(run):
-            return flatten(problem.formulation.build(instance, problem.formulation.options(), run))
+            return flatten(
+                problem.formulation.build(instance, problem.formulation.options(), run, None)
+            )
 
     rows = len(set(map(id, build(whole := CountingRun(problem, instance)).constraints)))
     assert whole.looks > 1.9 * rows

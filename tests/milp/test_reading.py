@@ -49,7 +49,7 @@ def read(text):
 def optimum(text, solver="highs"):
     model = read(text)
     run = Run(model.as_problem(), model, solver=solver)
-    result = execute(run, lambda: model.solve(MilpOptions(), run), "milp", {})
+    result = execute(run, lambda: model.solve("milp", MilpOptions(), run) and None, "milp", {})
     assert result.status == "optimal"
     return result.objective
 

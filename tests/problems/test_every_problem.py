@@ -81,7 +81,11 @@ def test_pictures_show_the_plan(problem, kind, tmp_path):
 
 
 def test_a_seed_and_a_budget_fix_the_plan_in_any_process(problem):
-    methods = [name for name in wrsnopt.methods(problem) if name not in ("auto", "exact", "milp")]
+    methods = [
+        name
+        for name in wrsnopt.methods(problem)
+        if name not in ("auto", "exact", "milp", "lp", "lns")
+    ]
     script = (
         f"import json, wrsnopt; instance = wrsnopt.generate({problem!r}, seed=2); "
         f"plans = [wrsnopt.solve(instance, m, seed=5, **{BUDGETS}.get(m, {{}})).to_dict()['plan'] "

@@ -39,8 +39,7 @@ def register_method(
     It returns a plan, or gives plans to `run.offer` as it finds them, until `run.expired`.
     """
     found = problems.find(problem)
-    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
-        raise InputError(f"{quoted(name)} is no name for a method; use letters, digits and dashes")
+    require_name(name, "method")
     if name in found.own_methods:
         raise InputError(f"{problem} has its own method {name}; choose another name")
     if not callable(function):
@@ -50,3 +49,8 @@ def register_method(
     if taken := [field for field in options.model_fields if field in RUN_ARGUMENTS]:
         raise InputError(f"every run has {taken[0]}, so no option can be called that; rename it")
     found.user_methods[name] = Method(name, function, options)
+
+
+def require_name(name: str, kind: str) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
+        raise InputError(f"{quoted(name)} is no name for a {kind}; use letters, digits and dashes")

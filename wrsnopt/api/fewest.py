@@ -1,24 +1,28 @@
 """The least number of sources, chargers or vehicles whose plan reaches a target."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from wrsnopt import problems
+from wrsnopt.api.calls import MethodCall
 from wrsnopt.api.instances import read
 from wrsnopt.api.plans import plan_of
-from wrsnopt.api.solving import Request, checked_start, options_for, solver_for
+from wrsnopt.api.solving import Request, checked_start
 from wrsnopt.api.types import AnyPlan, InstanceLike, PlanLike
 from wrsnopt.core.count_limit import CountLimit
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.instance import Instance
-from wrsnopt.core.method import Method, Options
-from wrsnopt.core.record import NonNegative, Record
+from wrsnopt.core.problem import Problem
+from wrsnopt.core.record import NonNegative, Number, Record
 from wrsnopt.core.result import Result
 from wrsnopt.core.text import listing
+from wrsnopt.files.model_files import is_solution_file
 from wrsnopt.problems.package import ProblemPackage
 from wrsnopt.runtime.bracket import Bracket
 from wrsnopt.runtime.budget import Budget
 from wrsnopt.runtime.execute import execute
+from wrsnopt.runtime.run import Run
 
 _FIRST_SHARE, _MOST_FIRST_SECONDS, _GROWTH = 1 / 40, 2.0, 3
 """A try at one count gets this share of the time at first, and more in each round."""
@@ -28,6 +32,10 @@ _LAST_SHARE = 0.1
 
 class _Target(Record):
     target: NonNegative | None
+
+
+class _AnyTarget(_Target):
+    target: Number | None
 
 
 def fewest(
@@ -55,45 +63,54 @@ def fewest(
     if (limit := problem.count_limit) is None:
         able = (name for name in problems.NAMES if problems.find(name).count_limit)
         raise InputError(f"{problem.name} has no count to lower; fewest is for {listing(able)}")
-    chosen = problem.method(method)
-    typed = options_for(chosen, options)
-    request = Request.of(time_limit, seed, threads, solver_for(chosen, solver))
-    target = _Target.parse(
-        {"target": limit.default_target(parsed) if target is None else target}
-    ).target
+    call = MethodCall.of(problem, method, options)
+    request = Request.of(time_limit, seed, threads, call.solver(solver))
+    stated = _as_stated(problem, call, parsed)
+    if target is None and (target := limit.default_target(parsed)) is not None and stated.tie_break:
+        raise InputError(
+            "target: the variant has an objective of its own, so give a target for that"
+        )
+    target = (_AnyTarget if stated.tie_break else _Target).parse({"target": target}).target
     if (
-        (best := problem.best_value) is not None
+        (best := stated.best_value) is not None
         and target is not None
         and not problem.reaches(best, target)
     ):
         raise InputError(
             f"target: the {problem.objective} is at most {best:g}, so {target:g} is out of reach; lower it"
         )
-    question = _Question(problem, limit, parsed, chosen, typed, request, target)
+    question = _Question(problem, stated, limit, parsed, call, request, target)
     if start is not None:
-        roomy = limit.with_limit(
-            parsed, limit.used(plan) if (plan := plan_of(parsed, start)) else 1
-        )
-        question.consider(checked_start(problem, roomy, start))
+        plan = plan_of(parsed, start, call.model_options)
+        roomy = limit.with_limit(parsed, limit.used(plan) if plan else 1)
+        question.consider(checked_start(problem, roomy, plan if is_solution_file(start) else start))
     return question.answer()
+
+
+def _as_stated(problem: ProblemPackage, call: MethodCall, instance: Instance) -> Problem:
+    """The problem, or the variant of it that the call is about."""
+    run = Run(problem, instance)
+    if call.variant:
+        call.restate(run)
+    return run.problem
 
 
 class _Question:
     def __init__(
         self,
         problem: ProblemPackage,
+        stated: Problem,
         limit: CountLimit,
         instance: Instance,
-        method: Method,
-        options: Options,
+        call: MethodCall,
         request: Request,
         target: float | None,
     ) -> None:
-        self._problem = problem
+        self._problem, self._stated = problem, stated
         self._limit = limit
         self._instance = instance
         self._request = request
-        self._method, self._options, self._target = method, options, target
+        self._call, self._target = call, target
         self._budget = Budget(math.inf if request.time_limit is None else request.time_limit)
         self._bracket = Bracket(getattr(instance, limit.field), limit.most(instance))
         self._plans: dict[int, Any] = {}
@@ -103,7 +120,10 @@ class _Question:
 
     def consider(self, plan: Any) -> None:
         used, bracket = self._limit.used(plan), self._bracket
-        verdict = self._problem.check(self._limit.with_limit(self._instance, used), plan)
+        instance = self._limit.with_limit(self._instance, used)
+        verdict = self._problem.check(instance, plan)
+        if verdict.feasible and self._call.variant:
+            verdict = _as_stated(self._problem, self._call, instance).check(instance, plan)
         if not verdict.feasible:
             return
         self._plans[used] = plan
@@ -124,7 +144,7 @@ class _Question:
         return self._described(self._last_result())
 
     def _reaches(self, value: float) -> bool:
-        return self._target is None or self._problem.reaches(value, self._target)
+        return self._target is None or self._stated.reaches(value, self._target)
 
     def _narrow(self) -> None:
         budget, bracket = self._budget, self._bracket
@@ -142,7 +162,7 @@ class _Question:
 
     def _try(self, count: int, seconds: float) -> bool:
         """Returns whether more time might settle this count."""
-        any_value = math.inf if self._problem.sense == "minimize" else -math.inf
+        any_value = math.inf if self._stated.sense == "minimize" else -math.inf
         start = self._plans.get(count)
         result = self._solve(
             count, seconds, start, any_value if self._target is None else self._target
@@ -163,13 +183,14 @@ class _Question:
         )
         run.target = target
 
-        def work() -> Any:
-            if start is not None:
-                run.offer(start)
-            is_wanted = count and (seconds or not self._tries) and not self._budget.interrupted
-            return self._method.function(instance, self._options, run) if is_wanted else None
-
-        self._tries.append(result := execute(run, work, self._method.name, self._options.to_dict()))
+        is_wanted = count and (seconds or not self._tries) and not self._budget.interrupted
+        if not is_wanted:
+            run = self._request.model_copy(update={"time_limit": None}).start(
+                self._problem, instance
+            )
+        result = self._executed(run, lambda: self._call.work(run, start, only_start=not is_wanted))
+        result.details.pop("given_start", None)
+        self._tries.append(result)
         if result.stopped_by == "interrupt":
             self._budget.interrupt()
         if result.plan is not None:
@@ -195,18 +216,22 @@ class _Question:
             why = (
                 last.message
                 if last.bound is None
-                else f"the {self._problem.objective} cannot be better than {last.bound:.7g}"
+                else f"the {self._stated.objective} cannot be better than {last.bound:.7g}"
             )
             run.prove_infeasible(f"no number of {what} {goal}. With {bracket.most:,}: {why}")
         else:
             known = f"{bracket}. " if str(bracket) else ""
             run.explain(f"no number of {what} was found that {goal}. {known}{self._advice()}")
-        return execute(run, lambda: None, self._method.name, self._options.to_dict())
+        run.details |= {"variant": self._call.variant} if self._call.variant else {}
+        return self._executed(run, lambda: None)
+
+    def _executed(self, run: Run, work: Callable[[], Any]) -> Result:
+        return execute(run, work, self._call.method.name, self._call.recorded())
 
     def _advice(self) -> str:
         last = self._tries[-1] if self._tries else None
         ways = ["raise the time limit"] * (self._budget.timed_out or last is None)
-        ways += ["use the method auto"] * (self._method.name != "auto")
+        ways += ["use the method auto"] * (self._call.method.name != "auto")
         if not ways and last is not None:
             return f"The last try ended {last.status}" + (
                 f": {last.message}" if last.message else ""

@@ -7,7 +7,7 @@ from wrsnopt.api.types import InstanceLike
 from wrsnopt.core.errors import InputError
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms.graph import to_networkx
-from wrsnopt.problems.charging_path.algorithms.slots import SlotOptions, dag_of
+from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, SlotOptions, dag_network
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.runtime.run import Run
 
@@ -20,5 +20,6 @@ def slot_graph(instance: InstanceLike, slot: float = 1, *, preprocess: bool = Tr
     parsed = read(instance)
     if not isinstance(parsed, ChargingPath):
         raise InputError(f"only {PROBLEM.name} has a slot graph, and this is {parsed.problem}")
-    dag = dag_of(parsed, SlotOptions.parse({"slot": slot}), Run(PROBLEM, parsed), preprocess)
+    slot, run = SlotOptions.parse({"slot": slot}).slot, Run(PROBLEM, parsed)
+    dag = SlotDag(dag_network(parsed, run), slot, run, preprocess)
     return to_networkx(dag, with_isolated=not preprocess)

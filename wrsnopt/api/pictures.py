@@ -62,6 +62,9 @@ def _caption(problem: Problem, instance: Any, plan: Any, result: Any) -> str:
         value = f"{problem.objective}: {verdict.value:.6g}"
     if not verdict.feasible:
         return f"{value} (fails the check)"
-    if is_own and result.objective in (None, verdict.value):
-        return f"{value} ({result.status}, by {result.method})"
+    if is_own and result.details.get("problem_objective", result.objective) in (
+        None,
+        verdict.value,
+    ):
+        return f"{value} ({result.status}{f' for {result.change}' if result.change else ''}, by {result.method})"
     return value

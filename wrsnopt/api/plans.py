@@ -16,43 +16,84 @@ from wrsnopt.core.text import listing
 from wrsnopt.core.verdict import Verdict, Violation
 from wrsnopt.files.documents import read_json
 from wrsnopt.files.maps import write_map
+from wrsnopt.files.model_files import is_model_file, is_solution_file
 from wrsnopt.importing.plan_table import PlanTable, is_plan_table
 
 
-def check(instance: InstanceLike, plan: PlanLike, *, point: int | str | None = None) -> Verdict:
+def check(
+    instance: Any, plan: PlanLike, *, point: int | str | None = None, **options: Any
+) -> Verdict:
     """Replay a plan: its value, every rule that it breaks, and what each sensor gets.
 
-    `plan` may also be a result, a result's file, or a plan's CSV file. All the points of a front
-    are checked, and `point` chooses the one that `Verdict.sensors` describes, as in `plot`.
+    `plan` may also be a result, a result's file, a plan's CSV file, or a solver's solution of the
+    exported model. All the points of a front are checked, and `point` chooses the one that
+    `Verdict.sensors` describes, as in `plot`. With `options` that shape a model, such as `variant`, the
+    plan must also satisfy that model. A model may stand for the instance: Pyomo's, PuLP's, or a file.
     """
+    options = {name: value for name, value in options.items() if value is not None}
+    if is_model_file(instance) or not (
+        isinstance(instance, Instance | Mapping) or is_path(instance)
+    ):
+        from wrsnopt.api.model_plans import check_model
+
+        if options:
+            raise InputError(f"{', '.join(options)}: options shape a model, and this one is built")
+        return check_model(instance, plan, point)
     parsed = as_solved(read(instance), plan)
-    problem, found = problems.find(parsed.problem), plan_of(parsed, plan)
-    if found is None:
+    if options or is_solution_file(plan):
+        from wrsnopt.api.model_plans import check_with_options
+
+        return check_with_options(parsed, plan, point, options)
+    return with_rows(parsed, plan_of(parsed, plan), point)
+
+
+def with_rows(
+    instance: Instance, plan: Any, point: int | str | None, verdict: Verdict | None = None
+) -> Verdict:
+    """The verdict, by default the problem's, with what each sensor gets."""
+    if plan is None:
         return Verdict(None, (Violation("there is no plan", "no_plan"),))
-    rows = partial(problem.sensor_rows, parsed, found, *problem.point_argument(point))
-    return problem.check(parsed, found).with_sensors(rows)
+    problem = problems.find(instance.problem)
+    rows = partial(problem.sensor_rows, instance, plan, *problem.point_argument(point))
+    return (problem.check(instance, plan) if verdict is None else verdict).with_sensors(rows)
 
 
 def export_plan(
-    instance: InstanceLike, result: PlanLike, path: PathLike, *, point: int | str | None = None
+    instance: InstanceLike,
+    result: PlanLike,
+    path: PathLike,
+    *,
+    point: int | str | None = None,
+    solver: str | None = None,
+    **options: Any,
 ) -> None:
     """Write a plan as .csv or .geojson, with the ids and coordinates of the imported file.
 
-    Of a front, `point` chooses one, as in `plot`.
+    As .mst or .sol it is a MIP start for the model that `export` writes with these `options`, in the
+    form that `solver` reads. Of a front, `point` chooses one, as in `plot`.
     """
     parsed = as_solved(read(instance), result)
-    problem, plan = problems.find(parsed.problem), plan_of(parsed, result)
+    if (options or solver) and not (is_solution_file(path) or is_solution_file(result)):
+        raise InputError(
+            f"{listing(options or ['solver'])}: this is for a MIP start, in an .mst or .sol file; leave it out"
+        )
+    problem, plan = problems.find(parsed.problem), plan_of(parsed, result, options)
     if faults := check(parsed, plan).violations:
         raise InputError(f"only a feasible plan is written: {listing(faults, most=3)}")
-    features = problem.map_features.features(parsed, plan, *problem.point_argument(point))
-    write_map(path, features, parsed.projection)
+    if is_solution_file(path):
+        from wrsnopt.api.model_plans import export_start
+
+        export_start(parsed, plan, path, solver, options, point)
+    else:
+        features = problem.map_features.features(parsed, plan, *problem.point_argument(point))
+        write_map(path, features, parsed.projection)
 
 
 def read_result(path: PathLike) -> "Result[AnyPlan]":
     """The result that `Result.write` stored."""
     with blame(path):
         data = read_json(path, "a result")
-        if data.get("problem") in problems.NAMES and data.get("plan") is not None:
+        if data.get("problem") in problems.names() and data.get("plan") is not None:
             with blame("plan"):
                 data["plan"] = problems.find(data["problem"]).plan_type.parse(data["plan"])
         return Result.parse(data)
@@ -73,8 +114,12 @@ def as_solved(instance: Instance, source: Any) -> Instance:
     return instance
 
 
-def plan_of(instance: Instance, source: Any) -> Any:
+def plan_of(instance: Instance, source: Any, model_options: Any = None) -> Any:
     """The typed plan, or None, from anything that holds one. A result needs only its `plan`."""
+    if is_solution_file(source):
+        from wrsnopt.api.models import built_for, plan_in_file
+
+        return plan_in_file(built_for(instance, model_options or {}), source)
     if is_path(source):
         with blame(source):
             if is_plan_table(source):

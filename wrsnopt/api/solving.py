@@ -6,19 +6,20 @@ from typing import Annotated, Any, Protocol, overload
 from pydantic import Field
 
 from wrsnopt import problems
+from wrsnopt.api.calls import MethodCall
 from wrsnopt.api.instances import read
 from wrsnopt.api.plans import plan_of
 from wrsnopt.api.types import AnyPlan, InstanceLike, PlanLike
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.instance import Instance
-from wrsnopt.core.method import Method, Options
 from wrsnopt.core.output import is_path
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.record import Count, NonNegative, Record, Whole
 from wrsnopt.core.result import PlanT, Result
 from wrsnopt.core.text import listing
+from wrsnopt.files.model_files import is_model_file
 from wrsnopt.milp.backends import DEFAULT
-from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.options import ModelOptions
 from wrsnopt.runtime.execute import execute
 from wrsnopt.runtime.run import Run
 
@@ -96,47 +97,37 @@ def solve(
     """Run a method, and return its best checked plan. Ctrl-C returns it early.
 
     `start` is a plan or result that the answer will be no worse than. `options` are the
-    method's own, which `methods` lists. `time_limit=None` sets no limit.
+    method's own, which `methods` lists, and `variant`. `time_limit=None` sets no limit.
+    An .lp or .mps file may stand for the instance.
     """
+    if is_model_file(instance):
+        from wrsnopt.api.models import solve_model
+
+        limits: dict[str, Any] = {
+            "time_limit": time_limit,
+            "seed": seed,
+            "threads": threads,
+            "start": start,
+        }
+        method = "milp" if method == "auto" else method
+        result = solve_model(instance, method=method, solver=solver or DEFAULT, **limits, **options)
+        return result.model_copy(update={"method": method})
     parsed = read(instance)
     problem = problems.find(parsed.problem)
-    chosen = problem.method(method)
-    typed = options_for(chosen, options)
-    request = Request.of(time_limit, seed, threads, solver_for(chosen, solver))
-    start_plan = checked_start(problem, parsed, start)
+    call = MethodCall.of(problem, method, options)
+    request = Request.of(time_limit, seed, threads, call.solver(solver))
+    start_plan = checked_start(problem, parsed, start, call.model_options)
     run = request.start(problem, parsed)
-
-    def work() -> Any:
-        if start_plan is not None:
-            run.details["given_start"] = run.offer(start_plan)
-        return chosen.function(parsed, typed, run)
-
-    return execute(run, work, chosen.name, typed.to_dict())
+    return execute(run, lambda: call.work(run, start_plan), call.method.name, call.recorded())
 
 
-def options_for(method: Method, given: dict[str, Any]) -> Options:
-    nested = given.get("options")
-    if isinstance(nested, dict) and "options" not in method.options.model_fields:
-        # So that `options=result.options` repeats a run.
-        given = nested | {name: value for name, value in given.items() if name != "options"}
-    with blame(f"method {method.name}"):
-        return method.options.parse(given)
-
-
-def solver_for(method: Method, solver: str | None) -> str | None:
-    if issubclass(method.options, MilpOptions):
-        return solver or DEFAULT
-    if solver not in (None, DEFAULT):
-        raise InputError(
-            f"the method {method.name} takes no solver; {solver} needs the method milp"
-        )
-    return None
-
-
-def checked_start(problem: Problem, instance: Instance, start: Any) -> Any:
+def checked_start(
+    problem: Problem, instance: Instance, start: Any, options: ModelOptions | None = None
+) -> Any:
+    """The options are those of the model that a solver's file may be a solution of."""
     if start is None:
         return None
-    plan = plan_of(instance, start)
+    plan = plan_of(instance, start, options)
     with blame(start if is_path(start) else "start"):
         if plan is None:
             raise InputError("there is no plan to start from; leave it out")

@@ -23,6 +23,7 @@ from wrsnopt.cli.flags import (
     OptionValues,
     Output,
     Picture,
+    Plugins,
     Point,
     ProblemName,
     ResultFile,
@@ -35,8 +36,9 @@ from wrsnopt.cli.flags import (
     TimeLimit,
     option,
 )
-from wrsnopt.cli.paths import read_named, read_whole, require_outputs
+from wrsnopt.cli.paths import load_plugins, read_named, read_whole, require_outputs
 from wrsnopt.core.errors import InputError, warn
+from wrsnopt.files.model_files import is_model_file
 
 NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -78,13 +80,20 @@ def solve(
     outputs: ResultOutputs = None,
     as_json: AsJson = False,
     plot: Picture = None,
+    plugins: Plugins = None,
 ) -> None:
-    """Find a plan, and prove what can be proven about it."""
+    """Find a plan, and prove what can be proven about it.
+
+    INSTANCE may also be a model in an .lp or .mps file.
+    """
     from wrsnopt.api.catalogue import RUN_ARGUMENTS
+    from wrsnopt.files.maps import is_map
 
     options = parsing.settings(values, reserved=RUN_ARGUMENTS)
     require_outputs(outputs or [], inputs=[instance], picture=plot)
-    parsed = read_named(instance)
+    load_plugins(plugins)
+    is_plain = is_model_file(instance) and not plot and not any(map(is_map, outputs or ()))
+    parsed = instance if is_plain else read_named(instance)
     options |= {
         "solver": solver,
         "time_limit": time_limit,
@@ -115,6 +124,7 @@ def fewest(
     outputs: ResultOutputs = None,
     as_json: AsJson = False,
     plot: Picture = None,
+    plugins: Plugins = None,
 ) -> None:
     """Find how few sources, chargers or vehicles are enough, and say what is proven.
 
@@ -124,6 +134,7 @@ def fewest(
 
     options = parsing.settings(values, reserved=(*RUN_ARGUMENTS, "target"))
     require_outputs(outputs or [], inputs=[instance], picture=plot)
+    load_plugins(plugins)
     parsed = read_named(instance)
     options |= {
         "solver": solver,
@@ -155,7 +166,7 @@ def _deliver(
     _do_all(steps)
     if result.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)
-    if result.plan is None:
+    if result.plan is None and "lp_bound" not in result.details:
         raise typer.Exit(NO_PLAN)
 
 
@@ -175,7 +186,11 @@ def _do_all(steps: Sequence[Callable[[], object]]) -> None:
 def check(
     instance: InstanceFile,
     result: Annotated[
-        Path, typer.Argument(metavar="RESULT", help="A result's JSON file, or a plan's CSV file.")
+        Path,
+        typer.Argument(
+            metavar="RESULT",
+            help="A result's JSON file, a plan's CSV file, or a solver's .sol file.",
+        ),
     ],
     sensors: Annotated[
         bool, typer.Option("--sensors", help="Also print what each sensor gets.")
@@ -187,25 +202,46 @@ def check(
         ),
     ] = None,
     point: Point = None,
+    values: OptionValues = None,
+    plugins: Plugins = None,
 ) -> None:
-    """Replay a plan. Print its value, and every rule that it breaks."""
+    """Replay a plan. Print its value, and every rule that it breaks.
+
+    With --set variant=NAME, the plan must also keep the rules of that variant.
+    """
     from wrsnopt.api.plans import as_solved
     from wrsnopt.files.writing import write_csv
 
     require_outputs([output], inputs=[instance, result])
     if output and output.suffix.lower() not in (".csv", ""):
         raise InputError(f"{output}: the table of sensors is CSV; end its name in .csv")
-    parsed = as_solved(wrsnopt.read(instance), result)
-    verdict = wrsnopt.check(parsed, result, point=point)
+    options = parsing.settings(values, reserved=("instance", "plan", "point"))
+    load_plugins(plugins)
+    parsed = instance if is_model_file(instance) else as_solved(wrsnopt.read(instance), result)
+    verdict = wrsnopt.check(parsed, result, point=point, **options)
     print(verdict)
     if sensors:
         printing.table(verdict.sensors)
     if output and verdict.value is not None:
         write_csv(output, verdict.sensors, columns=["sensor"])
-    if isinstance(stored := read_whole(result), wrsnopt.Result) and stored.plan is not None:
+    stored = read_whole(result)
+    if (
+        isinstance(stored, wrsnopt.Result)
+        and stored.plan is not None
+        and not isinstance(parsed, Path)
+    ):
+        is_same_problem = stored.details.get("variant") == options.get("variant")
         if stored.instance.sha256 != parsed.sha256:
             warn(f"{result} was computed for other data, so its status and bound do not apply")
-        elif stored.objective is not None and not math.isclose(stored.objective, verdict.value):
+        elif stored.change and (stored.details.get("edited") or not is_same_problem):
+            warn(f"{result} is about {stored.change}, whose rules were not checked")
+        elif (
+            is_same_problem
+            and None not in (stored.objective, verdict.value)
+            and not math.isclose(
+                stored.objective or 0.0, verdict.value, rel_tol=1e-6 if options else 1e-9
+            )
+        ):
             warn(f"{result} states the objective {stored.objective}, which is not its plan's value")
     if not verdict.feasible:
         raise typer.Exit(NO_PLAN)
@@ -218,28 +254,44 @@ def export(
     result: ResultFile = None,
     values: OptionValues = None,
     point: Point = None,
+    solver: Annotated[
+        str | None,
+        option(
+            metavar="NAME",
+            help="Write a MIP start for this solver. By default .mst is for Gurobi, and .sol for HiGHS and SCIP.",
+        ),
+    ] = None,
+    plugins: Plugins = None,
 ) -> None:
     """Write an instance's model, or a result's plan.
 
     A model is written as .lp or .mps, and is compressed if the name ends in .gz. If you give a
-    RESULT, its plan is written as .csv or .geojson.
+    RESULT, its plan is written as .csv or .geojson, or as a MIP start in .mst or .sol.
     """
-    options = parsing.settings(values, reserved=("instance", "model", "path"))
+    options = parsing.settings(
+        values, reserved=("instance", "model", "path", "result", "point", "solver")
+    )
     require_outputs([output], inputs=[instance, result])
+    load_plugins(plugins)
     if result is None:
+        if solver:
+            raise InputError("--solver is for a MIP start; give a RESULT, or leave it out")
         wrsnopt.export(instance, output, **options)
-    elif options:
-        raise InputError("--set shapes a model, and a result's plan has no options; leave it out")
     else:
-        wrsnopt.export_plan(instance, result, output, point=point)
+        wrsnopt.export_plan(instance, result, output, point=point, solver=solver, **options)
     print(f"Wrote {output}")
 
 
 @app.command()
 def generate(
-    problem: ProblemName, output: Output, seed: Seed = 0, values: FieldValues = None
+    problem: ProblemName,
+    output: Output,
+    seed: Seed = 0,
+    values: FieldValues = None,
+    plugins: Plugins = None,
 ) -> None:
     """Make a random instance. The defaults are the paper's."""
+    load_plugins(plugins)
     fields = parsing.settings(values, reserved=("seed",))
     require_outputs([output], inputs=[])
     instance = wrsnopt.generate(problem, seed, **fields)
@@ -340,9 +392,14 @@ def fit(
 
 @app.command()
 def plot(
-    instance: InstanceFile, output: Output, result: ResultFile = None, point: Point = None
+    instance: InstanceFile,
+    output: Output,
+    result: ResultFile = None,
+    point: Point = None,
+    plugins: Plugins = None,
 ) -> None:
     """Draw an instance, and its plan, as .png, .svg or .pdf."""
+    load_plugins(plugins)
     require_outputs([output], inputs=[instance, result])
     wrsnopt.plot(read_named(instance), result and read_whole(result), output, point=point)
     print(f"Wrote {output}")
@@ -415,12 +472,21 @@ def library(
 
 
 @app.command()
-def methods(problem: Annotated[str | None, typer.Argument(metavar="[PROBLEM]")] = None) -> None:
-    """List each method, its options and their defaults."""
-    from wrsnopt.problems import NAMES
+def methods(
+    problem: Annotated[str | None, typer.Argument(metavar="[PROBLEM]")] = None,
+    plugins: Plugins = None,
+) -> None:
+    """List each method, its options and their defaults, and the variants and formulations."""
+    from wrsnopt import problems
 
-    for name in [problem] if problem else NAMES:
-        printing.methods(name, wrsnopt.methods(name))
+    load_plugins(plugins)
+    for name in [problem] if problem else problems.names():
+        found = problems.find(name)
+        changes = {
+            "variants": list(found.variants),
+            "formulations": [*found.formulation.names, *found.formulations],
+        }
+        printing.methods(name, wrsnopt.methods(name), changes)
 
 
 @app.command()

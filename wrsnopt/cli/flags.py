@@ -44,11 +44,15 @@ FieldValues = Annotated[
 ]
 MethodName = Annotated[str, typer.Option(help="The method. 'wrsnopt methods' lists them.")]
 SolverName = Annotated[
-    str, typer.Option(help="The solver for the method milp. 'wrsnopt solvers' lists them.")
+    str,
+    typer.Option(help="The solver for the methods milp, lp and lns. 'wrsnopt solvers' lists them."),
 ]
 TimeLimit = Annotated[float, typer.Option(help="The time limit in seconds.")]
 Threads = Annotated[int, typer.Option(help="The number of threads for the search or the solver.")]
-Start = Annotated[Path | None, option(metavar="RESULT", help="A result or plan to start from.")]
+Start = Annotated[
+    Path | None,
+    option(metavar="RESULT", help="A result, a plan or a solver's .sol file to start from."),
+]
 ResultOutputs = Annotated[
     list[Path] | None,
     option(
@@ -75,4 +79,12 @@ Encoding = Annotated[
 Sheet = Annotated[str | None, option(metavar="NAME", help="Which sheet, list or layer to read.")]
 DecimalMark = Annotated[
     str | None, option(metavar="MARK", help="The decimal mark: a point or a comma.")
+]
+Plugins = Annotated[
+    list[Path] | None,
+    option(
+        "--plugin",
+        metavar="FILE",
+        help="Run this Python file first, to register methods, variants or problems. You may repeat this flag.",
+    ),
 ]

@@ -8,9 +8,12 @@ from typing import Any
 import wrsnopt
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import require_writable
+from wrsnopt.files.model_files import is_model_file
 
 
 def read_named(path: Path) -> Any:
+    if is_model_file(path):
+        raise InputError(f"{path}: this command needs an instance, and not a model's file")
     instance = wrsnopt.read(path)
     stem = path.stem.encode(sys.getfilesystemencoding(), "replace").decode(errors="replace")
     return instance if instance.name else instance.model_copy(update={"name": stem})
@@ -37,3 +40,10 @@ def require_outputs(
         from wrsnopt.files.figures import image_format
 
         image_format(picture)
+
+
+def load_plugins(paths: list[Path] | None) -> None:
+    for path in paths or ():
+        from wrsnopt.study.plugins import load_plugin
+
+        load_plugin(path)

@@ -45,7 +45,7 @@ def _cell(value: object) -> str:
     return "-" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
-def methods(problem: str, listed: dict[str, "Method"]) -> None:
+def methods(problem: str, listed: dict[str, "Method"], changes: dict[str, list[str]]) -> None:
     print(problem)
     for name, method in listed.items():
         print(_wrapped(f"  {name:<9}", method.summary))
@@ -53,6 +53,9 @@ def methods(problem: str, listed: dict[str, "Method"]) -> None:
             default = "" if field.is_required() else json.dumps(field.default, default=str)
             setting = f"{option}={default}".replace('"', "")
             print(_wrapped(f"{'':<13}{setting:<27}", field.description or ""))
+    for kind, names in changes.items():
+        if names:
+            print(_wrapped(f"  {kind}:", ", ".join(names)))
     print()
 
 

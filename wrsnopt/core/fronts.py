@@ -77,7 +77,8 @@ def chosen(front: Sequence[Pair], which: int | str) -> int:
 
 
 def reference_point(front: Sequence[Pair]) -> Pair:
-    return 0.9 * min(gain for gain, _ in front), 1.1 * max(cost for _, cost in front)
+    worst = max(cost for _, cost in front)
+    return 0.9 * min(gain for gain, _ in front), (1.1 if worst > 0 else 0.9) * worst
 
 
 def hypervolume(front: Sequence[Pair], reference: Pair) -> float:

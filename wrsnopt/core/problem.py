@@ -1,9 +1,10 @@
 """What a run needs to know about a problem."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from wrsnopt.core.changes import ModelChange
 from wrsnopt.core.record import Record
 from wrsnopt.core.verdict import TOLERANCE, Verdict
 
@@ -24,6 +25,10 @@ class Problem:
     """More `details` of a result's plan. The summary shows a `note` among them."""
     merge: Callable[[Any, Any, Any], Any] | None = None
     """For a front: `(instance, known plans, new plan or None)` to the plan of them all."""
+    tie_break: Callable[[Any], float] | None = None
+    """Of two plans of one value, the one with less of this is the better."""
+    variants: dict[str, ModelChange] = field(default_factory=dict)
+    formulations: dict[str, ModelChange] = field(default_factory=dict)
 
     def reaches(self, value: float, target: float) -> bool:
         """Whether a value is as good as the target, within the tolerance."""

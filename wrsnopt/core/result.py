@@ -68,14 +68,23 @@ class Result(Record, Generic[PlanT]):
     def write(self, path: PathLike) -> None:
         write_json(path, self.to_dict())
 
+    @property
+    def change(self) -> str | None:
+        """Words for the user's change to the problem, about which the status and the bound speak."""
+        if variant := self.details.get("variant"):
+            return f"the variant {variant}"
+        return "an edited model" if self.details.get("edited") else None
+
     def __str__(self) -> str:
         method = f"{self.method} with {self.solver}" if self.solver else self.method
         rows = {
             "instance": f"{self.instance.name or 'unnamed'} ({self.problem})",
             "method": f"{method}, {self.seconds:.3g} s{_STOPS[self.stopped_by]}",
+            "model": self.change,
             "status": self.status,
             "objective": None if self.objective is None else f"{self.objective:.7g}",
             "bound": self._bound_text(),
+            "LP bound": f"{self.details['lp_bound']:.7g}" if "lp_bound" in self.details else None,
             "discrete": self.discrete,
             "nodes": f"{self.details['nodes']:,}" if self.details.get("nodes") else None,
             "start": self.details.get("warm_start"),

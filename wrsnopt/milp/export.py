@@ -3,12 +3,12 @@
 import gzip
 import io
 import logging
-from pathlib import Path
 
 from pyomo.repn.plugins.lp_writer import LPWriter
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import PathLike, write_bytes
+from wrsnopt.files.model_files import suffix_of
 from wrsnopt.milp.convert import to_pyomo
 from wrsnopt.milp.flatten import FlatModel, flatten
 from wrsnopt.milp.mps import mps_text
@@ -23,7 +23,7 @@ _TINY_COST_NOTES = [
 
 
 def model_format(path: PathLike) -> str:
-    suffix = Path(str(path).lower().removesuffix(".gz")).suffix
+    suffix = suffix_of(path)
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: a model file's name ends in .lp, .mps, .lp.gz or .mps.gz")
     return suffix
@@ -34,7 +34,7 @@ def write_model(model: Model, path: PathLike) -> None:
     flat = flatten(model)
     if not flat.variables:
         raise InputError("the model has no free variables, so there is nothing to export")
-    names, program = FileNames.of(model, flat), flat.program.in_units(flat.units)
+    names, program = FileNames.of(model, flat), flat.scaled
     notes = _notes(flat, names)
     if program.has_tiny_costs:
         notes += _TINY_COST_NOTES

@@ -1,6 +1,7 @@
 """From a Pyomo model to a `Program`, and values back and forth."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,12 +34,20 @@ class FlatModel:
         given = np.array([variable.value for variable in self.variables], dtype=float)
         return np.where(np.isnan(given), np.clip(0, self.program.lower, self.program.upper), given)
 
-    def row_name(self, row: int) -> str:
-        return self.constraints[row].name
-
     def load(self, values: Floats) -> None:
         for variable, value in zip(self.variables, values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+            if variable.value != value:
+                variable.set_value(value, skip_validation=True)
+
+    @cached_property
+    def column_of(self) -> dict[int, int]:
+        """By the `id` of each variable, which lives as long as this does."""
+        return {id(variable): column for column, variable in enumerate(self.variables)}
+
+    @cached_property
+    def scaled(self) -> Program:
+        """Over the variables divided by their units."""
+        return self.program.in_units(self.units)
 
 
 def flatten(model: Model) -> FlatModel:

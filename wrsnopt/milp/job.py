@@ -11,6 +11,7 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 
 if TYPE_CHECKING:
+    from wrsnopt.milp.names import FileNames
     from wrsnopt.milp.program import Program
 
 StartState = Literal["none", "taken", "rejected", "passed", "unsupported"]
@@ -36,7 +37,12 @@ class SolverJob:
     folder: str
     """For the solver's files. The run removes it, even after a kill."""
     only_proves: bool = False
-    """No plan is likely to beat the start, or to exist without one."""
+    """The solver's own heuristics are unlikely to pay."""
+    most_nodes: int | None = None
+    names: "FileNames | None" = None
+    """Given if the solver may write a log or a file."""
+    is_trial: bool = False
+    """Only the options are to be tried. Nothing is solved, so nothing is written."""
 
     @property
     def seconds(self) -> float:

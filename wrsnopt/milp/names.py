@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from wrsnopt.milp.flatten import FlatModel
 from wrsnopt.milp.pyomo_types import Model
+
+if TYPE_CHECKING:  # the solver's process needs the names, and no Pyomo
+    from wrsnopt.milp.flatten import FlatModel
 
 _LONGEST = 80  # CBC reads 100 characters, and writers add to a name
 _RESERVED = re.compile(
@@ -26,9 +28,18 @@ class FileNames:
     rows: list[str]
 
     @classmethod
-    def of(cls, model: Model, flat: FlatModel) -> "FileNames":
+    def of(cls, model: Model, flat: "FlatModel") -> "FileNames":
         objective, *rows = distinct(map(_name, [flat.objective, *flat.constraints]))
         return cls(_safe(model.local_name), objective, distinct(map(_name, flat.variables)), rows)
+
+    @classmethod
+    def as_read(cls, model: str, columns: list[str], rows: list[str]) -> "FileNames":
+        """Those of a file, but for what another format could not hold."""
+        plain = ([re.sub(r"[^!-~]", "_", name) for name in names] for names in (columns, rows))
+        return cls(_safe(model), "objective", *map(distinct, plain))
+
+    def of_rows(self, rows: Iterable[int]) -> list[str]:
+        return distinct(self.rows[row] for row in rows)
 
 
 def distinct(names: Iterable[str]) -> list[str]:

@@ -1,20 +1,31 @@
-"""The options of every `milp` method."""
+"""The options of the methods that solve a model, and those that shape any model."""
 
 from typing import Any
 
 from pydantic import model_validator
 
 from wrsnopt.core.method import Options
-from wrsnopt.core.record import Fraction
+from wrsnopt.core.record import Count, Fraction, Id
 
 
-class MilpOptions(Options):
-    warm_start: bool = True
-    """Give the solver a heuristic's plan to start from."""
+class ModelOptions(Options):
+    formulation: Id = "standard"
+    """The package's own model, or one from register_formulation."""
+    variant: Id | None = None
+    """More rules or another objective, from register_variant."""
+    editable: bool = False
+    """Leave out nothing that a rule of yours may need. The model of a variant is always built so."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.editable or self.variant is not None
+
+
+class SolverOptions(Options):
     gap: Fraction = 1e-4
     """The relative gap within which a plan counts as optimal."""
     log: bool = False
-    """Copy the solver's log to stderr."""
+    """Copy the solver's log to stderr. A study keeps it in a file."""
     solver_options: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
     """Passed to the solver, as is any option that is not listed here."""
 
@@ -30,3 +41,30 @@ class MilpOptions(Options):
             if name not in own
         }
         return own | {"solver_options": own.get("solver_options", {}) | others}
+
+
+class MilpOptions(SolverOptions):
+    warm_start: bool = True
+    """Give the solver a heuristic's plan to start from."""
+    tighten_from_start: bool = True
+    """Also cut from the model what cannot beat the start. Turn it off to measure the start alone."""
+
+
+class LnsOptions(SolverOptions):
+    warm_start: bool = True
+    """Start from a heuristic's plan, which is repaired if it breaks a rule."""
+    iterations: Count | None = None
+    """Neighbourhoods to try. With a seed, this fixes the plan."""
+    patience: Count = 300
+    """Stop after this many neighbourhoods without a better plan."""
+    step_nodes: Count = 1000
+    """The most branch-and-bound nodes for one neighbourhood."""
+
+
+OPTIONS: dict[str, type[SolverOptions]] = {
+    "milp": MilpOptions,
+    "lp": SolverOptions,
+    "lns": LnsOptions,
+    "auto": LnsOptions,
+}
+"""Of each method that works on any model."""

@@ -7,18 +7,23 @@ import numpy as np
 from pydantic import PrivateAttr
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.instance import Instance
+from wrsnopt.core.output import PathLike
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.record import Record
-from wrsnopt.core.text import counted
+from wrsnopt.core.text import counted, named
 from wrsnopt.core.verdict import TOLERANCE, Verdict, Violation
-from wrsnopt.milp.formulation import solve_and_record
-from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp import engines
+from wrsnopt.milp.names import FileNames
+from wrsnopt.milp.options import SolverOptions
 from wrsnopt.milp.program import Program
 from wrsnopt.milp.session import Session, try_solver
+from wrsnopt.milp.solution_files import read_solution
 from wrsnopt.runtime.run import Run
 
 NAME = "model"
+_MOST_EXCESS = 1.001 * TOLERANCE
 
 
 class VariableValues(Record):
@@ -35,16 +40,22 @@ class PlainModel(Instance):
     """Not empty if an earlier release read its file as another model."""
     _program: Program = PrivateAttr()
     _names: list[str] = PrivateAttr()
-    _rows: list[str] = PrivateAttr()
+    _file_names: Callable[[], FileNames] = PrivateAttr()
     _units: Floats | None = PrivateAttr()
 
     @classmethod
     def of(
-        cls, name: str, program: Program, names: list[str], rows: list[str], units: Floats | None
+        cls,
+        name: str,
+        program: Program,
+        names: list[str],
+        file_names: Callable[[], FileNames],
+        units: Floats | None,
     ) -> "PlainModel":
         """Without `units` the solver gets the program exactly as it is."""
         model = cls(name=name)
-        model._program, model._names, model._rows, model._units = program, names, rows, units
+        model._program, model._names, model._units = program, names, units
+        model._file_names = file_names
         return model
 
     @property
@@ -64,34 +75,75 @@ class PlainModel(Instance):
             check=_check,
         )
 
+    @property
+    def program(self) -> Program:
+        return self._program
+
+    def values_in(self, path: PathLike) -> Floats:
+        """From a solver's solution of the file, or of the model as it is exported."""
+        if self._units is None:
+            return read_solution(path, self._program, self._file_names())
+        return (
+            read_solution(path, self._program.in_units(self._units), self._file_names())
+            * self._units
+        )
+
+    def plan_at(self, values: Floats) -> VariableValues:
+        named = zip(self._names, values.tolist(), strict=True)
+        return VariableValues(values={name: value for name, value in named if value})
+
+    def values_of(self, plan: VariableValues) -> Floats:
+        if unknown := plan.values.keys() - self._names:
+            raise InputError(f"the model has no {named('variable', sorted(unknown), 3)}")
+        return np.array([plan.values.get(name, 0.0) for name in self._names])
+
     def solve(
         self,
-        options: MilpOptions,
+        method: str,
+        options: SolverOptions,
         run: Run,
         start: Floats | None = None,
         on_values: Callable[[Floats], None] = lambda _: None,
-    ) -> None:
+    ) -> Session:
         def offer(values: Floats) -> None:
             on_values(values)
-            named = zip(self._names, values.tolist(), strict=True)
-            run.offer(VariableValues(values={name: value for name, value in named if value}))
+            if method != "lp":
+                run.offer(self.plan_at(values))
 
         try_solver(run.solver, options)
         run.gap = options.gap
-        session = Session(
-            self._program, self._units, offer, run.prove_bound, self._rows.__getitem__
-        )
-        solve_and_record(session, run, options, start)
+        program = self._program.linear_relaxation() if method == "lp" else self._program
+        session = Session(program, self._units, offer, run.prove_bound, self._file_names)
+        engines.apply(method, session, run, options, start)
         if session.infeasible:
             run.prove_infeasible("the solver proved that the model's constraints cannot all hold")
+        return session
 
 
 def _check(model: PlainModel, plan: VariableValues) -> Verdict:
-    program, units = model._program, model._units
-    values = np.array([plan.values.get(name, 0.0) for name in model._names])
+    program, units, values = model.program, model._units, model.values_of(plan)
     if units is not None:
         program, values = program.in_units(units), values / units
-    excess = program.violation(values)
-    text = f"a constraint is broken by {excess:.3g}"
-    faults = () if excess <= 1.001 * TOLERANCE else (Violation(text, "constraint", None, excess),)
-    return Verdict(program.value(values), faults)
+    return Verdict(program.value(values), violations(program, values, model._file_names))
+
+
+def violations(
+    program: Program, values: Floats, names: Callable[[], FileNames]
+) -> tuple[Violation, ...]:
+    if program.violation(values) <= _MOST_EXCESS:
+        return ()
+    beyond = np.maximum(program.lower - values, values - program.upper) / np.maximum(1, abs(values))
+    kinds = (
+        ("the constraint {} is broken by {:.3g}", names().rows, program.row_excesses(values)),
+        ("{} is beyond its bounds by {:.3g}", names().columns, beyond),
+        (
+            "{} is {:.3g} away from a whole number",
+            names().columns,
+            abs(values - np.round(values)) * program.integer,
+        ),
+    )
+    return tuple(
+        Violation(text.format(labels[k], excesses[k]), "constraint", labels[k], excesses[k])
+        for text, labels, excesses in kinds
+        for k in np.flatnonzero(excesses > _MOST_EXCESS)
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from wrsnopt.core.arrays import Bools, Floats
+from wrsnopt.core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +45,61 @@ class Program:
 
     def violation(self, x: Floats) -> float:
         """The most by which `x` breaks a row, a bound or integrality; relative for large rows."""
-        rows = self.matrix @ x
         excesses = (
-            np.maximum(self.row_lower - rows, rows - self.row_upper) / np.maximum(1, np.abs(rows)),
+            self.row_excesses(x),
             np.maximum(self.lower - x, x - self.upper) / np.maximum(1, np.abs(x)),
             np.abs(x - np.round(x))[self.integer],
         )
         return float(np.concatenate(excesses).max(initial=0.0))
+
+    def row_excesses(self, x: Floats) -> Floats:
+        """By how much `x` breaks each row; relative for large rows."""
+        rows = self.matrix @ x
+        excesses = np.maximum(self.row_lower - rows, rows - self.row_upper)
+        return np.maximum(0.0, excesses) / np.maximum(1, np.abs(rows))
+
+    def restricted(self, is_free: Bools, x: Floats) -> tuple["Program", Ints]:
+        """With the other columns fixed at `x`; and the rows that are left, which have a free column."""
+        fixed, matrix = np.where(is_free, 0.0, x), self.matrix[:, np.flatnonzero(is_free)]
+        rows = np.flatnonzero(np.diff(matrix.indptr))
+        taken = (self.matrix @ fixed)[rows]
+        return replace(
+            self,
+            cost=self.cost[is_free],
+            offset=self.value(fixed),
+            matrix=matrix[rows],
+            row_lower=self.row_lower[rows] - taken,
+            row_upper=self.row_upper[rows] - taken,
+            lower=self.lower[is_free],
+            upper=self.upper[is_free],
+            integer=self.integer[is_free],
+        ), rows
+
+    def elastic(self, rows: Ints, signs: Floats, most: Floats) -> "Program":
+        """With a new column for each of these rows, which adds to it or takes from it, at no cost."""
+        count = len(rows)
+        slacks = sparse.csr_array((signs, (rows, np.arange(count))), (len(self.row_lower), count))
+        return replace(
+            self,
+            cost=np.append(self.cost, np.zeros(count)),
+            matrix=sparse.hstack([self.matrix, slacks], format="csr"),
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, most),
+            integer=np.append(self.integer, np.zeros(count, dtype=bool)),
+        )
+
+    def no_worse_than(self, x: Floats) -> "Program":
+        """With a row that keeps the objective at least as good as at `x`."""
+        cost = self.minimising().cost
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(cost[None])], format="csr"),
+            row_lower=np.append(self.row_lower, -np.inf),
+            row_upper=np.append(self.row_upper, cost @ x),
+        )
+
+    def linear_relaxation(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
 
     def rows(self) -> Iterator[tuple[list[tuple[int, float]], float, float]]:
         """Each row's columns with their coefficients, and its two bounds."""
@@ -61,8 +109,8 @@ class Program:
         for first, end, (lower, upper) in zip(starts, starts[1:], bounds, strict=False):
             yield list(zip(columns[first:end], values[first:end], strict=True)), lower, upper
 
-    def one_sided(self) -> tuple[Any, NDArray[np.str_], Floats]:
-        """The matrix, each row's "<", "=" or ">", and the right-hand sides. A range becomes two."""
+    def one_sided(self) -> tuple[Any, NDArray[np.str_], Floats, Ints]:
+        """The matrix, each row's "<", "=" or ">", its right-hand side and its origin. A range becomes two."""
         is_equal = self.row_lower == self.row_upper
         above = np.flatnonzero(self.row_lower > -np.inf)
         below = np.flatnonzero((self.row_upper < np.inf) & ~is_equal)
@@ -70,7 +118,7 @@ class Program:
         senses = np.append(np.where(is_equal[above], "=", ">"), np.full(len(below), "<"))
         sides = np.append(self.row_lower[above], self.row_upper[below])
         order = np.argsort(rows, kind="stable")
-        return self.matrix[rows[order]], senses[order], sides[order]
+        return self.matrix[rows[order]], senses[order], sides[order], rows[order]
 
     def columns(self) -> Iterator[tuple[float | None, float | None, bool]]:
         """Each column's bounds, None where it has none, and whether it is integer."""
@@ -82,7 +130,7 @@ class Program:
     def in_units(self, units: Floats) -> "Program":
         """The same program and objective values over x / units, with rows of a size near 1."""
         matrix = sparse.csr_array(self.matrix @ sparse.diags_array(units))
-        factors = _row_factors(matrix, self.row_lower, self.row_upper)
+        factors = row_factors(matrix, self.row_lower, self.row_upper)
         matrix = sparse.csr_array(sparse.diags_array(factors) @ matrix)
         matrix.sort_indices()
         return replace(
@@ -103,7 +151,7 @@ class Program:
         )
 
 
-def _row_factors(matrix: Any, lower: Floats, upper: Floats) -> Floats:
+def row_factors(matrix: Any, lower: Floats, upper: Floats) -> Floats:
     """Solvers' tolerances are absolute, so a row of tiny numbers would hold whatever the plan."""
     if not matrix.nnz:
         return np.ones(len(lower))

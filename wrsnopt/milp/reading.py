@@ -10,10 +10,13 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from wrsnopt.core.errors import InputError
+from wrsnopt.core.errors import InputError, blame
+from wrsnopt.core.output import PathLike
 from wrsnopt.core.text import named
-from wrsnopt.files.text import MOST_BYTES
+from wrsnopt.files.model_files import model_name, suffix_of
+from wrsnopt.files.text import MOST_BYTES, read_bytes
 from wrsnopt.milp.dialects import Restated, restate_lp, restate_mps
+from wrsnopt.milp.names import FileNames
 from wrsnopt.milp.plain import PlainModel
 from wrsnopt.milp.program import Program
 
@@ -50,7 +53,8 @@ def read_model(name: str, suffix: str, content: bytes) -> PlainModel:
     names = lp.col_names_ or [f"x{column}" for column in range(lp.num_col_)]
     _require_agreed_columns(program, names, restated)
     rows = lp.row_names_ or [f"r{row}" for row in range(lp.num_row_)]
-    model = PlainModel.of(name, program, names, [rows[row] for row in binding], units=None)
+    file_names = FileNames.as_read(name, names, [rows[row] for row in binding])
+    model = PlainModel.of(name, program, names, lambda: file_names, units=None)
     return model.model_copy(update={"correction": restated.correction})
 
 
@@ -113,3 +117,8 @@ def _whole_text(content: bytes, suffix: str) -> bytes:
     if last_word not in content[-2000:].lower().split():
         raise InputError(f"it does not end with {last_word.upper().decode()}, so it may be cut off")
     return content.removeprefix(b"\xef\xbb\xbf")
+
+
+def read_model_file(path: PathLike) -> PlainModel:
+    with blame(path):
+        return read_model(model_name(Path(path)), suffix_of(path), read_bytes(path))

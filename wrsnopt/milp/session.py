@@ -20,12 +20,14 @@ from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.conditioning import Conditioned
 from wrsnopt.milp.job import SolverJob, SolverReport, StartState, UnknownOption
-from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.names import FileNames
+from wrsnopt.milp.options import SolverOptions
 from wrsnopt.milp.polish import polished
 from wrsnopt.milp.process import SolverProcess, solver_process
 from wrsnopt.milp.program import Program
 from wrsnopt.runtime.budget import Budget
 from wrsnopt.runtime.clock import clock
+from wrsnopt.runtime.run import Run
 
 _MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.05
@@ -44,7 +46,7 @@ class Session:
         units: Floats | None = None,
         on_values: Callable[[Floats], object] = lambda _: None,
         on_bound: Callable[[float], object] = lambda _: None,
-        row_name: Callable[[int], str] | None = None,
+        names: Callable[[], FileNames] | None = None,
     ) -> None:
         self.values: Floats | None = None
         self.objective: float | None = None
@@ -54,28 +56,30 @@ class Session:
         self.is_trusted = self._form.leaking_row is None
         """False if the program's numbers, or an option of the user's, take away the solver's proofs."""
         self.only_proves = False
-        """Set it if the solver is unlikely to find a new plan, so that it need not look for one."""
+        """Set it if the solver's own heuristics are unlikely to pay."""
+        self.most_nodes: int | None = None
+        self._is_trial = False
         self._may_be_unbounded = False
         self.nodes: int | None = None
         self.start: StartState = "none"
         self.program, self._on_values, self._on_bound = program, on_values, on_bound
-        self._row_name = row_name
+        self.units = np.ones(len(program.cost)) if units is None else units
+        self._names = names
 
-    def solve(self, run: Budget, options: MilpOptions, start: Floats | None = None) -> None:
+    def solve(self, run: Budget, options: SolverOptions, start: Floats | None = None) -> None:
         """Ctrl-C marks the run as interrupted, and returns what the solver had found."""
         if not len(self.program.cost):
             self._solve_constant()
             return
-        if self._row_name and (row := self._form.leaking_row) is not None:
+        if self._names and (row := self._form.leaking_row) is not None:
             run.warn_once(
-                f"the constraint {self._row_name(row)} and a big-M are over six powers of ten apart. "
+                f"the constraint {self._names().rows[row]} and a big-M are over six powers of ten apart. "
                 "Solvers misjudge such models, so nothing is proven. Use a smaller big-M, or "
                 "another formulation or method",
                 "leak",
             )
         if start is not None:
-            start = self._accept(start / self._form.units)
-            self.start = "rejected" if start is None else "passed"
+            self.start = "passed" if self.offer(start) else "rejected"
         for attempt in range(_MOST_ATTEMPTS):
             value = None if self.objective is None else self.objective * self._form.factor
             if value is not None and self._form.is_blurred(value):
@@ -90,9 +94,13 @@ class Session:
             if self.is_solved(options.gap) or not self.is_trusted:
                 break
         if self._may_be_unbounded:
-            self._tell_infeasible_from_unbounded(run, options)
+            self._tell_infeasible_from_unbounded(run)
 
-    def _ask_solver(self, run: Budget, options: MilpOptions, start: Floats | None) -> None:
+    def offer(self, values: Floats) -> bool:
+        """Returns whether the point is feasible. It is kept if it is the best."""
+        return self._accept(values / self._form.units) is not None
+
+    def _ask_solver(self, run: Budget, options: SolverOptions, start: Floats | None) -> None:
         solver = run.solver or DEFAULT
         with (
             tempfile.TemporaryDirectory(prefix="wrsnopt-", ignore_cleanup_errors=True) as folder,
@@ -111,6 +119,11 @@ class Session:
                 options=options.solver_options,
                 folder=folder,
                 only_proves=self.only_proves,
+                most_nodes=self.most_nodes,
+                names=self._names()
+                if self._names and (options.log or options.solver_options)
+                else None,
+                is_trial=self._is_trial,
             )
             try:
                 self._follow(process, job, run)
@@ -121,10 +134,10 @@ class Session:
                     raise
                 run.warn_once(f"{str(error).rstrip('.')}. The best plan until then is kept.")
 
-    def _tell_infeasible_from_unbounded(self, run: Budget, options: MilpOptions) -> None:
+    def _tell_infeasible_from_unbounded(self, run: Budget) -> None:
         """A solver's presolve often cannot. With no objective, only the first is possible."""
         trial = Session(replace(self._form.exact, cost=np.zeros_like(self.program.cost)))
-        trial.solve(run, options)
+        trial.solve(run, SolverOptions())
         if not trial.infeasible:
             what = "unbounded or infeasible" if trial.values is None else "unbounded"
             raise InputError(f"the model is {what}; give its variables bounds")
@@ -210,7 +223,7 @@ class Session:
             self._on_bound(self.bound)
 
 
-def _unknown_option(solver: str, options: MilpOptions, name: str, known: list[str]) -> InputError:
+def _unknown_option(solver: str, options: SolverOptions, name: str, known: list[str]) -> InputError:
     own = list(type(options).model_fields)
     match = closest(name, own) or closest(name, known)
     remedy = f"did you mean '{match}'?" if match else f"milp itself takes {', '.join(own)}"
@@ -222,15 +235,40 @@ class _QuietBudget(Budget):
         """The real solve gives the warnings."""
 
 
-def try_solver(solver: str | None, options: MilpOptions) -> None:
-    """Find a missing solver or a wrong option before any work, on a trivial program."""
+def try_solver(solver: str | None, options: SolverOptions) -> None:
+    """Find a missing solver or a wrong option before any work."""
     with solver_process(solver or DEFAULT):
         pass
     if options.solver_options:
         one: Any = np.ones(1)
         trivial = Program(one, sparse.csr_array([one]), one, np.inf * one, 0 * one, one, one > 0)
         budget = _QuietBudget(time_limit=30, solver=solver)
+        session = Session(trivial)
+        session._is_trial = True
         with clock.paused():
-            Session(trivial).solve(budget, options.model_copy(update={"log": False}))
+            session.solve(budget, options.model_copy(update={"log": False}))
         if budget.interrupted:
             raise KeyboardInterrupt
+
+
+def solved_aside(program: Program, seconds: float, start: Floats | None = None) -> Session:
+    """A question of our own, which the user's solver, its options and its log do not see."""
+    session, budget = Session(program, np.ones(len(program.cost))), _QuietBudget(seconds)
+    session.solve(budget, SolverOptions(gap=1e-7), start)
+    if budget.interrupted:
+        raise KeyboardInterrupt
+    return session
+
+
+def solve_and_record(
+    session: Session, run: Run, options: SolverOptions, start: Floats | None
+) -> None:
+    run.details |= session.program.size
+    try:
+        with run.phase("solve"):
+            session.solve(run, options, start)
+    finally:
+        if session.nodes is not None:
+            run.count("nodes", session.nodes)
+        if session.start != "none" or "warm_start" not in run.details:
+            run.details["warm_start"] = session.start

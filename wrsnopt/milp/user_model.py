@@ -1,87 +1,71 @@
 """Solves a model that `build_model` made and the user may have changed."""
 
-from dataclasses import dataclass
+import math
 from typing import Any
 
-from wrsnopt.core.instance import Instance
-from wrsnopt.core.method import Options
+from wrsnopt.milp import engines
 from wrsnopt.milp.building import building
-from wrsnopt.milp.flatten import PlainlyInfeasible, flatten
-from wrsnopt.milp.formulation import (
-    Formulation,
-    active_objective,
-    solve_and_record,
-    warm_start_run,
-)
-from wrsnopt.milp.options import MilpOptions
-from wrsnopt.milp.pyomo_types import Model
+from wrsnopt.milp.built import BuiltModel
+from wrsnopt.milp.claims import ModelClaims
+from wrsnopt.milp.duals import fill_duals
+from wrsnopt.milp.flatten import PlainlyInfeasible
 from wrsnopt.milp.session import Session, try_solver
+from wrsnopt.milp.solving import NO_SOLUTION, heuristic_run, near_variables, start_values
 from wrsnopt.runtime.run import Run
 
 
-@dataclass(frozen=True, eq=False)
-class ModelOrigin:
-    """What a model was built from. It travels with the model, also through `clone`."""
-
-    instance: Instance
-    options: Options
-    expression: Any
-    sense: Any
-
-    @classmethod
-    def attach(cls, model: Model, instance: Instance, options: Options) -> None:
-        objective = active_objective(model)
-        model.wrsnopt_origin = cls(instance, options, objective.expr, objective.sense)
-
-    @staticmethod
-    def of(model: Model) -> "ModelOrigin | None":
-        """None for a model that `build_model` did not make."""
-        return model.wrsnopt_origin if hasattr(model, "wrsnopt_origin") else None
-
-    def is_objective_of(self, model: Model) -> bool:
-        objective = active_objective(model)
-        return objective.expr is self.expression and objective.sense == self.sense
-
-
-def solve_user_model(
-    model: Model, formulation: Formulation, start_plan: Any, options: MilpOptions, run: Run
-) -> None:
+def solve_user_model(built: BuiltModel, method: str, start: Any, options: Any, run: Run) -> None:
     """Only points that satisfy the whole model are offered, so the user's constraints hold."""
-    origin: ModelOrigin = model.wrsnopt_origin
     try_solver(run.solver, options)
-    run.gap = options.gap
+    run.gap, reason = options.gap, NO_SOLUTION
+    if built.edits:
+        run.details["edited"] = True
     try:
         with building(run):
-            flat = flatten(model)
+            flat = built.flat
     except PlainlyInfeasible as error:
-        run.prove_infeasible(str(error))
+        ModelClaims(built, run).conclude(None, str(error))
         return
-    reason = "no plan satisfies the model as it stands; relax the constraints that were added"
-    reason += f". {formulation.left_out}" if formulation.left_out else ""
-    if options.warm_start and start_plan is None:
-        with warm_start_run(run) as side:
-            formulation.warm_start(origin.instance, origin.options, side)
-        side.flush()
-        start_plan = side.plan
+    claims, is_warm = ModelClaims(built, run), method != "lp" and options.warm_start
+    if (withheld := run.details.get("withheld")) and not built.edits.has_objective:
+        run.warn_once(f"nothing will be proven of this model, because {withheld}")
+    if obstacle := built.formulation.obstacle(run.instance, run):
+        reason = f"the instance itself has no plan: {obstacle}"
+    elif is_warm and start is None:
+        side = heuristic_run(built.formulation, built.origin.options, run, is_adopted=False)
+        start = side.plan
         if side.status == "infeasible":
             reason = f"the instance itself has no plan: {side.message}"
-    start = None
-    if options.warm_start and start_plan is not None:
-        formulation.set_plan(model, start_plan)
-        start = flat.values()
-    keeps_objective = origin.is_objective_of(model)
-    session = Session(flat.program, flat.units, row_name=flat.row_name)
-    if keeps_objective:
-        session = formulation.session(model, flat, run)
-    solve_and_record(session, run, options, start)
-    if session.values is not None:
-        flat.load(session.values)
-        run.offer(formulation.get_plan(model))
-    if session.infeasible:
-        formulation.conclude_infeasible(model, reason, run)
-    elif not keeps_objective and run.plan is not None:
-        run.details |= {"model_objective": session.objective, "model_bound": session.bound}
-        run.message = (
-            f"the model has an objective of its own, with value {session.objective:.7g}; "
-            f"'objective' is still the {run.problem.objective}, about which nothing is proven"
-        )
+    program = flat.program.linear_relaxation() if method == "lp" else flat.program
+    is_usual = not built.edits.has_objective
+    session = Session(
+        program,
+        flat.units,
+        claims.offer if is_usual and method != "lp" else lambda _: None,
+        claims.prove_bound if is_usual else lambda _: None,
+        built.names,
+    )
+    try:
+        values = start_values(built, start if is_warm else None)
+        engines.apply(method, session, run, options, values, lambda: near_variables(built))
+    finally:
+        if session.values is not None:
+            flat.load(session.values)
+            if method != "lp":
+                run.offer(built.formulation.get_plan(built.model))
+        if not is_usual and run.plan is not None:
+            _note_own_objective(session, claims, run)
+    if is_usual or session.infeasible:
+        claims.conclude(session, reason)
+    fill_duals(built.model, flat, session, run)
+
+
+def _note_own_objective(session: Session, claims: ModelClaims, run: Run) -> None:
+    is_known = session.bound is not None and "withheld" not in run.details
+    bound = claims.with_plans_beyond(session.bound or 0.0) if is_known else math.inf
+    run.details["model_objective"] = session.objective
+    run.details["model_bound"] = bound if math.isfinite(bound) else None
+    run.message = (
+        f"the model has an objective of its own, with value {session.objective:.7g}; "
+        f"'objective' is still the {run.problem.objective}, about which nothing is proven"
+    )

@@ -15,7 +15,17 @@ NAMES = (
 )
 
 
+users_own: dict[str, ProblemPackage] = {}
+
+
+def names() -> list[str]:
+    """With those that the user has registered."""
+    return [*NAMES, *users_own]
+
+
 def find(name: object) -> ProblemPackage:
+    if name not in names():
+        raise InputError(f"unknown problem {quoted(name)}; {suggestion(str(name), names())}")
     if name not in NAMES:
-        raise InputError(f"unknown problem {quoted(name)}; {suggestion(str(name), NAMES)}")
+        return users_own[str(name)]
     return import_module(f"{__name__}.{str(name).replace('-', '_')}").PROBLEM

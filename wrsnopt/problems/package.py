@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Concatenate, Protocol, cast, get_type_hints
+
+from pydantic import create_model
 
 from wrsnopt.core.count_limit import CountLimit
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.instance import Instance
-from wrsnopt.core.method import Method
+from wrsnopt.core.method import Method, Options
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.record import Record
 from wrsnopt.core.text import quoted, suggestion
 from wrsnopt.core.verdict import SensorRow
+from wrsnopt.milp.options import OPTIONS
+from wrsnopt.runtime.clock import clock
 
 if TYPE_CHECKING:
     import numpy as np
@@ -24,6 +29,21 @@ if TYPE_CHECKING:
     from wrsnopt.importing.context import ImportContext
     from wrsnopt.importing.plan_table import PlanTable
     from wrsnopt.milp.formulation import Formulation
+    from wrsnopt.runtime.run import Run
+
+
+_MODEL_METHODS = {
+    "auto": "Runs lns, and then milp from its plan.",
+    "milp": "The Pyomo model, solved by HiGHS or another solver.",
+    "lp": "The model's linear relaxation. It gives lp_bound, and no plan.",
+    "lns": "Large neighbourhood search on the model. It honours a variant at sizes where milp stalls.",
+}
+_PURPOSES = {
+    "generate": "generate instances",
+    "importer": "import tables",
+    "features": "read or write plans as tables and maps",
+    "plot": "draw it",
+}
 
 
 class ModelPart(Protocol):
@@ -59,7 +79,7 @@ Parts = tuple[ModelPart, GeneratorPart, ImporterPart, FeaturesPart, PlotPart]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ProblemPackage(Problem):
-    """One folder under `wrsnopt.problems`."""
+    """One folder under `wrsnopt.problems`, or a user's own problem."""
 
     package: str
     instance_type: type[Instance]
@@ -72,7 +92,13 @@ class ProblemPackage(Problem):
     count_limit: CountLimit | None = None
     measures: dict[str, str] = field(default_factory=dict)
     """The `details` that studies tabulate, each with its column's title."""
+    later_methods: tuple[str, ...] = ()
+    """Own methods that came after a release. A user's method may have such a name, and then hides ours."""
     user_methods: dict[str, Method] = field(default_factory=dict)
+    parts: dict[str, Any] | None = None
+    """For a user's problem, what stands for the modules of a folder."""
+    user_functions: tuple[Callable[..., Any], ...] = ()
+    """Those that decide its results."""
 
     @property
     def formulation(self) -> Formulation:
@@ -101,16 +127,34 @@ class ProblemPackage(Problem):
 
     @property
     def method_names(self) -> list[str]:
-        return [*self.own_methods, *self.user_methods]
+        shared = _MODEL_METHODS if self.parts else ("lp", "lns")
+        return list(
+            dict.fromkeys([*self.own_methods, *self.later_methods, *shared, *self.user_methods])
+        )
 
     def method(self, name: str) -> Method:
         if name in self.user_methods:
             return self.user_methods[name]
-        if name not in self.own_methods:
+        if name not in self.method_names:
             remedy = suggestion(str(name), self.method_names)
             raise InputError(f"{self.name} has no method {quoted(name)}; {remedy}")
+        if name not in (*self.own_methods, *self.later_methods):
+            return self.model_method(name)
         solve = self._module(f"methods.{name.replace('-', '_')}").solve
         return Method(name, solve, get_type_hints(solve)["options"])
+
+    def model_method(self, name: str) -> Method:
+        """One that knows only the model, and so honours a user's changes to it."""
+        with clock.paused():
+            from wrsnopt.milp.solving import solve_formulation
+
+        def solve(_: Instance, options: Options, run: Run) -> None:
+            solve_formulation(self.formulation, options, run, name)
+
+        solve.__doc__ = _MODEL_METHODS[name]
+        if name == "milp" and name in self.own_methods:
+            return Method(name, solve, self.method(name).options)
+        return Method(name, solve, _joined(OPTIONS[name], self.formulation.options))
 
     def point_argument(self, point: int | str | None) -> list[int | str]:
         if point is not None and self.sense != "front":
@@ -118,4 +162,14 @@ class ProblemPackage(Problem):
         return [] if point is None else [point]
 
     def _module(self, name: str) -> Any:
-        return import_module(f"{self.package}.{name}")
+        if self.parts is None:
+            with clock.paused():
+                return import_module(f"{self.package}.{name}")
+        if name not in self.parts:
+            raise InputError(f"{self.name} was registered without a way to {_PURPOSES[name]}")
+        return self.parts[name]
+
+
+@cache
+def _joined(*kinds: type[Options]) -> type[Options]:
+    return create_model(kinds[0].__name__, __base__=kinds)

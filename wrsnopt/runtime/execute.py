@@ -83,7 +83,7 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
         timings=run.timings,
         details=run.details,
         trace=tuple(run.trace),
-        message=run.message or _default_message(run, method),
+        message=_message(run, method),
         plan=run.plan,
     )
 
@@ -95,10 +95,23 @@ def _stopped_by(run: Run) -> StoppedBy:
     return "time_limit" if run.timed_out and not settled else "finished"
 
 
+def _message(run: Run, method: str) -> str | None:
+    withheld = run.details.get("withheld")
+    parts = (
+        run.message or _default_message(run, method),
+        withheld and f"Nothing is proven, because {withheld}",
+    )
+    return ". ".join(filter(None, parts)) or None
+
+
 def _default_message(run: Run, method: str) -> str | None:
     if run.plan is not None:
         return None
-    quicker = "" if method in ("search", "auto") else ", or try the method search"
+    quicker = (
+        ""
+        if method in ("search", "auto") or "variant" in run.details
+        else ", or try the method search"
+    )
     stronger = "" if method == "auto" else "; try the method auto"
     return {
         "interrupt": "interrupted before a plan was found",

@@ -17,6 +17,7 @@ from wrsnopt.runtime.clock import clock
 # Bounds that move closer together in time than this share one point of the trace.
 _TRACE_RESOLUTION = 0.02
 _CHECKING_SHARE = 0.1
+_TIE = 1e-7
 
 
 class Run(Budget):
@@ -44,10 +45,11 @@ class Run(Budget):
         """If set, the run ends when a plan reaches this value, or a bound shows that none can."""
         self.message: str | None = None
         self.details: dict[str, Any] = {}
+        self.hint: Any = None
+        """A plan to start from, which may break the rules of a variant."""
         self.trace: list[TracePoint] = []
         self.shared: dict[str, Any] = {}
         """For work that the runs `beside` this one can reuse."""
-        self._sign = -1.0 if problem.sense == "maximize" else 1.0
         self._bounds: list[float] = []
         self._infeasible = False
         self._pending: dict[object, tuple[float | None, Callable[[], Any]]] = {}
@@ -57,6 +59,10 @@ class Run(Budget):
         self._has_lost_a_plan = False
         self._next_check = -math.inf
         self._lock = threading.RLock()
+
+    @property
+    def _sign(self) -> float:
+        return -1.0 if self.problem.sense == "maximize" else 1.0
 
     @property
     def done(self) -> bool:
@@ -131,7 +137,7 @@ class Run(Budget):
                 plan = merge(self.instance, list(self._fronts.values()), None)
                 if self.plan is not None and plan.points == self.plan.points:
                     return False
-            elif self.objective is None or self._sign * (verdict.value - self.objective) < 0:
+            elif self._is_better(plan, verdict.value):
                 self.objective = verdict.value
             else:
                 return False
@@ -139,6 +145,15 @@ class Run(Budget):
             self._drop_refuted_claims()
             self._record()
         return True
+
+    def _is_better(self, plan: Any, value: float) -> bool:
+        if self.objective is None:
+            return True
+        if (tie_break := self.problem.tie_break) and math.isclose(
+            value, self.objective, rel_tol=_TIE, abs_tol=TOLERANCE**2
+        ):
+            return tie_break(plan) < tie_break(self.plan)
+        return self._sign * (value - self.objective) < 0
 
     def offer_soon(
         self, value: float | None, make_plan: Callable[[], Any], source: object = None

@@ -8,7 +8,7 @@ from wrsnopt.core import fronts
 from wrsnopt.core.verdict import BOUND_SLACK
 from wrsnopt.study.folder import RunRecord
 from wrsnopt.study.instances import MODEL, StudyInstance
-from wrsnopt.study.scores import front_of, grouped
+from wrsnopt.study.scores import front_of, grouped, model_of
 
 Claims = list[tuple[float, str]]
 """Values, each with whose it is."""
@@ -19,9 +19,10 @@ def find_conflicts(rows: list[RunRecord]) -> list[str]:
     for instance, own in grouped(
         (row for row in rows if row.result), lambda row: row.job.instance
     ).items():
+        under = f", variant {instance.variant}" if instance.variant else ""
         checks = (_bounds, _optima, _infeasibility, _discrete, _whole_fronts, _refuted)
         conflicts += [
-            f"{instance.name}: {text}" for check in checks for text in check(instance, own)
+            f"{instance.name}{under}: {text}" for check in checks for text in check(instance, own)
         ]
     return conflicts
 
@@ -79,9 +80,8 @@ def _infeasibility(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[s
 def _discrete(instance: StudyInstance, rows: list[RunRecord]) -> Iterator[str]:
     """Only runs with the same slots or rings solve the same problem."""
     if option := instance.problem != MODEL and problems.find(instance.problem).discretisation:
-        for size, alike in grouped(
-            rows, lambda row: repr(row.result and row.result.options.get(option))
-        ).items():
+        for alike in grouped(rows, lambda row: repr(model_of(row))).values():
+            size = model_of(alike[0])[0]
             values, bounds = (
                 _claims(alike, field, within="discrete") for field in ("objective", "bound")
             )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wrsnopt.core.errors import InputError, blame
-from wrsnopt.core.output import PathLike, make_folder, write_bytes
+from wrsnopt.core.output import PathLike, make_folder, to_json, write_bytes
 from wrsnopt.core.result import Result
 from wrsnopt.files.documents import require_known_format
 from wrsnopt.study.instances import StudyInstance
@@ -65,11 +65,18 @@ class ResultFolder:
             f"{slug(job.instance.name)}-{slug(job.setup.label, 30)}-seed{job.seed}-{job.key}.json"
         )
         file = self._files.setdefault(job.key, self._results / name)
-        write_bytes(file, (text + "\n").encode(errors="backslashreplace"))
         record = json.loads(text)
+        if "log" in record:
+            make_folder(self.log_file(file).parent)
+            write_bytes(self.log_file(file), record.pop("log").encode(errors="backslashreplace"))
+            text = to_json(record)
+        write_bytes(file, (text + "\n").encode(errors="backslashreplace"))
         if record["status"] == "error":
             return RunRecord(job, file, None, record["message"])
         return RunRecord(job, file, Result.parse(record))
+
+    def log_file(self, result_file: Path) -> Path:
+        return self.folder / "logs" / f"{result_file.stem}.log"
 
     def instance_file(self, instance: StudyInstance) -> Path | None:
         name = f"{slug(instance.name)}-{instance.sha256[:8]}.json"

@@ -20,6 +20,7 @@ from wrsnopt.core.instance import Instance
 from wrsnopt.core.output import is_path, to_json
 from wrsnopt.core.text import quoted
 from wrsnopt.files import catalogue
+from wrsnopt.files.model_files import is_model_file, model_name, suffix_of
 from wrsnopt.files.text import read_bytes
 from wrsnopt.study.spec import MOST_RUNS, GenerateBlock, Study, spelt, sweep
 
@@ -45,6 +46,21 @@ class StudyInstance:
     known_front: tuple[tuple[float, float], ...] = ()
     sweeps: dict[int, dict[str, Any]] = field(default_factory=dict)
     """For each [[generate]] block that makes it, by number: the swept values."""
+    variant: str | None = None
+
+    def under(self, variant: str | None) -> "StudyInstance":
+        """A variant is another problem, of which nothing is known."""
+        if variant is None:
+            return self
+        kept = {name: getattr(self, name) for name in ("data", "setting", "sweeps")}
+        return StudyInstance(
+            self.name, self.problem, self.sense, self.sha256, variant=variant, **kept
+        )
+
+    @property
+    def section(self) -> str:
+        """Runs are compared only within one."""
+        return f"{self.problem}, variant {self.variant}" if self.variant else self.problem
 
     @property
     def kind(self) -> str:
@@ -96,18 +112,10 @@ def _listed(item: Any, home: Path, number: int) -> list[StudyInstance]:
     return [_from_file(entry.instance_file) for entry in catalogue.matching(pattern)]
 
 
-def is_model(path: Path) -> bool:
-    return Path(path.name.removesuffix(".gz")).suffix.lower() in (".lp", ".mps")
-
-
-def model_name(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
-
-
 def from_model_file(path: Path) -> StudyInstance:
     from wrsnopt.milp.reading import read_model
 
-    name, suffix = model_name(path), Path(path.name.removesuffix(".gz")).suffix.lower()
+    name, suffix = model_name(path), suffix_of(path)
     with blame(path):
         content = read_bytes(path)
         model = read_model(name, suffix, content)
@@ -130,7 +138,7 @@ def _from_benchmark(model: catalogue.BenchmarkModel) -> StudyInstance:
 
 
 def _from_file(path: Path) -> StudyInstance:
-    return from_model_file(path) if is_model(path) else _of(read(path), path.stem)
+    return from_model_file(path) if is_model_file(path) else _of(read(path), path.stem)
 
 
 def _of(data: Instance, fallback_name: str) -> StudyInstance:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from wrsnopt.core.errors import InputError, blame, warn
 from wrsnopt.core.text import quoted, suggestion
 from wrsnopt.files import catalogue
+from wrsnopt.files.model_files import is_model_file, model_name
 from wrsnopt.files.text import decode, read_bytes
-from wrsnopt.study.instances import StudyInstance, from_model_file, is_model, model_name
+from wrsnopt.study.instances import StudyInstance, from_model_file
 from wrsnopt.study.spec import Study
 
 _WITH_VALUE = ("=opt=", "=best=", "=bestdual=")
@@ -107,7 +108,7 @@ def _read_solu(path: Path) -> Iterator[_Fact]:
 
 
 def _bare(name: str) -> str:
-    return model_name(Path(name)) if is_model(Path(name)) else name
+    return model_name(Path(name)) if is_model_file(Path(name)) else name
 
 
 def _is_number(text: str) -> bool:

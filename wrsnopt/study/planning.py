@@ -3,22 +3,22 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from wrsnopt import problems
-from wrsnopt.api.solving import options_for, solver_for
+from wrsnopt.api.calls import MethodCall, parsed_options, unnested
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.method import Method
 from wrsnopt.core.text import quoted, suggestion
-from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.options import OPTIONS, ModelOptions, SolverOptions
 from wrsnopt.study.instances import MODEL, StudyInstance, gather
 from wrsnopt.study.known_values import add_known_values
-from wrsnopt.study.plugins import load_plugin, packed
+from wrsnopt.study.plugins import UserCode, load_plugin
 from wrsnopt.study.spec import MOST_RUNS, RunBlock, Study, spelt, sweep
 
-_MODEL_METHOD = Method("milp", lambda *_: None, MilpOptions)
+_MODEL_METHODS = ("milp", "lp", "lns")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,12 @@ class RunSetup:
     options: dict[str, Any]
     time_limit: float
     threads: int
+    variant: str | None
+    formulation: str | None
+    gives_plans: bool
+    """False for lp."""
     code: bytes | None = None
-    """A user's own method, pickled."""
+    """A `UserCode`, pickled."""
     code_digest: str | None = None
 
 
@@ -70,8 +74,8 @@ def plan(study: Study, home: Path, is_local: bool) -> list[StudyJob]:
     setups: dict[str, list[RunSetup]] = {instance.problem: [] for instance in instances}
     for number, spec in enumerate(study.run):
         with blame(f"run[{number}]"):
-            for problem, method in _methods(spec, list(setups)).items():
-                setups[problem] += _setups(study, spec, method, setups[problem], is_local)
+            for problem in _takers(spec, list(setups)):
+                setups[problem] += _setups(study, spec, problem, setups[problem], is_local)
     if idle := next((instance for instance in instances if not setups[instance.problem]), None):
         name = "milp" if idle.problem == MODEL else "auto"
         raise InputError(f'no [[run]] applies to {idle.name}; add one with method = "{name}"')
@@ -80,22 +84,28 @@ def plan(study: Study, home: Path, is_local: bool) -> list[StudyJob]:
         raise InputError(
             f"there are {count:,} runs, and the limit is {MOST_RUNS:,}; split the study"
         )
+    under = cache(StudyInstance.under)
     return [
-        StudyJob(s, setup, seed)
+        StudyJob(under(s, setup.variant), setup, seed)
         for s in instances
         for setup in setups[s.problem]
         for seed in study.seeds
     ]
 
 
-def _methods(spec: RunBlock, present: list[str]) -> dict[str, Method]:
-    """The run's method for each of the study's problems that has it."""
+def _method_name(spec: RunBlock) -> str:
+    has_solver = spec.solver or "solver" in spec.set
+    return "milp" if has_solver and "method" not in spec.model_fields_set else spec.method
+
+
+def _takers(spec: RunBlock, present: list[str]) -> list[str]:
+    """Those of the study's problems that have the run's method, and its variant."""
     if spec.problem not in (None, *present):
         remedy = suggestion(str(spec.problem), present)
         raise InputError(f"problem: the study has no instance of {quoted(spec.problem)}; {remedy}")
-    name = "milp" if spec.solver and "method" not in spec.model_fields_set else spec.method
+    name = _method_name(spec)
     offered = {
-        problem: ["milp"] if problem == MODEL else problems.find(problem).method_names
+        problem: _MODEL_METHODS if problem == MODEL else problems.find(problem).method_names
         for problem in present
         if spec.problem in (None, problem)
     }
@@ -104,45 +114,72 @@ def _methods(spec: RunBlock, present: list[str]) -> dict[str, Method]:
         raise InputError(
             f"method: no instance's problem has {quoted(name)}; {suggestion(name, choices)}"
         )
-    return {p: _MODEL_METHOD if p == MODEL else problems.find(p).method(name) for p in takers}
+    given = spec.set.get("variant")
+    wanted = set(map(str, given if isinstance(given, list) else [given]))
+    return [
+        p for p in takers if p != MODEL and wanted <= problems.find(p).variants.keys()
+    ] or takers
+
+
+def _call(problem: str, name: str, given: dict[str, Any]) -> MethodCall:
+    if problem != MODEL:
+        return MethodCall.of(problems.find(problem), name, given)
+    method = Method(name, lambda *_: None, OPTIONS[name])
+    return MethodCall(None, method, parsed_options(method, unnested(given, method.options)))
 
 
 def _setups(
-    study: Study, spec: RunBlock, method: Method, earlier: list[RunSetup], is_local: bool
+    study: Study, spec: RunBlock, problem: str, earlier: list[RunSetup], is_local: bool
 ) -> list[RunSetup]:
-    solver, setups = solver_for(method, spec.solver and spec.solver.lower()), []
-    is_users = any(
-        method is p.user_methods.get(method.name) for p in map(problems.find, problems.NAMES)
-    )
-    code, digest = packed(method) if is_users else (None, None)
-    values = dict(spec.set)
+    name, values, setups = _method_name(spec), dict(spec.set), []
+    if spec.solver is not None and values.setdefault("solver", spec.solver) != spec.solver:
+        raise InputError("solver is given twice, also in set; keep one")
     if isinstance(values.get("solver_options"), dict):  # so that they can be swept too
-        values |= {f"solver_options.{name}": v for name, v in values.pop("solver_options").items()}
+        values |= {f"solver_options.{key}": v for key, v in values.pop("solver_options").items()}
     for chosen, swept in sweep(values, lambda *_: False):
-        options = options_for(method, chosen)
-        if isinstance(options, MilpOptions) and is_local:
-            _try_solver(solver, options)
-        fixed = {name: value for name, value in chosen.items() if name not in swept}
-        family = spec.label or _label(method.name, spec, fixed)
+        stated = chosen.pop("solver", None)
+        call = _call(problem, name, chosen)
+        solver = call.solver(stated and str(stated).lower())
+        if isinstance(call.options, SolverOptions) and is_local:
+            _try_solver(solver, call.options)
+        fixed = {key: value for key, value in chosen.items() if key not in swept}
+        family = spec.label or _label(
+            f"{name}-{stated}" if stated and "solver" not in swept else name, spec, fixed
+        )
         label = f"{family} [{spelt(swept)}]" if swept else family
         if any(label == setup.label for setup in earlier):
             raise InputError(f"another run is also called {quoted(label)}; give each its own label")
-        limit, threads = spec.time_limit or study.time_limit, spec.threads or study.threads
-        # Defaults are left out so that a later release's new option redoes nothing.
-        given = options.model_dump(mode="json", exclude_defaults=True)
+        code, digest = own.packed() if (own := UserCode.of(call)) else (None, None)
+        is_on_model = isinstance(call.options, ModelOptions)
         setups.append(
-            RunSetup(label, family, swept, method.name, solver, given, limit, threads, code, digest)
+            RunSetup(
+                label,
+                family,
+                swept,
+                name,
+                solver,
+                # Defaults are left out so that a later release's new option redoes nothing.
+                options=call.recorded(exclude_defaults=True),
+                time_limit=spec.time_limit or study.time_limit,
+                threads=spec.threads or study.threads,
+                variant=call.variant,
+                formulation=call.model_options.formulation
+                if call.model_options and is_on_model
+                else None,
+                gives_plans=not (name == "lp" and solver),
+                code=code,
+                code_digest=digest,
+            )
         )
     return setups
 
 
-def _label(method: str, spec: RunBlock, fixed: dict[str, Any]) -> str:
+def _label(name: str, spec: RunBlock, fixed: dict[str, Any]) -> str:
     stated = fixed | spec.model_dump(include={"time_limit", "threads"}, exclude_none=True)
-    name = f"{method}-{spec.solver}" if spec.solver else method
     return f"{name} ({spelt(stated)})" if stated else name
 
 
-def _try_solver(solver: str | None, options: MilpOptions) -> None:
+def _try_solver(solver: str | None, options: SolverOptions) -> None:
     from wrsnopt.milp.session import try_solver
 
     try_solver(solver, options)

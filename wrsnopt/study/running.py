@@ -89,7 +89,11 @@ def _complete(
     _log.info("%s to do, %d done already.", counted(len(missing), "run"), len(done))
 
     def rows() -> list[RunRecord]:
-        return [replace(done[job.key], job=job) for job in planned if job.key in done]
+        found = [replace(done[job.key], job=job) for job in planned if job.key in done]
+        for row in found:  # only its model says whether a variant's objective is to be high or low
+            if row.job.setup.variant and row.result and "sense" in row.result.details:
+                row.job.instance.sense = row.result.details["sense"]
+        return found
 
     records = (
         cluster.on_cluster(missing, spec, client)

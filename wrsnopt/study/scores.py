@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from wrsnopt import problems
 from wrsnopt.core import fronts
+from wrsnopt.core.result import relative_gap
 from wrsnopt.study.folder import RunRecord
-from wrsnopt.study.instances import StudyInstance
+from wrsnopt.study.instances import MODEL, StudyInstance
 from wrsnopt.study.statistics import primal_gap
 
 Item = TypeVar("Item")
@@ -32,6 +33,8 @@ def measures_of(problem: str) -> dict[str, str]:
 
 
 def front_of(row: RunRecord) -> list[fronts.Pair]:
+    if row.result and (own := row.result.details.get("variant_front")):
+        return list(map(tuple, own))
     plan = row.result.plan if row.result and row.job.instance.sense == "front" else None
     return (
         [(cycle["energy_objective"], cycle["mean_delay"]) for cycle in plan["front"]]
@@ -46,6 +49,18 @@ class Score:
     value: float | None
     """The objective; for a front, its hypervolume from the instance's one reference point."""
     best: float | None
+    best_in_model: float | None = None
+    """The best that is known within the slots, rings or periods of this run's model."""
+
+    @property
+    def lp_bound(self) -> float | None:
+        return self.row.result.details.get("lp_bound") if self.row.result else None
+
+    @property
+    def root_gap(self) -> float | None:
+        """In percent."""
+        gap = relative_gap(self.lp_bound, self.best_in_model)
+        return None if gap is None else 100 * gap
 
     @property
     def label(self) -> str:
@@ -93,8 +108,48 @@ def score(rows: list[RunRecord]) -> list[Score]:
     scores = []
     for instance, own in grouped(rows, lambda row: row.job.instance).items():
         values, best = (_hypervolumes if instance.sense == "front" else _objectives)(instance, own)
-        scores += [Score(row, value, best) for row, value in zip(own, values, strict=True)]
+        scores += [
+            Score(
+                row,
+                value,
+                best,
+                None if row.job.setup.gives_plans else _best_in_model(row, own, best),
+            )
+            for row, value in zip(own, values, strict=True)
+        ]
     return scores
+
+
+def model_of(row: RunRecord) -> tuple[Any, ...]:
+    """Runs with equal ones have the same discrete plans to choose from."""
+    instance, result = row.job.instance, row.result
+    option = instance.problem != MODEL and problems.find(instance.problem).discretisation
+    options = result.options if result else {}
+    is_whole = result and result.details.get("whole_model")
+    return (
+        options.get(option or ""),
+        is_whole and options["formulation"],
+        bool(row.job.setup.formulation and options.get("editable")),
+    )
+
+
+def _best_in_model(row: RunRecord, rows: list[RunRecord], best: float | None) -> float | None:
+    sense = row.job.instance.sense
+    if sense == "front":
+        level = row.result.options.get("min_energy_objective", 0.0) if row.result else 0.0
+        return min(
+            (cost for other in rows for gain, cost in front_of(other) if gain >= level),
+            default=None,
+        )
+    if not (row.result and row.result.discrete):
+        return best
+    alike = (
+        other.result.discrete for other in rows if other.result and model_of(other) == model_of(row)
+    )
+    values = [
+        discrete.objective for discrete in alike if discrete and discrete.objective is not None
+    ]
+    return (min if sense == "minimize" else max)(values, default=None)
 
 
 def _objectives(

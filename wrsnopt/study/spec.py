@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, WrapValidator, field_validator
+from pydantic import AfterValidator, Field, WrapValidator, field_validator
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import PathLike
@@ -23,6 +23,14 @@ def _or_path(given: Any, validate: Callable[[Any], Any]) -> Any:
     return Path(given) if isinstance(given, str | Path) else validate(given)
 
 
+def _names(given: Any) -> Any:
+    if not all(
+        isinstance(name, str | None) for name in (given if isinstance(given, list) else [given])
+    ):
+        raise ValueError("must be a solver's name, or a list of them")
+    return given
+
+
 class GenerateBlock(Record):
     problem: str
     count: Annotated[Count, Field(le=MOST_RUNS)] = 1
@@ -35,7 +43,8 @@ class RunBlock(Record):
     method: str = "auto"
     label: Id | None = None
     problem: str | None = None
-    solver: str | None = None
+    solver: Annotated[Any, AfterValidator(_names)] = None
+    """A name, or a list of them to sweep."""
     time_limit: Positive | None = None
     threads: Threads | None = None
     set: dict[str, Any] = {}  # noqa: RUF012

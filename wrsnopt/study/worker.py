@@ -1,5 +1,6 @@
 """The process that does a study's runs, one after another."""
 
+import io
 import json
 import os
 import pickle
@@ -10,9 +11,10 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +26,9 @@ from wrsnopt.api.solving import Request, solve
 from wrsnopt.core.errors import WrsnoptError, WrsnoptWarning
 from wrsnopt.core.output import to_json
 from wrsnopt.core.result import Result
-from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.options import OPTIONS
 from wrsnopt.runtime.children import connect
 from wrsnopt.runtime.clock import clock
-from wrsnopt.runtime.execute import execute
 
 PULSE_SECONDS = 0.2
 
@@ -73,6 +74,14 @@ def failure(message: str) -> dict[str, Any]:
 
 
 def _record(order: WorkOrder, on_start: Callable[[], None]) -> dict[str, Any]:
+    """With the solver's `log`, if the run asks for that."""
+    if not (order.solver and order.options.get("log")):
+        return _outcome(order, on_start)
+    with redirect_stderr(io.StringIO()) as log:
+        return _outcome(order, on_start) | {"log": log.getvalue()}
+
+
+def _outcome(order: WorkOrder, on_start: Callable[[], None]) -> dict[str, Any]:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", WrsnoptWarning)
@@ -97,25 +106,29 @@ def _record(order: WorkOrder, on_start: Callable[[], None]) -> dict[str, Any]:
 
 def _prepared(order: WorkOrder) -> Callable[[], Result]:
     """Reading and importing happen here, outside the run's time."""
-    instance = _parsed(order.name, *order.payload)
     budget: Any = {
         name: getattr(order, name) for name in ("time_limit", "seed", "threads", "solver")
     }
-    if order.payload[0] == ".json":
-        problem = problems.find(order.problem)
-        if order.code:
-            problem.user_methods[order.method] = _unpacked(order.code)
-        problem.method(order.method)
-        return lambda: solve(instance, order.method, **budget, **order.options)
+    if order.payload[0] != ".json":
+        from wrsnopt.api.models import solve_plain
 
-    def solve_file() -> Result:
-        options, run = (
-            MilpOptions.parse(order.options),
-            Request.of(**budget).start(instance.as_problem(), instance),
+        model, options = (
+            _parsed(order.name, *order.payload),
+            OPTIONS[order.method].parse(order.options),
         )
-        return execute(run, lambda: instance.solve(options, run), order.method, options.to_dict())
-
-    return solve_file
+        return lambda: solve_plain(model, order.method, options, Request.of(**budget), order.method)
+    if order.problem in problems.names():
+        problems.find(order.problem).user_methods.clear()  # one may have the name of ours
+    if order.code:
+        import_module(
+            "wrsnopt.api.models"
+        )  # and with it Pyomo, which the user's code may import late
+        _unpacked(order.code).register(order.problem)
+    problems.find(order.problem).method(order.method)
+    instance = (_parsed if order.problem in problems.NAMES else _parsed.__wrapped__)(
+        order.name, *order.payload
+    )
+    return lambda: solve(instance, order.method, **budget, **order.options)
 
 
 @lru_cache(maxsize=1)

@@ -12,7 +12,7 @@ from tests.problems.walls import passes, random_walls
 
 FIELDS = ("errors", "sites", "walls", "installed")
 MIXES = [mix for size in (1, 2, 3, 4) for mix in itertools.combinations(FIELDS, size)]
-METHODS = list(wrsnopt.methods("directional-placement"))
+METHODS = [name for name in wrsnopt.methods("directional-placement") if name != "lp"]
 
 
 def small_instance(seed, mix, chargers=2):
@@ -149,7 +149,8 @@ def test_every_method_honours_the_fields(method, mix):
         method,
         time_limit=0.5,
         until=lambda r: (
-            r.plan and (r.discrete or r.stopped_by == "finished" or method not in ("milp", "cdg"))
+            r.plan
+            and (r.discrete or r.stopped_by == "finished" or method not in ("milp", "cdg", "lns"))
         ),
     )
     poses = (*result.plan.chargers, *instance.installed)
@@ -164,7 +165,7 @@ def test_every_method_honours_the_fields(method, mix):
         np.average(met, weights=[s.weight for s in instance.sensors]), rel=1e-5
     )
     assert "dropped_plans" not in result.details
-    assert (result.discrete is not None) == (method in ("milp", "cdg") and len(mix) == 1)
+    assert (result.discrete is not None) == (method in ("milp", "cdg", "lns") and len(mix) == 1)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -12,6 +12,8 @@ from tests.problems.walls import passes, random_walls
 from wrsnopt.core import walls
 from wrsnopt.problems.source_placement.algorithms.physics import through_walls
 
+METHODS = [name for name in wrsnopt.methods("source-placement") if name != "lp"]
+
 
 @pytest.mark.parametrize("seed", range(6))
 def test_both_ways_to_pass_walls_agree_with_exact_geometry(seed, monkeypatch):
@@ -41,7 +43,7 @@ def test_proofs_agree_with_brute_force(seed):
             assert result.bound <= optimum * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("method", wrsnopt.methods("source-placement"))
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_meets_the_demands_through_the_walls(method):
     instance = case("source-walls")
     result = stopped(instance, method, time_limit=0.3)
@@ -57,7 +59,7 @@ def test_every_method_meets_the_demands_through_the_walls(method):
     assert "dropped_plans" not in result.details
 
 
-@pytest.mark.parametrize("method", wrsnopt.methods("source-placement"))
+@pytest.mark.parametrize("method", METHODS)
 def test_installed_sources_may_leave_nothing_to_do(method):
     instance = case("source-10x20").replace(installed=[{"x": 15, "y": 15, "power": 100}])
     assert stopped(instance, method, time_limit=1).objective == 0

@@ -45,6 +45,8 @@ def version(name: str) -> str | None:
 
 def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     channel.send(SolverReport(risky_options=tuple(job.options)))  # we cannot know what they do
+    if job.is_trial:
+        return SolverReport(ending="finished")
     TempfileManager.tempdir = job.folder
     model, solver = to_pyomo(job.program), pyo.SolverFactory(job.solver)
     extras: dict[str, Any] = {"load_solutions": False, "tee": job.log}

@@ -3,6 +3,7 @@
 import re
 import shutil
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from importlib import import_module
@@ -58,7 +59,9 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     channel.send(
         SolverReport(risky_options=tuple(name for name in chosen if _is_risky(name, chosen[name])))
     )
-    programs.write_model(job)
+    if job.is_trial:
+        return SolverReport(ending="finished")
+    columns = programs.write_model(job)
     settings: dict[str, Any] = {
         "timeMode": "elapsed",
         "ratioGap": job.gap,
@@ -67,9 +70,11 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     }
     if job.threads > 1:
         settings["threads"] = job.threads
+    if job.most_nodes:
+        settings["maxNodes"] = job.most_nodes
     has_start = job.start is not None and job.program.integer.any()
     if job.start is not None and has_start:
-        rows = (f"{k} x{k} {value!r}\n" for k, value in enumerate(job.start.tolist()))
+        rows = (f"{k} {columns[k]} {value!r}\n" for k, value in enumerate(job.start.tolist()))
         Path(job.folder, "start.txt").write_text("".join(rows))
         settings["mipstart"] = "start.txt"
     settings["seconds"] = job.seconds
@@ -83,6 +88,10 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     if not answer.exists() or not (lines := answer.read_text(errors="replace").splitlines()):
         if channel.stop.is_set():
             return SolverReport(ending="finished")
+        if (
+            has_start and "getColumnName" in log
+        ):  # 2.10 can crash as it maps a start to its presolved model
+            return replace(solve(replace(job, start=None), channel), start="rejected")
         raise SolverError(f"CBC gave no answer. Its last words: {' '.join(log.split()[-30:])}")
     (values, is_rounded), nodes = (
         _values(job, lines[1:]),
@@ -110,8 +119,9 @@ def _values(job: SolverJob, lines: list[str]) -> tuple[Floats, bool]:
     The binary file holds two counts, the objective, two doubles for each row, and then the values.
     """
     printed = np.zeros(len(job.program.cost))
-    for column, value in re.findall(rf" x(\d+) +{_NUMBER} ", "\n".join(lines)):
-        printed[int(column)] = float(value)
+    for column, value in re.findall(rf"(?m)^[* ]*(\d+) \S+ +{_NUMBER} ", "\n".join(lines)):
+        if int(column) < len(printed):
+            printed[int(column)] = float(value)
     with suppress(OSError, ValueError):
         content = Path(job.folder, "answer.bin").read_bytes()
         rows = int(np.frombuffer(content, np.intc, 1)[0])

@@ -56,6 +56,8 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
                 getattr(problem, f"set_{kind}_stream")(log)
             _load(problem, job)
             _configure(problem, job, channel)
+            if job.is_trial:
+                return SolverReport(ending="finished")
             if job.program.integer.any():
                 problem.set_callback(_Progress(channel), cplex.callbacks.Context.id.global_progress)
             with channel.stopping_by(problem.use_aborter(cplex.Aborter()).abort):
@@ -72,14 +74,16 @@ def _load(problem: Any, job: SolverJob) -> None:
         lb=program.lower.clip(-cplex.infinity).tolist(),
         ub=program.upper.clip(max=cplex.infinity).tolist(),
         types="".join(np.where(program.integer, "I", "C")) if is_mip else "",
+        names=job.names.columns if job.names else [],
     )
     problem.objective.set_offset(program.offset)
-    matrix, senses, sides = program.one_sided()
+    matrix, senses, sides, rows = program.one_sided()
     starts, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
     problem.linear_constraints.add(
         lin_expr=[[columns[a:b], values[a:b]] for a, b in itertools.pairwise(starts)],
         senses="".join(senses).translate(str.maketrans("<=>", "LEG")),
         rhs=sides.tolist(),
+        names=job.names.of_rows(rows) if job.names else [],
     )
     if job.start is not None and is_mip:
         problem.MIP_starts.add([list(range(len(job.start))), job.start.tolist()], 0)
@@ -94,6 +98,7 @@ def _configure(problem: Any, job: SolverJob, channel: ReportChannel) -> None:
         "threads": job.threads,
         "randomseed": job.seed % 2_100_000_000,
     }
+    settings |= {"mip_limits_nodes": job.most_nodes} if job.most_nodes else {}
     for given, value in (settings | job.options).items():
         if (parameter := known.get(_SHORT_NAMES.get(given, _plain(given)))) is None:
             raise UnknownOption(given, list(known))

@@ -50,6 +50,8 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
     channel.send_ignored(job, "threads", "seed")
     if job.start is not None:
         channel.send(SolverReport(start="unsupported"))
+    if job.is_trial:
+        return SolverReport(ending="finished")
     programs.write_model(job)
     log, is_late = _run_in_time(job, channel, chosen)
     files = sorted(Path(job.folder).glob("plan*.txt"), key=lambda file: (len(file.name), file.name))

@@ -45,6 +45,8 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
             # Read back, because Gurobi also takes options from a file gurobi.env.
             risky = _RISKS.taken(_parameters(model, _DEFAULT), _parameters(model, _CURRENT))
             channel.send(SolverReport(risky_options=risky))
+            if job.is_trial:
+                return SolverReport(ending="finished")
             variables = _load(model, job)
             model.Params.TimeLimit = min(model.Params.TimeLimit, job.seconds)
             with channel.stopping_by(model.terminate):
@@ -64,6 +66,7 @@ def _environment(job: SolverJob) -> Any:
         "Threads": job.threads,
         "Seed": job.seed % 2_000_000_000,
     }
+    settings |= {"NodeLimit": job.most_nodes} if job.most_nodes else {}
     for given, value in (settings | job.options).items():
         if (name := _NAMES.get(given.lower().replace("_", ""))) is None:
             raise UnknownOption(given, list(_NAMES.values()))
@@ -83,12 +86,17 @@ def _load(model: Any, job: SolverJob) -> list[Any]:
     kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
     x = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
     model.ObjCon = program.offset
-    matrix, senses, sides = program.one_sided()
+    matrix, senses, sides, rows = program.one_sided()
     if len(sides):
         model.addMConstr(matrix, x, senses, sides)
     if job.start is not None and program.integer.any():
         x.Start = job.start
     model.update()
+    if names := job.names:
+        model.ModelName = names.model
+        model.setAttr("VarName", model.getVars(), names.columns)
+        model.setAttr("ConstrName", model.getConstrs(), names.of_rows(rows))
+        model.update()
     return x.tolist()
 
 

@@ -51,6 +51,9 @@ def defaults() -> dict[str, Any]:
 
 
 def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
+    if job.is_trial:
+        _configure(highspy.Highs(), job, channel, {})
+        return SolverReport(ending="finished")
     for remedy in _ATTEMPTS:
         highs = _run(job, channel, remedy)
         if (status := highs.getModelStatus()) not in _FAILURES:
@@ -75,7 +78,10 @@ def _run(job: SolverJob, channel: ReportChannel, remedy: dict[str, Any]) -> Any:
     highspy.Highs.resetGlobalScheduler(True)  # or the number of threads could not change
     highs = highspy.Highs()
     _configure(highs, job, channel, remedy)
-    if highs.passModel(to_highs(job.program)) == highspy.HighsStatus.kError:
+    lp = to_highs(job.program)
+    if names := job.names:
+        lp.model_name_, lp.col_names_, lp.row_names_ = names.model, names.columns, names.rows
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model: its numbers are too extreme")
     _subscribe(highs, job, channel)
     if "time_limit" not in job.options:
@@ -97,6 +103,7 @@ def _configure(highs: Any, job: SolverJob, channel: ReportChannel, remedy: dict[
         # It can run long with no callback, and only looks for what a start already gives.
         "mip_heuristic_run_feasibility_jump": job.start is None,
     } | (_ONLY_PROVING if job.only_proves else {})
+    settings |= {"mip_max_nodes": job.most_nodes} if job.most_nodes else {}
     before, after = {}, {}
     for name, value in (settings | remedy | job.options).items():
         status, before[name] = highs.getOptionValue(name)

@@ -8,15 +8,20 @@ from pathlib import Path
 
 from wrsnopt.milp.job import ReportChannel, SolverJob
 from wrsnopt.milp.mps import mps_text
+from wrsnopt.milp.names import FileNames
 
 MODEL_FILE = "model.mps"
 
 
-def write_model(job: SolverJob) -> None:
-    """Column k is called xk. The objective's constant, if any, is one more column."""
+def write_model(job: SolverJob) -> list[str]:
+    """Returns the columns' names. The objective's constant, if any, is one more column."""
     rows, columns = job.program.matrix.shape
-    names = [f"x{k}" for k in range(columns)], [f"r{k}" for k in range(rows)]
-    Path(job.folder, MODEL_FILE).write_text(mps_text(job.program, "model", *names), "ascii")
+    names = job.names or FileNames(
+        "model", "objective", [f"x{k}" for k in range(columns)], [f"r{k}" for k in range(rows)]
+    )
+    text = mps_text(job.program, names.model, names.columns, names.rows)
+    Path(job.folder, MODEL_FILE).write_text(text, "ascii")
+    return names.columns
 
 
 def run(command: list[str], job: SolverJob, channel: ReportChannel) -> str:

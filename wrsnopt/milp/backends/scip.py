@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -32,10 +33,12 @@ def defaults() -> dict[str, Any]:
 
 
 def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
-    scip = pyscipopt.Model()
+    scip = pyscipopt.Model(job.names.model if job.names else "model")
     scip.hideOutput(not job.log)
     variables = _load(scip, job)
     _configure(scip, job, channel)
+    if job.is_trial:
+        return SolverReport(ending="finished")
     if job.start is not None:
         start = scip.createSol()
         for variable, value in zip(variables, job.start.tolist(), strict=True):
@@ -70,19 +73,20 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
 
 def _load(scip: Any, job: SolverJob) -> list[Any]:
     program = job.program
+    rows, columns = (job.names.rows, job.names.columns) if job.names else (repeat(""), repeat(""))
     variables = [
-        scip.addVar(vtype="I" if integer else "C", lb=lower, ub=upper, obj=cost)
-        for (lower, upper, integer), cost in zip(
-            program.columns(), program.cost.tolist(), strict=True
+        scip.addVar(name, vtype="I" if integer else "C", lb=lower, ub=upper, obj=cost)
+        for (lower, upper, integer), cost, name in zip(
+            program.columns(), program.cost.tolist(), columns, strict=False
         )
     ]
     scip.addObjoffset(program.offset)
-    for terms, *sides in program.rows():
+    for (terms, *sides), name in zip(program.rows(), rows, strict=False):
         lower, upper = (side if math.isfinite(side) else None for side in sides)
         if lower is None and upper is None:
             continue
         body = pyscipopt.quicksum(value * variables[column] for column, value in terms)
-        scip.addCons(pyscipopt.ExprCons(body, lhs=lower, rhs=upper))
+        scip.addCons(pyscipopt.ExprCons(body, lhs=lower, rhs=upper), name)
     return variables
 
 
@@ -93,6 +97,7 @@ def _configure(scip: Any, job: SolverJob, channel: ReportChannel) -> None:
         "limits/gap": job.gap / max(1 - job.gap, 1e-9),  # SCIP divides by the smaller value
         "randomization/randomseedshift": job.seed % 2**31,
         "lp/threads": 1,
+        "limits/totalnodes": job.most_nodes or -1,
     }
     for name, value in (settings | job.options).items():
         if name not in before:

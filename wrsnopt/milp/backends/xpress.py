@@ -37,6 +37,8 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
         problem.setOutputEnabled(job.log)
         _load(problem, job)
         _configure(problem, job, channel)
+        if job.is_trial:
+            return SolverReport(ending="finished")
         if job.program.integer.any():
             _subscribe(problem, job, channel)
         with channel.stopping_by(problem.interrupt):
@@ -48,7 +50,7 @@ def solve(job: SolverJob, channel: ReportChannel) -> SolverReport:
 
 def _load(problem: Any, job: SolverJob) -> None:
     program = job.program
-    matrix, senses, sides = program.one_sided()
+    matrix, senses, sides, rows = program.one_sided()
     columns, integers = matrix.tocsc(), np.flatnonzero(program.integer).tolist()
     problem.loadMIP(
         rowtype=list("".join(senses).translate(str.maketrans("<=>", "LEG"))),
@@ -61,7 +63,12 @@ def _load(problem: Any, job: SolverJob) -> None:
         ub=program.upper.clip(max=xpress.infinity),
         coltype=["I"] * len(integers),
         entind=integers,
+        probname=job.names.model if job.names else "model",
     )
+    if names := job.names:
+        problem.addNames(xpress.Namespaces.COLUMN, names.columns, 0, len(names.columns) - 1)
+        if len(rows):
+            problem.addNames(xpress.Namespaces.ROW, names.of_rows(rows), 0, len(rows) - 1)
     problem.chgObj([-1], [-program.offset])  # the constant is held as a right-hand side
 
 
@@ -77,6 +84,8 @@ def _configure(problem: Any, job: SolverJob, channel: ReportChannel) -> None:
             "randomseed": job.seed % 2**31,
         }
     )
+    if job.most_nodes:
+        problem.setControl("maxnode", job.most_nodes)
     before = problem.getControl()
     for given, value in job.options.items():
         name = _SHORT_NAMES.get(given, given.lower().removeprefix("xprs_"))

@@ -4,25 +4,49 @@ import itertools
 from collections import Counter, defaultdict
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.neighbourhoods import Layout
+from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
 from wrsnopt.problems.charging_path.algorithms.arc_pruning import promising_arcs
-from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.slots import SlotDag, SlotOptions, beam_path, dag_of
+from wrsnopt.problems.charging_path.algorithms.network import (
+    open_network,
+    too_far,
+    travel_of,
+)
+from wrsnopt.problems.charging_path.algorithms.open_dag import MOST_OPEN_ARCS, OpenDag
+from wrsnopt.problems.charging_path.algorithms.slots import (
+    SlotDag,
+    SlotOptions,
+    beam_path,
+    dag_network,
+)
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 from wrsnopt.runtime.run import Run
 
 Arcs = dict[Any, list[tuple[int, int]]]
 
 
-def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
-    dag = run.shared.get("dag") or dag_of(instance, options, run)
+class PathModelOptions(SlotOptions, ModelOptions):
+    pass
+
+
+def build(
+    instance: ChargingPath, options: PathModelOptions, run: Run, known: PathPlan | None
+) -> Model:
+    network = dag_network(instance, run)
+    if options.is_open:
+        dag: SlotDag = OpenDag(network, options.slot, run, known)
+    else:
+        dag = run.shared.get("dag") or SlotDag(network, options.slot, run)
     tails, heads = dag.tails, dag.heads
-    if run.plan is not None and dag.network.data.sites:
-        is_kept = promising_arcs(dag, _paths_along(dag, run.plan), run)
+    if known is not None and dag.network.data.sites and not options.is_open:
+        is_kept = promising_arcs(dag, dag.paths(known), run)
         tails, heads = tails[is_kept], heads[is_kept]
     require_buildable(8 * len(heads), "use a longer slot, or the method search")
     model = TimedModel(instance.name or instance.problem)
@@ -34,7 +58,7 @@ def build(instance: ChargingPath, options: SlotOptions, run: Run) -> Model:
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.site_of = {slot: dag.network.site_id(dag.places[slot]) for slot in model.slots}
     model.time_of = {slot: float(dag.times[slot]) for slot in model.slots}
-    if (chargers := dag.network.chargers) == 1:
+    if (chargers := dag.chargers) == 1:
         model.taken = pyo.Var(model.arcs, domain=pyo.Binary)
     else:
         model.taken = pyo.Var(model.arcs, domain=pyo.NonNegativeIntegers, bounds=(0, chargers))
@@ -80,27 +104,64 @@ def _add_coverage(model: Model, dag: SlotDag) -> None:
         return model.charged[sensor] <= sum(model.taken[arc] for arc in meeting[sensor])
 
 
-def _paths_along(dag: SlotDag, plan: PathPlan) -> list[list[int]]:
-    routes = dag.network.routes(plan)[: dag.network.chargers]
-    return [dag.path_along(route) for route in routes + [[]] * (dag.network.chargers - len(routes))]
+def _add_true_charging(model: Model, sensors: list[str]) -> None:
+    """A rule against charging needs a sensor to count whenever it is met."""
+    dag, wanted = model.dag, set(sensors)
+    meetings = [
+        (sensor, slot)
+        for slot in model.slots
+        for sensor in dag.network.sensor_ids(sorted(dag.members[slot]))
+        if sensor in wanted
+    ]
+    slots = sorted({slot for _, slot in meetings})
+    model.stops_at = pyo.Var(slots, bounds=(0, dag.chargers))
+
+    @model.Constraint(slots)
+    def counts_stops(model: Model, slot: int) -> Relation:
+        return model.stops_at[slot] == model.visited[slot]
+
+    @model.Constraint(meetings)
+    def met_is_charged(model: Model, sensor: str, slot: int) -> Relation:
+        return model.stops_at[slot] <= dag.chargers * model.charged[sensor]
+
+
+def misfit(model: Model, plan: PathPlan) -> str | None:
+    dag = model.dag
+    paths = dag.paths(plan)
+    held = Counter(
+        (dag.network.site_id(site), time) for path in paths for site, time in dag.route(path)
+    )
+    for stop in plan.stops:
+        found = next(
+            (at for at in +held if at[0] == stop.site and abs(at[1] - stop.time) <= TOLERANCE), None
+        )
+        if found is None:
+            return f"it has no slot for the stop at {stop.site} at {stop.time:.9g} s"
+        held[found] -= 1
+    if +held or any(arc not in model.arcs for path in paths for arc in itertools.pairwise(path)):
+        return "it has no arc between two of the stops; build it with editable=True"
+    return None
 
 
 def set_plan(model: Model, plan: PathPlan) -> None:
     dag = model.dag
-    paths = _paths_along(dag, plan)
+    paths = dag.paths(plan)
     arcs = Counter(arc for path in paths for arc in itertools.pairwise(path))
     charged = set(
         dag.network.sensor_ids(sensor for _, head in arcs for sensor in dag.members[head])
     )
     set_values(model.taken, lambda arc: float(arcs[arc]))
     set_values(model.charged, lambda sensor: float(sensor in charged))
+    if hasattr(model, "stops_at"):
+        set_values(model.stops_at, lambda slot: float(sum(slot in path for path in paths)))
 
 
 def get_plan(model: Model) -> PathPlan:
     """The flow, split into paths."""
     heads: dict[int, list[int]] = defaultdict(list)
     for (tail, head), taken in model.taken.items():
-        heads[tail] += [head] * round(taken.value or 0)
+        if taken.value:
+            heads[tail] += [head] * round(taken.value)
     paths = [[head] for head in heads[0]]
     for path in paths:
         while heads[path[-1]]:
@@ -122,13 +183,37 @@ def why_infeasible(instance: ChargingPath) -> str:
     return "the model has no path from the start to the end"
 
 
+def obstacle(instance: ChargingPath, run: Run) -> str | None:
+    return too_far(instance, travel_of(instance, run))
+
+
+def omission(model: Model) -> str | None:
+    if not isinstance(model.dag, OpenDag):
+        return "the model has no arcs that skip a useful stop; build it with editable=True"
+    if model.dag.is_whole:
+        return None
+    return f"the model has only some of its over {MOST_OPEN_ARCS:,} arcs; use a longer slot"
+
+
+def layout(model: Model) -> Layout:
+    dag = model.dag
+    speed = dag.network.instance.speed
+    in_space = np.column_stack([dag.network.points[dag.places], speed * dag.times])
+    return Layout(list(model.taken.values()), list(model.arcs), [dag.times, in_space])
+
+
 FORMULATION = Formulation(
-    SlotOptions,
+    PathModelOptions,
     build,
     set_plan,
     get_plan,
     warm_start,
     why_infeasible,
     fidelity=lambda _: "discrete",
-    left_out="The model has no arcs that skip a useful stop, so to forbid a site, take it out of the instance",
+    obstacle=obstacle,
+    decisions=("taken", "charged"),
+    misfit=misfit,
+    layout=layout,
+    omission=omission,
+    one_sided={"charged": _add_true_charging},
 )

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wrsnopt.core.arrays import distances
-from wrsnopt.core.method import Options
+from wrsnopt.core.arrays import distances, positions
 from wrsnopt.core.record import Fraction
 from wrsnopt.milp.building import TimedModel
-from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.formulation import Formulation, FrontParts, require_buildable, set_values
+from wrsnopt.milp.neighbourhoods import Layout
+from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
+from wrsnopt.problems.charging_rounds.algorithms.epsilon_constraints import trace_front
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork, open_network
 from wrsnopt.problems.charging_rounds.algorithms.portfolio import search
 from wrsnopt.problems.charging_rounds.check import Replay
@@ -20,12 +22,14 @@ from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.run import Run
 
 
-class RoundsModelOptions(Options):
+class RoundsModelOptions(ModelOptions):
     min_energy_objective: Fraction = 0.0
     """The model minimises the mean delay of the cycles that reach this energy objective."""
 
 
-def build(instance: ChargingRounds, options: RoundsModelOptions, run: Run) -> Model:
+def build(
+    instance: ChargingRounds, options: RoundsModelOptions, run: Run, known: RoundsPlan | None
+) -> Model:
     network, count = RoundsNetwork(instance), len(instance.sensors)
     require_buildable(8 * count**3, "use the method search")
     model = TimedModel(instance.name or instance.problem)
@@ -307,6 +311,15 @@ def why_infeasible(instance: ChargingRounds) -> str:
     )
 
 
+def layout(model: Model) -> Layout:
+    """A place is a sensor, which is near others in space, or a position, which is near others in time."""
+    numbers, count = {i: k for k, i in enumerate(model.sensors)}, len(model.sensors)
+    ends = [(numbers[i], count + k - 1) for i, k in model.at]
+    in_space = np.vstack([positions(model.data.instance.sensors), np.full((count, 2), np.inf)])
+    in_time = np.append(np.full(count, np.inf), np.arange(count))
+    return Layout(list(model.at.values()), ends, [in_space, in_time])
+
+
 FORMULATION = Formulation(
     RoundsModelOptions,
     build,
@@ -316,4 +329,12 @@ FORMULATION = Formulation(
     why_infeasible,
     fidelity=lambda _: "discrete",
     proves_infeasibility=True,
+    obstacle=lambda instance, _: RoundsNetwork(instance).obstacle(),
+    decisions=("at", "new_round"),
+    layout=layout,
+    front=FrontParts(
+        split=lambda plan: [RoundsPlan(front=(cycle,)) for cycle in plan.front],
+        join=lambda parts: RoundsPlan(front=tuple(part.front[0] for part in parts)),
+        trace=trace_front,
+    ),
 )

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import pyomo.environ as pyo
 
 from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.neighbourhoods import Layout
+from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
 from wrsnopt.problems.charging_schedule.algorithms.periods import (
     PeriodOptions,
@@ -24,8 +27,12 @@ _LARGEST_GROUP = 9
 _KEENNESS = (0.5, 0.0, 0.15, 1.0)
 
 
-def _periods(instance: ChargingSchedule, options: PeriodOptions) -> Periods:
-    periods = Periods(instance, options.periods)
+class ScheduleModelOptions(PeriodOptions, ModelOptions):
+    pass
+
+
+def _periods(instance: ChargingSchedule, options: ScheduleModelOptions) -> Periods:
+    periods = Periods(instance, options.periods, all_vehicles=options.is_open)
     arcs = len(instance.sensors) * (len(instance.sensors) + 1) * periods.vehicles * periods.count
     require_buildable(
         12 * arcs + 300 * len(instance.sensors) * periods.vehicles * periods.count,
@@ -34,14 +41,16 @@ def _periods(instance: ChargingSchedule, options: PeriodOptions) -> Periods:
     return periods
 
 
-def build(instance: ChargingSchedule, options: PeriodOptions, run: Run) -> Model:
+def build(
+    instance: ChargingSchedule, options: ScheduleModelOptions, run: Run, known: SchedulePlan | None
+) -> Model:
     periods = _periods(instance, options)
     network, station = periods.network, "station"
     while station in network.numbers:
         station += "_"
     places = dict(zip([station, *network.ids], [(0.0, 0.0), *network.places.tolist()], strict=True))
     model = TimedModel(instance.name or instance.problem)
-    model.timing, model.station = periods, station
+    model.timing, model.station, model.is_open = periods, station, options.is_open
     model.sensors = pyo.Set(initialize=network.ids)
     model.places = pyo.Set(initialize=list(places))
     model.arcs = pyo.Set(dimen=2, initialize=list(itertools.permutations(places, 2)))
@@ -110,7 +119,7 @@ def _add_routes(model: Model) -> None:
     @model.Constraint(model.shifts)
     def in_order(model: Model, vehicle: int, period: int) -> Relation:
         """The vehicles are alike, so one sets out only if the one before it does."""
-        if vehicle == 1:
+        if vehicle == 1 or model.is_open:
             return pyo.Constraint.Skip
         return model.visits[station, vehicle, period] <= model.visits[station, vehicle - 1, period]
 
@@ -144,11 +153,8 @@ def _add_tightening(model: Model) -> None:
 
 def _add_limits(model: Model, periods: Periods) -> None:
     instance, network = periods.instance, periods.network
-    loads = np.clip(
-        periods.load_after(2 * network.ways),
-        0,
-        np.minimum(periods.tops, network.needs + periods.uses),
-    )
+    useful = np.inf if model.is_open else np.minimum(periods.tops, network.needs + periods.uses)
+    loads = np.clip(periods.load_after(2 * network.ways), 0, useful)
 
     @model.Expression(model.shifts)
     def driving(model: Model, *shift: int) -> Expression:
@@ -246,7 +252,10 @@ def set_plan(model: Model, plan: SchedulePlan) -> None:
     ids, numbers = periods.network.ids, periods.network.numbers
     given = np.zeros((periods.count, len(ids)))
     ahead, delivered = dict[Any, int](), dict[Any, float]()
-    for (vehicle, period), route in periods.routes(plan).items():
+    routes, out = periods.routes(plan), Counter[int]()
+    for (vehicle, period), route in sorted(routes.items()):
+        out[period] += 1
+        vehicle = vehicle if model.is_open else out[period]
         way = [model.station, *(ids[sensor] for sensor, _ in route), model.station]
         ahead |= {
             (*arc, vehicle, period): len(route) - k for k, arc in enumerate(itertools.pairwise(way))
@@ -276,11 +285,8 @@ def get_plan(model: Model) -> SchedulePlan:
     return model.timing.plan(routes)
 
 
-def warm_start(instance: ChargingSchedule, options: PeriodOptions, run: Run) -> None:
+def warm_start(instance: ChargingSchedule, options: ScheduleModelOptions, run: Run) -> None:
     """Within the periods: a plan in continuous time would not be a solution of the model."""
-    if reason := why_impossible(instance):
-        run.prove_infeasible(reason)
-        return
     periods = _periods(instance, options)
     for keenness in _KEENNESS:
         if (routes := greedy_routes(periods, keenness, run)) is not None:
@@ -296,13 +302,36 @@ def why_infeasible(instance: ChargingSchedule) -> str:
     )
 
 
+def omission(model: Model) -> str | None:
+    if model.is_open:
+        return None
+    return "the model orders the vehicles, and caps each stay at what is of use; build it with editable=True"
+
+
+def layout(model: Model) -> Layout:
+    """A place is a sensor or the station in one period."""
+    periods: Periods = model.timing
+    numbers, count = {place: k for k, place in enumerate(model.places)}, periods.count
+    keys = [*model.drives, *((place, place, *shift) for place, *shift in model.visits)]
+    ends = [(numbers[a] * count + p - 1, numbers[b] * count + p - 1) for a, b, _, p in keys]
+    places = np.repeat(np.vstack([np.full(2, np.nan), periods.network.places]), count, axis=0)
+    step = float(np.ptp(periods.network.places, axis=0).max()) or 1.0
+    times = np.tile(np.arange(count), len(numbers)) * step
+    views = [np.column_stack([places, weight * times]) for weight in (0.0, 0.1, 1.0)]
+    return Layout([*model.drives.values(), *model.visits.values()], ends, views)
+
+
 FORMULATION = Formulation(
-    PeriodOptions,
+    ScheduleModelOptions,
     build,
     set_plan,
     get_plan,
     warm_start,
     why_infeasible,
     fidelity=lambda _: "discrete",
-    left_out="In the model, a vehicle sets out in a period only if those with lower numbers do",
+    obstacle=lambda instance, _: why_impossible(instance),
+    decisions=("drives", "visits", "delivered"),
+    misfit=lambda model, plan: model.timing.misfit(plan),
+    layout=layout,
+    omission=omission,
 )

@@ -1,17 +1,24 @@
 """The declarative model. models/directional-placement.md sets each constraint beside its equation."""
 
 from collections import Counter
-from typing import Literal
 
+import numpy as np
 import pyomo.environ as pyo
 
+from wrsnopt.core.record import Id
 from wrsnopt.core.text import counted
 from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Fidelity, Formulation, require_buildable, set_values
+from wrsnopt.milp.neighbourhoods import Layout
+from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.directional_placement.algorithms.candidates import RingOptions
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
-from wrsnopt.problems.directional_placement.algorithms.listing import candidates_of
+from wrsnopt.problems.directional_placement.algorithms.listing import (
+    OpenCandidates,
+    candidates_of,
+    with_sites,
+)
 from wrsnopt.problems.directional_placement.algorithms.network import (
     DirectionalNetwork,
     open_network,
@@ -22,13 +29,20 @@ from wrsnopt.runtime.run import Run
 _MOST_LEVELS = 4
 
 
-class DirectionalModelOptions(RingOptions):
-    formulation: Literal["tightened", "textbook"] = "tightened"
-    """textbook is the paper's P2 alone; tightened adds rows that leave its optimum unchanged."""
+class DirectionalModelOptions(RingOptions, ModelOptions):
+    formulation: Id = "tightened"
+    """Or textbook: the paper's P2 without the rows that only tighten it. Or one of yours."""
 
 
-def build(instance: DirectionalPlacement, options: DirectionalModelOptions, run: Run) -> Model:
+def build(
+    instance: DirectionalPlacement,
+    options: DirectionalModelOptions,
+    run: Run,
+    known: DirectionalPlan | None,
+) -> Model:
     candidates = candidates_of(DirectionalNetwork(instance), options, run)
+    if options.is_open:
+        candidates = OpenCandidates(candidates, known)
     network, shares = candidates.network, candidates.shares()
     is_tightened = options.formulation == "tightened"
     rows = 1 + _MOST_LEVELS * is_tightened
@@ -37,7 +51,12 @@ def build(instance: DirectionalPlacement, options: DirectionalModelOptions, run:
     model.all_candidates = candidates
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in instance.sensors])
     model.candidates = pyo.Set(initialize=range(len(candidates)))
-    model.pose = dict(enumerate(network.plan(candidates.poses).chargers))
+    poses = (
+        candidates.chargers
+        if isinstance(candidates, OpenCandidates)
+        else network.plan(candidates.poses).chargers
+    )
+    model.pose, model.is_open = dict(enumerate(poses)), options.is_open
     shares.data *= network.unmet[shares.indices]
     by_sensor = shares.tocsr()[network.ranks].tolil()
     model.lacks = dict(zip(model.sensors, network.unmet[network.ranks].tolist(), strict=True))
@@ -92,14 +111,39 @@ def _levels(given: dict[int, float], lacks: float) -> list[float]:
     return [2 * share - lacks for share in partial[:: -(-len(partial) // _MOST_LEVELS) or 1]]
 
 
-def set_plan(model: Model, plan: DirectionalPlan) -> None:
-    candidates = model.all_candidates
+def _add_true_shares(model: Model, sensors: list[str]) -> None:
+    """A rule that caps a share needs it to be what the sensor gets, and not merely at most that."""
+    most_chargers = model.all_candidates.network.instance.chargers
+    model.is_full = pyo.Var(sensors, domain=pyo.Binary)
+
+    @model.Constraint(sensors, ["full", "partial"])
+    def share_is_true(model: Model, sensor: str, case: str) -> Relation:
+        """A share is 1, or else all that the chargers give."""
+        gives, full = model.gives[sensor], model.is_full[sensor]
+        if case == "full":
+            return model.share[sensor] >= full
+        added = sum(share * model.chargers[pose] for pose, share in gives.items())
+        most = most_chargers * max(gives.values(), default=0.0)
+        return model.share[sensor] >= 1 - model.lacks[sensor] + added - most * full
+
+
+def _unlisted(model: Model, plan: DirectionalPlan) -> tuple[Counter[int], DirectionalPlan]:
+    """How many of the plan's chargers each candidate has, and those that are at no candidate."""
     numbers = {pose: number for number, pose in model.pose.items()}
-    others = DirectionalPlan(
-        chargers=tuple(charger for charger in plan.chargers if charger not in numbers)
-    )
-    counts = Counter(numbers[charger] for charger in plan.chargers if charger in numbers)
-    counts.update(candidates.dominating(candidates.network.poses(others)).tolist())
+    chargers = with_sites(model.all_candidates.network, plan)
+    others = tuple(charger for charger in chargers if charger not in numbers)
+    return Counter(numbers[c] for c in chargers if c in numbers), DirectionalPlan(chargers=others)
+
+
+def misfit(model: Model, plan: DirectionalPlan) -> str | None:
+    others = _unlisted(model, plan)[1].chargers
+    return f"no candidate is the charger {others[0]}" if others else None
+
+
+def set_plan(model: Model, plan: DirectionalPlan) -> None:
+    candidates, (counts, others) = model.all_candidates, _unlisted(model, plan)
+    if others.chargers:
+        counts.update(candidates.dominating(candidates.network.poses(others)).tolist())
 
     def share(sensor: str) -> float:
         added = sum(given * counts[pose] for pose, given in model.gives[sensor].items())
@@ -107,6 +151,8 @@ def set_plan(model: Model, plan: DirectionalPlan) -> None:
 
     set_values(model.chargers, counts.__getitem__)
     set_values(model.share, share)
+    if hasattr(model, "is_full"):
+        set_values(model.is_full, lambda sensor: float(share(sensor) == 1))
 
 
 def get_plan(model: Model) -> DirectionalPlan:
@@ -138,10 +184,37 @@ def why_infeasible(instance: DirectionalPlacement) -> str:
 def fidelity(model: Model) -> Fidelity:
     network = model.all_candidates.network
     if network.instance.sites:
-        return "exact"
+        return "discrete" if model.is_open else "exact"
     return "discrete" if network.has_complete_rings else "partial"
 
 
+def omission(model: Model) -> str | None:
+    if not model.all_candidates.network.instance.sites:
+        return (
+            "the model has only the poses that are best without your rules; give the instance sites"
+        )
+    if model.is_open:
+        return None
+    return "the model has only the headings that are best without your rules; build it with editable=True"
+
+
+def layout(model: Model) -> Layout:
+    points, places = np.unique(model.all_candidates.poses[:, :2], axis=0, return_inverse=True)
+    return Layout(list(model.chargers.values()), np.column_stack([places, places]), [points])
+
+
 FORMULATION = Formulation(
-    DirectionalModelOptions, build, set_plan, get_plan, warm_start, why_infeasible, fidelity
+    DirectionalModelOptions,
+    build,
+    set_plan,
+    get_plan,
+    warm_start,
+    why_infeasible,
+    fidelity,
+    names=("tightened", "textbook"),
+    decisions=("chargers",),
+    misfit=misfit,
+    layout=layout,
+    omission=omission,
+    one_sided={"share": _add_true_shares},
 )

@@ -1,16 +1,18 @@
 """The declarative model. models/source-placement.md sets each constraint beside its equation."""
 
 import math
-from typing import Literal
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pyomo.environ as pyo
 
 from wrsnopt.core.arrays import Floats, positions
-from wrsnopt.core.method import Options
-from wrsnopt.core.record import Count
+from wrsnopt.core.record import Count, Id
 from wrsnopt.milp.building import TimedModel, on_time
 from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
+from wrsnopt.milp.neighbourhoods import Layout
+from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.source_placement.algorithms.covers import covers
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
@@ -20,28 +22,39 @@ from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
 from wrsnopt.runtime.run import Run
 
+_OPEN_CEILING = 4
+"""A user's rules may call for more power than the demands do, so an open model allows this many times more."""
 
-class SourceModelOptions(Options):
-    formulation: Literal["tightened", "textbook"] = "tightened"
-    """textbook is the paper's model, with its product of variables replaced by a big-M."""
+
+class SourceModelOptions(ModelOptions):
+    formulation: Id = "tightened"
+    """Or textbook: the paper's model, with its product of variables replaced by a big-M. Or one of yours."""
     near_sites: Count = 4
     """In the tightened model, how many of each sensor's nearest sites get a share variable."""
 
 
-def build(instance: SourcePlacement, options: SourceModelOptions, run: Run) -> Model:
+def build(
+    instance: SourcePlacement, options: SourceModelOptions, run: Run, known: SourcePlan | None
+) -> Model:
     needy = [s for s, need in zip(instance.sensors, needs(instance), strict=True) if need]
     require_buildable(len(needy) * len(instance.sites), "use the method search, or fewer sites")
     gains = harvest_per_watt(instance, positions(needy), positions(instance.sites))
     gains /= needs(instance)[needs(instance) > 0, None]
     network = SourceNetwork(instance) if needy else None
     is_tightened = options.formulation == "tightened"
-    total = run.objective if is_tightened else None
+    powers = [source.power for source in known.sources] if known else []
+    total = sum(powers) if is_tightened and not options.is_open else None
+    ceilings = _ceilings(instance, gains, total or _far_above(network))
+    if options.is_open:
+        wider = np.maximum(_OPEN_CEILING * ceilings, max(powers, default=0.0))
+        ceilings = np.minimum(wider, instance.max_power or math.inf)
 
     model = TimedModel(instance.name or instance.problem)
+    model.instance = instance
     model.sensors = pyo.Set(initialize=[sensor.id for sensor in needy])
     model.sites = pyo.Set(initialize=[site.id for site in instance.sites])
     _add_gains(model, gains)
-    _add_sources(model, instance, _ceilings(instance, gains, total or _far_above(network)))
+    _add_sources(model, instance, ceilings)
     if is_tightened:
         _add_demands_by_shares(model, gains, options.near_sites)
     else:
@@ -171,6 +184,40 @@ def why_infeasible(instance: SourcePlacement) -> str:
     return lone_shortage(network) or joint_shortage(network, network.first_sites, proven=True)
 
 
+@contextmanager
+def beyond_the_ceilings(model: Model) -> Iterator[str | None]:
+    """Some source sends more than its ceiling. That an empty site sends nothing is relaxed."""
+    most = model.instance.max_power or math.inf
+    low = {
+        site: ceiling for site, ceiling in model.ceiling.extract_values().items() if ceiling < most
+    }
+    if not low:
+        yield None
+        return
+    links = [row for site in low if (row := model.power_needs_source[site]).active]
+    model.beyond = block = pyo.Block(concrete=True)
+    block.exceeds = pyo.Var(list(low), domain=pyo.Binary)
+    block.rows = pyo.ConstraintList()
+    block.rows.add(sum(block.exceeds.values()) >= 1)
+    for site, ceiling in low.items():
+        block.rows.add(block.exceeds[site] <= model.placed[site])
+        block.rows.add(model.power[site] >= ceiling * block.exceeds[site])
+    try:
+        for row in links:
+            row.deactivate()
+        yield "your rules may call for more power than model.ceiling allows; raise it, or set max_power"
+    finally:
+        model.del_component(block)
+        for row in links:
+            row.activate()
+
+
+def layout(model: Model) -> Layout:
+    sites = np.tile(np.arange(len(model.sites)), 2)
+    variables = [*model.placed.values(), *model.power.values()]
+    return Layout(variables, np.column_stack([sites, sites]), [positions(model.instance.sites)])
+
+
 FORMULATION = Formulation(
     SourceModelOptions,
     build,
@@ -178,5 +225,8 @@ FORMULATION = Formulation(
     get_plan,
     warm_start,
     why_infeasible,
-    left_out="If they call for more power than the demands do, raise model.ceiling",
+    names=("tightened", "textbook"),
+    decisions=("placed", "power"),
+    layout=layout,
+    beyond=beyond_the_ceilings,
 )

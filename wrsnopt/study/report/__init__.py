@@ -11,7 +11,7 @@ from wrsnopt.core.text import counted
 from wrsnopt.files.figures import render
 from wrsnopt.study.conflicts import find_conflicts
 from wrsnopt.study.folder import RunRecord, slug
-from wrsnopt.study.report import charts, formats, latex, tables
+from wrsnopt.study.report import charts, formats, formulations, latex, tables
 from wrsnopt.study.scores import Score, grouped, score
 from wrsnopt.study.sweeps import find_sweeps
 
@@ -21,7 +21,7 @@ _MOST_PRINTED = 10
 def write_report(title: str, rows: list[RunRecord], folder: Path) -> tuple[str, list[str]]:
     """Returns the summary for the terminal, and the conflicts."""
     conflicts, errors = find_conflicts(rows), [row for row in rows if row.error]
-    by_problem = grouped(score(rows), lambda score: score.instance.problem)
+    by_problem = grouped(score(rows), lambda score: score.instance.section)
     sections = [
         _section(problem, scores, make_folder(folder / "figures"))
         for problem, scores in by_problem.items()
@@ -51,7 +51,7 @@ def write_report(title: str, rows: list[RunRecord], folder: Path) -> tuple[str, 
     ]
     verdict = f"{counted(len(rows), 'run')}, {counted(len(errors), 'error')}, {counted(len(conflicts), 'conflict')}."
     alarms += [f"warning: {caution}" for caution in cautions[:_MOST_PRINTED]]
-    summaries = [section["tables"][0] for section in sections]
+    summaries = [table for table in every_table if table.key in ("summary", "formulations")]
     legend = dict.fromkeys(note for table in summaries for note in table.legend)
     return "\n".join([*alarms, *map(formats.terminal, summaries), *legend, "", verdict]), conflicts
 
@@ -68,9 +68,12 @@ def _cautions(rows: list[RunRecord]) -> list[str]:
 
 
 def _section(problem: str, scores: list[Score], figure_folder: Path) -> dict[str, Any]:
-    sweeps, pictures = find_sweeps(scores), []
-    for number, (caption, figure) in enumerate(charts.all_charts(scores, sweeps), 1):
-        name = f"{problem}-{number}-{slug(caption.partition(':')[0]).lower()}.pdf"
+    planned = [score for score in scores if score.row.job.setup.gives_plans]
+    sweeps, pictures = find_sweeps(planned), []
+    for number, (caption, figure) in enumerate(
+        charts.all_charts(planned, sweeps) if planned else (), 1
+    ):
+        name = f"{slug(problem, 100)}-{number}-{slug(caption.partition(':')[0]).lower()}.pdf"
         write_bytes(figure_folder / name, render(figure, "pdf"))
         pictures.append(
             {"caption": caption, "file": name, "source": _inline(render(figure, "svg"), "svg+xml")}
@@ -81,7 +84,7 @@ def _section(problem: str, scores: list[Score], figure_folder: Path) -> dict[str
     ]
     return {
         "problem": problem,
-        "tables": tables.all_tables(problem, scores, sweeps),
+        "tables": tables.all_tables(problem, planned, sweeps, formulations.table(problem, scores)),
         "charts": pictures,
         "plans": plans,
     }

@@ -40,7 +40,7 @@ def all_charts(scores: list[Score], sweeps: list[Sweep]) -> Iterator[Chart]:
 def best_plans(scores: list[Score]) -> Iterator[Chart]:
     """Of a few instances, from the first to the last."""
     planned = [
-        score for score in scores if score.gap is not None and score.instance.problem != MODEL
+        score for score in scores if score.gap is not None and _can_be_drawn(score.instance.problem)
     ]
     groups = list(grouped(planned, lambda score: score.instance).values())
     for number in (
@@ -51,6 +51,10 @@ def best_plans(scores: list[Score]) -> Iterator[Chart]:
             f"{best.instance.name}, by {best.label}",
             draw(Figure(), best.instance.data, best.row.result),
         )
+
+
+def _can_be_drawn(problem: str) -> bool:
+    return problem != MODEL and "plot" in (problems.find(problem).parts or ["plot"])
 
 
 def _style(number: int) -> dict[str, Any]:
@@ -180,7 +184,9 @@ def _sweep(sweep: Sweep, example: Score) -> Chart:
             axes.set_xticks(sorted(set(map(float, settings))))
     instance = example.instance
     objective = (
-        "objective" if instance.problem == MODEL else problems.find(instance.problem).objective
+        "objective"
+        if instance.problem == MODEL or instance.variant
+        else problems.find(instance.problem).objective
     )
     objective = "gap to the best known (%)" if sweep.is_relative else objective
     quality.set_ylabel("hypervolume (% of the best)" if instance.sense == "front" else objective)

@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+from wrsnopt.study.folder import slug
 from wrsnopt.study.report.formats import one_line
 from wrsnopt.study.report.table import ReportTable
 
@@ -47,7 +48,7 @@ def escaped(text: str) -> str:
 
 
 def _floats(table: ReportTable) -> Iterator[str]:
-    label = f"tab:{table.problem}-{table.key}"
+    label = f"tab:{slug(table.problem, 100)}-{table.key}"
     blocks = [
         (range(first, min(first + _MOST_ROWS, len(table.rows))), columns)
         for columns in _column_groups(table)

@@ -61,6 +61,13 @@ def _records(rows: list[RunRecord], store: ResultFolder) -> list[dict[str, Any]]
                 "instance_file": instance_file
                 and instance_file.relative_to(store.folder).as_posix(),
                 **{name: details.get(name) for name in measures_of(instance.problem)},
+                "variant": setup.variant,
+                "formulation": setup.formulation,
+                "lp_bound": scored.lp_bound,
+                "root_gap_percent": scored.root_gap,
+                "log_file": log.relative_to(store.folder).as_posix()
+                if (log := store.log_file(row.file)).exists()
+                else None,
                 **{
                     f"set.{k}": v
                     for swept in (*instance.sweeps.values(), setup.swept)

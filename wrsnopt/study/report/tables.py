@@ -38,8 +38,12 @@ MEASURES = {
 }
 
 
-def all_tables(problem: str, scores: list[Score], sweeps: list[Sweep]) -> list[ReportTable]:
-    """The summary comes first."""
+def all_tables(
+    problem: str, scores: list[Score], sweeps: list[Sweep], formulations: ReportTable | None
+) -> list[ReportTable]:
+    """The summary comes first. The scores are those of the runs that give plans."""
+    if not scores:
+        return [formulations] if formulations else []
     is_front = scores[0].instance.sense == "front"
     tables = [
         _summary(problem, scores, is_front),
@@ -47,6 +51,7 @@ def all_tables(problem: str, scores: list[Score], sweeps: list[Sweep]) -> list[R
         matrices.proof_times(problem, scores),
         _indicators(problem, scores) if is_front else None,
         _plan_measures(problem, scores),
+        formulations,
         _solvers(problem, scores),
         _tests(problem, grouped(scores, lambda score: score.label)),
         *(_sweep(problem, k, sweep, is_front) for k, sweep in enumerate(sweeps, 1)),
@@ -141,7 +146,7 @@ def _indicators(problem: str, scores: list[Score]) -> ReportTable:
 
 
 def _plan_measures(problem: str, scores: list[Score]) -> ReportTable | None:
-    if not (measures := measures_of(problem)):
+    if not (measures := measures_of(scores[0].instance.problem)):
         return None
     rows = []
     for names, own in _by_kind_and_label(scores).items():

@@ -72,6 +72,14 @@ class PathNetwork:
     def site_id(self, site: int) -> str:
         return self.instance.sites[self._places[site]].id
 
+    def direct_lags(self) -> Floats:
+        """Between the places, with no stop on the way, though that might be quicker."""
+        return self._travel.direct_lags(self._places)
+
+    @property
+    def points(self) -> Floats:
+        return self._travel.points[self._places]
+
     def sensor_ids(self, sensors: Iterable[int]) -> list[str]:
         return [self.instance.sensors[self.sensor_numbers[sensor]].id for sensor in sensors]
 

@@ -49,6 +49,10 @@ class SlotDag:
         self.tails, self.heads = self._arcs(preprocess, run).T.copy()
         self.first_arc = np.searchsorted(self.tails, np.arange(self.end + 2))
 
+    @property
+    def chargers(self) -> int:
+        return self.network.chargers
+
     @cached_property
     def members(self) -> list[frozenset[int]]:
         """The sensors that a stop at each node charges."""
@@ -72,6 +76,11 @@ class SlotDag:
 
     def plan(self, *paths: list[int]) -> PathPlan:
         return self.network.plan(*map(self.route, paths))
+
+    def paths(self, plan: PathPlan) -> list[list[int]]:
+        """One for each charger."""
+        routes, count = self.network.routes(plan), self.chargers
+        return [self.path_along(route) for route in (routes + [[]] * count)[:count]]
 
     def path_along(self, route: Route) -> list[int]:
         """A path to the end that charges what the route does, wherever its slots allow."""
@@ -125,12 +134,10 @@ class SlotDag:
         return slots.arcs[: slots.count]
 
 
-def dag_of(
-    instance: ChargingPath, options: SlotOptions, run: Run, preprocess: bool = True
-) -> SlotDag:
+def dag_network(instance: ChargingPath, run: Run) -> PathNetwork:
     if reason := too_far(instance, travel_of(instance, run)):
         raise InputError(f"there is no slot DAG, because {reason}")
-    return SlotDag(network_of(instance, run), options.slot, run, preprocess)
+    return network_of(instance, run)
 
 
 def _slots(network: PathNetwork, slot: float) -> tuple[Ints, Floats, Ints, Ints]:

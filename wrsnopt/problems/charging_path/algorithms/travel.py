@@ -18,12 +18,17 @@ class TravelTimes:
         self.start, self.end = count, count + 1
         self.points = positions([*instance.sites, instance.start, instance.end])
         self.stays = np.array([*map(instance.stay_at, instance.sites), 0.0, 0.0])
-        self._speed = instance.speed
+        self._speed, self._matrix = instance.speed, instance.travel_times
         self._lags: Floats | None = None
         if instance.travel_times is not None:
-            order = [*range(1, count + 1), 0, count + 1]
-            direct = np.array(instance.travel_times)[np.ix_(order, order)] + self.stays[:, None]
+            direct = self.direct_lags(np.arange(count + 2))
             self._lags, self._via = _with_shortcuts(direct, count, run)
+
+    def direct_lags(self, places: Ints) -> Floats:
+        if self._matrix is None:
+            return self.lags(places, places)
+        rows = np.array([*range(1, self.end), 0, self.end])
+        return np.array(self._matrix)[np.ix_(rows[places], rows[places])] + self.stays[places, None]
 
     def lags(self, origins: Ints, goals: Ints) -> Floats:
         if self._lags is not None:

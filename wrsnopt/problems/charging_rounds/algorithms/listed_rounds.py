@@ -11,7 +11,6 @@ import pyomo.environ as pyo
 
 from wrsnopt.milp.formulation import set_values
 from wrsnopt.milp.pyomo_types import Model, Relation
-from wrsnopt.problems.charging_rounds.model import get_plan
 
 Round = tuple[str, ...]
 
@@ -41,11 +40,9 @@ def add_listed_rounds(model: Model, most_driving: float) -> None:
         return sum(model.outward[i, :]) == sum(driven[_STATION, i])
 
 
-def set_driven(model: Model) -> None:
-    """From the order that the model's other variables hold."""
+def set_driven(model: Model, rounds: tuple[Round, ...]) -> None:
     if model.component("driven") is not None:
-        chosen = set(get_plan(model).front[0].rounds)
-        set_values(model.driven, lambda number: float(model.listed_rounds[number] in chosen))
+        set_values(model.driven, lambda number: float(model.listed_rounds[number] in rounds))
 
 
 def _drivable(model: Model, begun: Round, seconds: float) -> Iterator[Round]:

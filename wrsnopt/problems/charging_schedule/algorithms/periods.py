@@ -8,6 +8,7 @@ import numpy as np
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.run import Run
@@ -28,11 +29,15 @@ class PeriodOptions(Options):
 class Periods:
     """A sensor's level is the least that it can hold at a period's start, whenever its visits come."""
 
-    def __init__(self, instance: ChargingSchedule, count: int | None) -> None:
+    def __init__(
+        self, instance: ChargingSchedule, count: int | None, all_vehicles: bool = False
+    ) -> None:
         self.instance, self.network = instance, network_of(instance)
         self.count = count or self._fewest()
         self.length = instance.horizon / self.count
-        self.vehicles = min(instance.vehicles, len(instance.sensors))
+        self.vehicles = (
+            instance.vehicles if all_vehicles else min(instance.vehicles, len(instance.sensors))
+        )
         self.uses: Floats = self.network.drains * self.length
         """The joules that each sensor drains in a period."""
         self.tops: Floats = np.maximum(0.0, self.network.capacity - self.uses)
@@ -89,12 +94,34 @@ class Periods:
         """Each round counts for the period in which it departs. The result may break the model's rules."""
         gifts: dict[tuple[int, int], dict[int, float]] = {}
         for trip in plan.rounds:
-            period = min(self.count, 1 + max(0, int(trip.depart / self.length + 1e-9)))
-            given = gifts.setdefault((trip.vehicle, period), {})
+            given = gifts.setdefault((trip.vehicle, self._period_of(trip.depart)), {})
             for stop in trip.stops:
                 sensor = self.network.numbers[stop.sensor]
                 given[sensor] = given.get(sensor, 0.0) + self.instance.charge_power * stop.stay
         return {shift: list(given.items()) for shift, given in gifts.items() if given}
+
+    def misfit(self, plan: SchedulePlan) -> str | None:
+        """Why `routes` would not stand for the plan."""
+        shifts = set()
+        for trip in (trip for trip in plan.rounds if trip.stops):
+            period, last = self._period_of(trip.depart), trip.stops[-1]
+            who = f"the round of vehicle {trip.vehicle} at {trip.depart:.9g} s"
+            back = last.start + last.stay + self.network.ways[self.network.numbers[last.sensor]]
+            if back > period * self.length + TOLERANCE * (1 + 1e-3 * self.length):
+                return f"{who} does not end within its period of {self.length:.6g} s"
+            if (trip.vehicle, period) in shifts:
+                return f"{who} is its second in one period of {self.length:.6g} s"
+            if len({stop.sensor for stop in trip.stops}) < len(trip.stops) or any(
+                stop.via for stop in trip.stops
+            ):
+                return f"{who} turns on its way, or visits a sensor twice"
+            if trip.vehicle > self.vehicles:
+                return f"it has only {self.vehicles} vehicles"
+            shifts.add((trip.vehicle, period))
+        return None
+
+    def _period_of(self, time: float) -> int:
+        return min(self.count, 1 + max(0, int(time / self.length + 1e-9)))
 
     def levels(self, given: Floats) -> tuple[Floats, Floats]:
         """[period, sensor]: the levels and the joules lost, from the joules given."""

@@ -7,9 +7,11 @@ from scipy import sparse
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates, RingOptions
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.algorithms.walls import points_along
+from wrsnopt.problems.directional_placement.instance import Charger, DirectionalPlan
 from wrsnopt.runtime.pacing import Task, complete
 from wrsnopt.runtime.run import Run
 
@@ -80,6 +82,33 @@ class PointCandidates:
         on_walls = points_along(data.segments[np.unique(data.near_walls)], data.radius / 8)
         points = np.vstack([drawn_back, around.reshape(-1, 2), on_walls])
         return np.clip(points, data.region[:2], data.region[2:])
+
+
+class OpenCandidates(PointCandidates):
+    """For a model with a user's rules: also dominated headings at the sites, and the poses of a plan."""
+
+    def __init__(self, usual: Candidates | PointCandidates, known: DirectionalPlan | None) -> None:
+        super().__init__(network := usual.network, 0.0)
+        sites = np.unique(network.data.sites, axis=0)
+        poses = (
+            np.vstack(list(network.poses_at(sites, lists_all=True))) if len(sites) else usual.poses
+        )
+        listed = dict.fromkeys(network.plan(poses).chargers)
+        more = dict.fromkeys(c for c in with_sites(network, known) if c not in listed)
+        self.chargers = [*listed, *more]
+        self.poses = network.poses(DirectionalPlan(chargers=tuple(self.chargers)))
+        self._shares = network.shares(self.poses, TOLERANCE)
+
+
+def with_sites(network: DirectionalNetwork, plan: DirectionalPlan | None) -> list[Charger]:
+    """Its chargers as a model lists them: each exactly on its site, which it names."""
+    if plan is None or not plan.chargers:
+        return []
+    placed = network.plan(network.poses(plan)).chargers if network.instance.sites else plan.chargers
+    return [
+        at.model_copy(update={"heading": charger.heading % 360})
+        for at, charger in zip(placed, plan.chargers, strict=True)
+    ]
 
 
 def new_candidates(

@@ -165,12 +165,12 @@ class DirectionalNetwork:
         """The objective, with what the installed chargers give."""
         return self.given + float((self.data.weights * np.minimum(1.0, received)).mean())
 
-    def poses_at(self, points: Floats) -> Iterator[Floats]:
-        """In batches: for each point, a pose for each largest set of sensors that one heading covers."""
+    def poses_at(self, points: Floats, lists_all: bool = False) -> Iterator[Floats]:
+        """In batches: for each point, a pose for each largest set of sensors that one heading covers, or each set."""
         sight, points = self.new_sight(), np.ascontiguousarray(points)
         while len(points):
-            room = np.empty((len(self) + 2_000, 3))
-            done, count = list_headings(self.data, sight, points, room)
+            room = np.empty((2 * len(self) + 2_000, 3))
+            done, count = list_headings(self.data, sight, points, room, lists_all)
             points = points[done:]
             yield room[:count]
 

@@ -55,26 +55,28 @@ def nearest_on_a_wall(
 
 @kernel
 def list_headings(
-    data: DirectionalData, sight: VisibleSensors, points: Floats, poses: Floats
+    data: DirectionalData, sight: VisibleSensors, points: Floats, poses: Floats, lists_all: bool
 ) -> tuple[int, int]:
     """At each point, one heading for each set of sensors that no other heading covers more than.
 
-    Each lies in the middle of those that cover its set. Returns how many points fitted, and their poses.
+    With `lists_all`, one for every set, and so at least one at each point. Each lies in the middle
+    of those that cover its set. Returns how many points fitted, and their poses.
     """
     count = 0
     for number in range(len(points)):
         x, y = points[number, 0], points[number, 1]
         gather(data, sight, x, y, data.radius + TOLERANCE)
-        if count + sight.count + 1 > len(poses):
+        if count + 2 * sight.count + 1 > len(poses):
             return number, count
         for entry in range(sight.count):
             sight.gains[entry] = 1.0
             aim(data, sight, entry, x, y)
         allow_for_slip(data, sight)
         all_round = sort_events(sight)
-        for event in range(max(sight.events, int(all_round > 0))):
+        for event in range(max(sight.events, int(all_round > 0 or lists_all))):
             if (
-                not sight.events
+                lists_all
+                or not sight.events
                 or sight.changes[event] >= 0 > sight.changes[(event + 1) % sight.events]
             ):
                 poses[count, 0], poses[count, 1] = x, y

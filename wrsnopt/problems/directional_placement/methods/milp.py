@@ -1,7 +1,7 @@
 """The declarative model, on any solver."""
 
-from wrsnopt.milp.formulation import solve_formulation
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.solving import solve_formulation
 from wrsnopt.problems.directional_placement import model
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates
 from wrsnopt.problems.directional_placement.algorithms.listing import candidates_of
@@ -18,7 +18,7 @@ class DirectionalMilpOptions(MilpOptions, model.DirectionalModelOptions):
 def solve(instance: DirectionalPlacement, options: DirectionalMilpOptions, run: Run) -> None:
     """The paper's P2 over the candidate poses, solved by HiGHS or another solver. With sites, it proves the optimum."""
     candidates = candidates_of(open_network(instance, run), options, run)
-    solve_formulation(model.FORMULATION, instance, options, run)
+    solve_formulation(model.FORMULATION, options, run)
     if (
         run.plan is None
         and instance.min_share
@@ -26,5 +26,3 @@ def solve(instance: DirectionalPlacement, options: DirectionalMilpOptions, run: 
         and not run.expired
     ):
         decide_min_share(candidates, run)
-    if run.objective == 1:
-        run.prove_bound(1.0)

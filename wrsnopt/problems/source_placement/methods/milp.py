@@ -1,7 +1,7 @@
 """The declarative model, on any solver."""
 
-from wrsnopt.milp.formulation import solve_formulation
 from wrsnopt.milp.options import MilpOptions
+from wrsnopt.milp.solving import solve_formulation
 from wrsnopt.problems.source_placement import model
 from wrsnopt.problems.source_placement.instance import SourcePlacement
 from wrsnopt.runtime.run import Run
@@ -13,4 +13,4 @@ class SourceMilpOptions(MilpOptions, model.SourceModelOptions):
 
 def solve(instance: SourcePlacement, options: SourceMilpOptions, run: Run) -> None:
     """The Pyomo model, solved by HiGHS or another solver."""
-    solve_formulation(model.FORMULATION, instance, options, run)
+    solve_formulation(model.FORMULATION, options, run)

@@ -1,0 +1,160 @@
+"""Adding a variant, a formulation or a whole problem of one's own."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+from typing import Any, Literal
+
+from pydantic import create_model
+
+from wrsnopt import problems
+from wrsnopt.api.catalogue import require_name
+from wrsnopt.core.changes import ModelChange
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.instance import Instance
+from wrsnopt.core.record import Record
+from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.core.verdict import Verdict
+from wrsnopt.problems.package import ProblemPackage
+
+
+def register_variant(problem: str, name: str, function: Callable[[Any, Any], None]) -> None:
+    """Add another problem: `function(model, instance)` adds rules to the built model, or replaces its objective.
+
+    The option `variant=name` chooses it. Status, objective and bound are then about the variant.
+    """
+    require_name(name, "variant")
+    _require_functions(variant=function)
+    problems.find(problem).variants[name] = ModelChange(f"the variant {name}", function)
+
+
+def register_formulation(
+    problem: str,
+    name: str,
+    function: Callable[..., Any],
+    *,
+    base: str | None = None,
+    set_plan: Callable[[Any, Any], None] | None = None,
+    get_plan: Callable[[Any], Any] | None = None,
+    exact: bool | None = None,
+) -> None:
+    """Add the same problem, written another way. The option `formulation=name` chooses it.
+
+    `function(model, instance)` changes the package's formulation `base` in place. With `set_plan(model, plan)`
+    and `get_plan(model)`, `function(instance)` returns a whole model instead. Say `exact=False` if that
+    holds only some of the plans. That is the default where the package's own model is discretised.
+    """
+    found = problems.find(problem)
+    require_name(name, "formulation")
+    _require_functions(formulation=function)
+    usual = found.formulation
+    if name in usual.names:
+        raise InputError(f"{problem} has its own formulation {name}; choose another name")
+    if base not in (None, *usual.names):
+        raise InputError(
+            f"base: {problem} has no {quoted(base)}; {suggestion(str(base), usual.names)}"
+        )
+    if set_plan is None and get_plan is None:
+        if exact is not None:
+            raise InputError("exact is for a whole model, which also needs set_plan and get_plan")
+    else:
+        _require_functions(set_plan=set_plan, get_plan=get_plan)
+        if base is not None:
+            raise InputError("a whole model has no base; leave it out")
+    is_exact = not (found.discretisation or found.sense == "front") if exact is None else exact
+    found.formulations[name] = ModelChange(
+        f"the formulation {name}", function, base, set_plan, get_plan, is_exact
+    )
+
+
+def register_problem(
+    name: str,
+    *,
+    instance_type: type[Instance],
+    plan_type: type[Record],
+    check: Callable[[Any, Any], Verdict],
+    build: Callable[[Any], Any],
+    set_plan: Callable[[Any, Any], None],
+    get_plan: Callable[[Any], Any],
+    sense: Literal["minimize", "maximize"] = "minimize",
+    generate: Callable[..., Any] | None = None,
+    draw: Callable[[Any, Any, Any], None] | None = None,
+) -> None:
+    """Add a whole problem. It gets the methods auto, milp, lp and lns, export, variants and studies.
+
+    `check(instance, plan)` returns a `Verdict`, and `build(instance)` a Pyomo model whose optimum is the problem's.
+    `set_plan(model, plan)` sets each variable that a plan determines, and `get_plan(model)` reads them.
+    `generate(rng, **fields)` returns an instance or its fields, and `draw(axes, instance, plan)` paints one.
+    """
+    from wrsnopt.milp.formulation import Formulation
+    from wrsnopt.milp.options import ModelOptions
+
+    require_name(name, "problem")
+    if name in (*problems.NAMES, "model"):
+        raise InputError(f"the package has its own problem {name}; choose another name")
+    optional = {
+        key: value for key, value in (("generate", generate), ("draw", draw)) if value is not None
+    }
+    _require_functions(check=check, build=build, set_plan=set_plan, get_plan=get_plan, **optional)
+    for role, given, base in (
+        ("instance_type", instance_type, Instance),
+        ("plan_type", plan_type, Record),
+    ):
+        if not (isinstance(given, type) and issubclass(given, base)):
+            raise InputError(f"{role} must be a subclass of wrsnopt.{base.__name__}")
+    if instance_type.model_fields["problem"].default != name:
+        raise InputError(f"{instance_type.__name__} needs the field problem: str = {name!r}")
+    if sense not in ("minimize", "maximize"):
+        raise InputError(f"sense: must be 'minimize' or 'maximize', not {quoted(sense)}")
+    builder = ModelChange(f"the model of {name}", build)
+    formulation = Formulation(
+        ModelOptions, lambda instance, *_: builder.apply(instance), set_plan, get_plan
+    )
+    parts = {"model": SimpleNamespace(FORMULATION=formulation)}
+    if generate:
+        parts["generate"] = SimpleNamespace(generate=_generator(generate))
+    if draw:
+        parts["plot"] = SimpleNamespace(draw=lambda figure, *shown: draw(figure.subplots(), *shown))
+    problems.users_own[name] = ProblemPackage(
+        name=name,
+        package="",
+        sense=sense,
+        objective="objective",
+        instance_type=instance_type,
+        plan_type=plan_type,
+        check=check,
+        sensor_rows=lambda *_: [],
+        own_methods=(),
+        parts=parts,
+        user_functions=(check, build, set_plan, get_plan),
+    )
+
+
+def _require_functions(**given: Any) -> None:
+    for role, function in given.items():
+        if not callable(function):
+            raise InputError(f"{role}: expected a function, not {quoted(function)}")
+
+
+def _generator(generate: Callable[..., Any]) -> Callable[..., dict[str, Any]]:
+    """Its parameters after the first are the fields that can be set, with the types of their defaults."""
+    fields: dict[str, Any] = {
+        name: (
+            _kind_of(parameter.default),
+            ... if parameter.default is parameter.empty else parameter.default,
+        )
+        for name, parameter in list(inspect.signature(generate).parameters.items())[1:]
+    }
+
+    def generated(setting: Record, rng: Any) -> dict[str, Any]:
+        made = generate(rng, **dict(setting))
+        return dict(made) if isinstance(made, Mapping) else made.to_dict()
+
+    generated.__annotations__ = {"setting": create_model("Setting", __base__=Record, **fields)}
+    return generated
+
+
+def _kind_of(default: Any) -> Any:
+    if type(default) in (int, float):
+        return int | float
+    return type(default) if type(default) in (str, bool) else Any
