@@ -41,7 +41,7 @@ _MODULES = {
         "Charger DirectionalPlacement DirectionalPlan DirectionalSensor InstalledCharger Region"
     ),
     "problems.source_placement.evaluator": "SourceEvaluator",
-    "problems.source_placement.instance": "InstalledSource Source SourcePlacement SourcePlan SourceSensor",
+    "problems.source_placement.instance": "InstalledSource Source SourcePlacement SourcePlan SourceSensor SourceSite",
     "runtime.run": "Run",
     "study.running": "run_study",
 }
@@ -108,6 +108,7 @@ if TYPE_CHECKING:
         SourcePlacement,
         SourcePlan,
         SourceSensor,
+        SourceSite,
     )
     from wrsnopt.runtime.run import Run
     from wrsnopt.study.running import run_study
@@ -162,6 +163,7 @@ __all__ = [
     "SourcePlacement",
     "SourcePlan",
     "SourceSensor",
+    "SourceSite",
     "Stop",
     "Trial",
     "VehicleView",

@@ -54,7 +54,7 @@ def test_the_page_names_every_part_of_the_model(problem):
 
 def test_the_extension_script_proves_its_answer(problem):
     script = ROOT / "models" / f"{problem.replace('-', '_')}_extended.py"
-    assert runpy.run_path(script)["result"].status in ("optimal", "discrete_optimal")
+    assert runpy.run_path(str(script))["result"].status in ("optimal", "discrete_optimal")
 
 
 def test_instances_and_results_survive_their_files(problem, tmp_path):

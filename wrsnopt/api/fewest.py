@@ -83,7 +83,7 @@ def fewest(
     if start is not None:
         plan = plan_of(parsed, start, call.model_options)
         roomy = limit.with_limit(parsed, limit.used(plan) if plan else 1)
-        question.consider(checked_start(problem, roomy, plan if is_solution_file(start) else start))
+        question.consider(checked_start(roomy, plan if is_solution_file(start) else start))
     return question.answer()
 
 

@@ -20,6 +20,7 @@ from wrsnopt.files.documents import read_json, require_known_format
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.importing.settings import FieldSettings
 from wrsnopt.importing.table import ReadingOptions
+from wrsnopt.importing.units import with_units_converted
 from wrsnopt.problems.charging_path.instance import ChargingPath
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
@@ -120,6 +121,7 @@ def generate(problem: str, /, seed: int = 0, **fields: Any) -> Instance:
     found = problems.find(problem)
     seed = _Seed.parse({"seed": seed}).seed
     name = fields.pop("name", f"{problem}-seed{seed}")
+    fields = fields if found.parts else with_units_converted(fields)
     data = found.generator.generate(found.setting_type.parse(fields), np.random.default_rng(seed))
     return found.instance_type.parse({"name": name, **data})
 
@@ -169,7 +171,8 @@ def import_instance(
     `columns` maps roles to columns, by name or by number from 1. `fields` replace the paper's
     values; a per-sensor field takes one number, or one for each sensor. What was used, skipped
     and assumed goes to the logger "wrsnopt". The two placement problems also take `walls`, as
-    GeoJSON or a table of segments, and a table of the transmitters that are `installed`.
+    GeoJSON or a table of segments, and a table of the transmitters that are `installed`. A schedule
+    takes `travel_times`, as a file or a matrix. A field's value may have a unit, as in horizon="180d".
     """
     found = problems.find(problem)
     shared = {"encoding": encoding, "decimal": decimal}

@@ -99,7 +99,7 @@ def solve_model(
         problem = problems.find((origin := built.origin).instance.problem)
         plan = plan_in_file(built, start) if is_solution_file(start) else start
         plan, run = (
-            checked_start(problem, origin.instance, plan),
+            checked_start(origin.instance, plan),
             request.start(problem, origin.instance),
         )
         work = partial(solve_user_model, built, method, plan, typed, run)

@@ -44,7 +44,22 @@ def check(
         from wrsnopt.api.model_plans import check_with_options
 
         return check_with_options(parsed, plan, point, options)
-    return with_rows(parsed, plan_of(parsed, plan), point)
+    found = plan_of(parsed, plan)
+    return with_rows(parsed, found, point, found and verdict_of(parsed, found, plan))
+
+
+def verdict_of(instance: Instance, plan: Any, source: Any) -> Verdict:
+    """If the plan came from a table, a problem may tell where in it each violation is."""
+    problem = problems.find(instance.problem)
+    verdict = problem.check(instance, plan)
+    if verdict or not (is_path(source) and is_plan_table(source)):
+        return verdict
+    if (in_table := getattr(problem.map_features, "in_table", None)) is None:
+        return verdict
+    return Verdict(
+        verdict.value,
+        tuple(in_table(instance, PlanTable(source, instance.projection), verdict.violations)),
+    )
 
 
 def with_rows(

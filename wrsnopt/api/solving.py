@@ -8,7 +8,7 @@ from pydantic import Field
 from wrsnopt import problems
 from wrsnopt.api.calls import MethodCall
 from wrsnopt.api.instances import read
-from wrsnopt.api.plans import plan_of
+from wrsnopt.api.plans import plan_of, verdict_of
 from wrsnopt.api.types import AnyPlan, InstanceLike, PlanLike
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.instance import Instance
@@ -116,14 +116,12 @@ def solve(
     problem = problems.find(parsed.problem)
     call = MethodCall.of(problem, method, options)
     request = Request.of(time_limit, seed, threads, call.solver(solver))
-    start_plan = checked_start(problem, parsed, start, call.model_options)
+    start_plan = checked_start(parsed, start, call.model_options)
     run = request.start(problem, parsed)
     return execute(run, lambda: call.work(run, start_plan), call.method.name, call.recorded())
 
 
-def checked_start(
-    problem: Problem, instance: Instance, start: Any, options: ModelOptions | None = None
-) -> Any:
+def checked_start(instance: Instance, start: Any, options: ModelOptions | None = None) -> Any:
     """The options are those of the model that a solver's file may be a solution of."""
     if start is None:
         return None
@@ -131,6 +129,6 @@ def checked_start(
     with blame(start if is_path(start) else "start"):
         if plan is None:
             raise InputError("there is no plan to start from; leave it out")
-        if faults := problem.check(instance, plan).violations:
+        if faults := verdict_of(instance, plan, start).violations:
             raise InputError(f"the start is not feasible: {listing(faults, most=3)}; leave it out")
     return plan

@@ -322,6 +322,13 @@ def import_(
             help="A table of the transmitters that are there already, with their power or heading.",
         ),
     ] = None,
+    travel_times: Annotated[
+        Path | None,
+        option(
+            metavar="FILE",
+            help="For a schedule: a square table with ids, rows of from, to and time, or OSRM's table.",
+        ),
+    ] = None,
     columns: Columns = None,
     site_columns: Annotated[
         str | None,
@@ -353,7 +360,10 @@ def import_(
         "date_order": date_order,
     }
     fields = parsing.settings(values, reserved=("problem", "sensors", "sites", *reading))
-    require_outputs([output], inputs=[file, sites, walls, installed])
+    if travel_times and problem != "charging-schedule":
+        raise InputError("--travel-times: only charging-schedule reads them; leave it out")
+    fields |= {"travel_times": travel_times} if travel_times else {}
+    require_outputs([output], inputs=[file, sites, walls, installed, travel_times])
     with printing.report_when_done():
         instance = wrsnopt.import_instance(problem, file, sites, **reading, **fields)
     instance.write(output)

@@ -18,4 +18,10 @@ def positions(places: Iterable[Any]) -> Floats:
 
 def distances(these: Floats, those: Floats) -> Floats:
     """The distance from each of `these` (rows) to each of `those` (columns)."""
-    return np.hypot(these[:, :1] - those[:, 0], these[:, 1:] - those[:, 1])
+    flat = np.hypot(these[:, :1] - those[:, 0], these[:, 1:2] - those[:, 1])
+    return np.hypot(flat, these[:, 2:] - those[:, 2]) if these.shape[1] > 2 else flat
+
+
+def positions_in_space(places: Iterable[Any]) -> Floats:
+    """One row of x, y and z for each place."""
+    return np.array([(place.x, place.y, place.z) for place in places], dtype=float).reshape(-1, 3)

@@ -29,6 +29,8 @@ class Violation(str):
     """By how much the limit is passed, in the limit's own unit."""
     point: int | None
     """The point of a front that it belongs to."""
+    stop: tuple[int, int | None] | None = None
+    """For a schedule: the round and the stop, as indices into the plan."""
 
     def __new__(
         cls,
@@ -43,6 +45,11 @@ class Violation(str):
         violation.subject = None if subject is None else str(subject)
         violation.amount = None if amount is None else float(amount)
         return violation
+
+    def reworded(self, text: str) -> "Violation":
+        other = Violation(text)
+        vars(other).update(vars(self))
+        return other
 
     def at_point(self, point: int) -> "Violation":
         return Violation(f"point {point}: {self}", self.rule, self.subject, self.amount, point)

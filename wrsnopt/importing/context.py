@@ -15,6 +15,7 @@ from wrsnopt.core.projection import Projection, distortion
 from wrsnopt.core.record import FARTHEST
 from wrsnopt.core.text import counted, named, quoted
 from wrsnopt.core.walls import Wall
+from wrsnopt.importing import batteries
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.settings import FieldSettings
@@ -47,14 +48,22 @@ class ImportContext:
         self.projection: Projection | None = None
         self.points = np.zeros((0, 2))
         """Every position of a sensor, in metres."""
-        self.uses_sites = self.is_timed = self.has_station = False
+        self.sheets: dict[str, SensorTable] = {}
+        """Of the sensors, the sites and the installed transmitters, once they are read."""
+        self.if_flat = "distances are taken in the plane"
+        """What the problem says of heights that it does not read."""
+        self.uses_sites = self.is_timed = self.has_station = self.may_have_heights = False
         self._landmarks: dict[str, tuple[Floats, str]] = {}
         """The station and the sink, where the file has them, each with where that is."""
 
-    def sheet(self, fields: Sequence[str]) -> SensorTable:
+    def sheet(self, fields: Sequence[str], has_batteries: bool = False) -> SensorTable:
         """The sensors' table. Sets `points` and `projection`."""
         table = read_table(self.data, self.reading, wants_tracks="time" in fields)
-        sheet = SensorTable(table, fields, self.reading, "--columns")
+        more = [*batteries.ROLES] * has_batteries + self._height_role(self.reading)
+        finder = [batteries.battery_roles] * has_batteries
+        sheet = self.sheets["sensors"] = SensorTable(
+            table, [*fields, *more], self.reading, "--columns", *finder
+        )
         self.is_timed = "time" in sheet.roles
         if sheet.is_geographic:
             self.projection = Projection.about(*sheet.points.T)
@@ -70,6 +79,9 @@ class ImportContext:
             self._landmarks["sink"] = self._in_metres(sheet, sink[None])[0], table.sink[2]
         self._report_area()
         return sheet
+
+    def _height_role(self, reading: ReadingOptions) -> list[str]:
+        return ["z"] * (self.may_have_heights and "z" in reading.columns)
 
     def resting_ids(self, sheet: SensorTable) -> list[str]:
         """Of a table with a row for each sensor. The station's row and the sink's leave it."""
@@ -119,13 +131,15 @@ class ImportContext:
             )
         return ids
 
-    def sensors(self, paper: Mapping[str, Any], has_station: bool = False) -> Records:
+    def sensors(
+        self, paper: Mapping[str, Any], has_station: bool = False, has_batteries: bool = False
+    ) -> Records:
         """One for each row. `paper` has each per-sensor field's default: a number, a function
         of the number of sensors, or None if the field is optional.
         """
         with blame(self.source):
             self.has_station = has_station
-            sheet = self.sheet(list(paper))
+            sheet = self.sheet(list(paper), has_batteries)
             ids = self.resting_ids(sheet)
             sensors = _places(ids, self.points)
             for field, given in paper.items():
@@ -174,7 +188,10 @@ class ImportContext:
             return None
         with blame(self._site_data if is_path(self._site_data) else "sites"):
             table = read_table(self._site_data, self._site_reading)
-            sheet = SensorTable(table, fields, self._site_reading, "--site-columns")
+            roles = [*fields, *self._height_role(self._site_reading)]
+            sheet = self.sheets["sites"] = SensorTable(
+                table, roles, self._site_reading, "--site-columns"
+            )
             sites = _places(sheet.distinct_ids("c"), self._in_metres(sheet, sheet.points))
             for field in set(fields) & set(sheet.roles):
                 for site, value in zip(sites, sheet.values(field).tolist(), strict=True):
@@ -203,7 +220,10 @@ class ImportContext:
         with blame(source if is_path(source) else "installed"):
             reading = self._plain_reading({"id": "none", **self._installed_columns})
             roles = [field, "azimuth"] if field == "heading" else [field]
-            sheet = SensorTable(read_table(source, reading), roles, reading, "--installed-columns")
+            roles += self._height_role(reading)
+            sheet = self.sheets["installed"] = SensorTable(
+                read_table(source, reading), roles, reading, "--installed-columns"
+            )
             records = [
                 {"x": x, "y": y}
                 for x, y in self._in_metres(sheet, sheet.points, "transmitters").tolist()
@@ -273,6 +293,10 @@ class ImportContext:
                 raise InputError(
                     f"--{name}: only the two placement problems have that field; leave it out"
                 )
+        for sheet in self.sheets.values():
+            if sheet.height_columns and "z" not in sheet.roles:
+                titles = named("column", map(sheet.table.title, sheet.height_columns))
+                _log.warning("Ignored the height z in %s: %s.", titles, self.if_flat)
         self.settings.finish()
 
     def _in_metres(self, sheet: SensorTable, points: Floats, what: str = "sites") -> Floats:

@@ -19,7 +19,8 @@ from wrsnopt.importing.numbers import decimal_mark, numbers
 from wrsnopt.importing.table import ReadingOptions
 
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
-_NUMERIC = ("power", "heading", "time", "arrival", "stay", "x", "y", "lat", "lon")
+_SPREADSHEET_DIGITS = 13
+_NUMERIC = ("power", "heading", "time", "arrival", "stay", "minutes", "x", "y", "lat", "lon")
 
 
 def is_plan_table(path: PathLike) -> bool:
@@ -50,6 +51,25 @@ class PlanTable:
 
     def place(self, row: int, name: str) -> str:
         return self._table.place(row, self._column(name)) if self._table else ""
+
+    def line(self, row: int) -> str:
+        return f"{self._table.row_word} {self._table.lines[row]}" if self._table else ""
+
+    def texts(self, name: str) -> list[str]:
+        return self._table.cells(self._column(name)) if self._table else []
+
+    def rounding(self, *names: str) -> float:
+        """The last digit's worth in the largest number, if the columns have fewer digits than we write. Else 0."""
+        cells = [
+            re.sub(r"(?i)e.*", "", cell).replace(",", ".")
+            for name in names
+            for cell in self.texts(name)
+        ]
+        parts = [cell.lstrip("-0").partition(".") for cell in cells]
+        digits = max((len(whole + fraction.rstrip("0")) for whole, _, fraction in parts), default=0)
+        if not 0 < digits <= _SPREADSHEET_DIGITS:
+            return 0.0
+        return 10.0 ** (max(len(whole) for whole, _, _ in parts) - digits)
 
     def ids(self, name: str) -> list[str]:
         if not (table := self._table):

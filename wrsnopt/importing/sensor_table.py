@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -26,12 +26,18 @@ class SensorTable:
     """`points` holds x and y, or latitude and longitude. Rows without are dropped aloud."""
 
     def __init__(
-        self, table: Table, fields: Sequence[str], reading: ReadingOptions, flag: str
+        self,
+        table: Table,
+        fields: Sequence[str],
+        reading: ReadingOptions,
+        flag: str,
+        own_roles: Callable[[Table, dict[str, str | int]], dict[str, str | int]] = lambda *_: {},
     ) -> None:
+        """`own_roles` finds more columns, from the table and those that the user has named."""
         self.table, self._flag, self._stated = table, flag, reading.columns
         self._wants_tracks = "time" in fields
         self._finder = RoleFinder(table, fields, flag)
-        self.roles = self._finder.find(reading.columns)
+        self.roles = self._finder.find(own_roles(table, reading.columns) | reading.columns)
         self.is_geographic = "lat" in self.roles
         self._axes = GLOBE if self.is_geographic else PLANE
         self._position_columns = {role: k for role, k in self.roles.items() if role in self._axes}
@@ -184,9 +190,8 @@ class SensorTable:
         rest = [k for k in range(table.width) if k not in self.roles.values()]
         rest = [k for k in rest if any(row[k] for row in table.rows)]
         heights = [k for k in rest if table.header and role_of(table.header[k]) == "z"]
-        if heights:
-            titles = named("column", map(table.title, heights))
-            _log.warning("Ignored the height z in %s: distances are taken in the plane.", titles)
+        self.height_columns = heights
+        """Those that look like heights, and have no role."""
         if others := [table.title(k) for k in rest if k not in heights]:
             _log.info("Columns ignored: %s.", listing(others, most=20))
 

@@ -1,7 +1,7 @@
 """The values given to `import` by `--set`, and the defaults that stand in for the others."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,14 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.record import LARGEST, SMALLEST
 from wrsnopt.core.text import quoted, suggestion
+from wrsnopt.importing.units import with_units_converted
 
 _log = logging.getLogger("wrsnopt")
 
 
 class FieldSettings:
     def __init__(self, given: Mapping[str, Any]) -> None:
-        self._given = dict(given)
+        self._given = with_units_converted(given)
         self.origin = "the paper"
         """Of the defaults."""
         self._known: list[str] = []
@@ -25,6 +26,9 @@ class FieldSettings:
     def get(self, name: str, default: Any = None) -> Any:
         self._known.append(name)
         return self._given.get(name, default)
+
+    def given(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: value for name in names if (value := self.get(name)) is not None}
 
     def paper(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The given values, and the paper's for the rest."""

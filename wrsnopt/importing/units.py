@@ -3,10 +3,14 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.errors import InputError
+from wrsnopt.core.text import listing, quoted
 
 DEGREES = ("°", "deg", "degree", "度")
 
@@ -64,7 +68,7 @@ _DECIBELS = {"dbm": 1e-3, "dbw": 1.0}
 _KINDS = {
     "metres": (_LENGTH, "x y z"),
     "watts": (_POWER, "demand drain power"),
-    "joules": (_ENERGY, "energy"),
+    "joules": (_ENERGY, "energy battery_max battery_min"),
     "seconds": (_TIME, "time request_time charge_time"),
     "bit/s": (_RATE, "rate"),
     "degrees": (_ANGLE, "heading azimuth"),
@@ -157,3 +161,44 @@ def plain_unit(text: str) -> str:
     unit = re.sub(r"[ _]per[ _]|[ ·*.](?=[a-z]+\^?[-−]1$)", "/", unit)
     parts = re.sub(r"(/[a-z]+)\^?[-−]1$", r"\1", unit).replace(" ", "").split("/")
     return "/".join(part.removesuffix("s") if len(part) > 3 else part for part in parts)
+
+
+_SPEED = {"m/s": 1.0, "km/h": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "m/min": 1 / 60}
+_SETTINGS = (
+    (_TIME, r"horizon|.*_time|.*_period"),
+    (_ENERGY, r"battery_m..|.*energy"),
+    (_POWER, r".*(power|drain)|demand"),
+    (_LENGTH, r"radius|spacing|side|beta|z|site_height|position_error|radio_range"),
+    (_SPEED, r".*speed"),
+    (_ANGLE, r"angle|heading|heading_error"),
+    ({"%": 0.01}, r"drain_(error|noise|bias)|.*_charge|min_share|least_battery|detour"),
+)
+
+
+def with_units_converted(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A setting such as horizon="180d" becomes a number in our unit. A capital M means mega."""
+    found = dict(settings)
+    for name, value in settings.items():
+        units = next((units for units, names in _SETTINGS if re.fullmatch(names, name)), None)
+        parts = isinstance(value, str) and re.fullmatch(
+            r"([-+]?[\d.]+(?:[eE][-+]?\d+)?) *([^\d.,].*)", value.strip()
+        )
+        if not (units and parts and re.fullmatch(r"[^.]*\d[^.]*\.?[^.]*|[-+]?\.\d[^.]*", parts[1])):
+            continue
+        is_mega, unit = bool(re.fullmatch("M(J|Wh?)", parts[2])), plain_unit(parts[2])
+        number = np.array(float(parts[1]))
+        ours = (
+            in_watts(number, unit)
+            if units is _POWER
+            else number * units[unit]
+            if unit in units
+            else None
+        )
+        if ours is None:
+            usual = listing(
+                [unit for unit in units if unit.isascii() and len(unit) < 4][:6] or units,
+                joiner="or",
+            )
+            raise InputError(f"{name}: the unit {quoted(parts[2])} does not fit; use {usual}")
+        found[name] = float(f"{ours * (1e9 if is_mega else 1):.15g}")
+    return found

@@ -115,9 +115,9 @@ class Run(Budget):
         if (
             verdict.feasible
             and not self._keep(plan, verdict, None)
-            and verdict.value == self.objective
+            and math.isclose(verdict.value, self.objective or 0.0, rel_tol=1e-12)
         ):
-            self.plan = plan
+            self.plan, self.objective = plan, verdict.value
 
     def _checked(self, plan: Any) -> Verdict:
         verdict = self.problem.check(self.instance, plan)

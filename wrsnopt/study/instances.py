@@ -160,7 +160,6 @@ def _generated(block: GenerateBlock, number: int) -> Iterator[StudyInstance]:
     if len(settings) * block.count > MOST_RUNS:
         raise InputError(f"this makes over {MOST_RUNS:,} instances; lower count")
     for values, swept in settings:
-        setting.parse(values)
         for seed in range(block.seed, block.seed + block.count):
             name = f"{block.problem}({spelt(values | {'seed': seed})})"
             instance = _of(generate(block.problem, seed, **values, name=name), name)

@@ -14,7 +14,8 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.method import Options
 from wrsnopt.core.text import quoted
 from wrsnopt.core.trial import require_instance
-from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.batteries import Batteries
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of, per
 from wrsnopt.problems.charging_schedule.algorithms.vehicle import Vehicle
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 
@@ -37,7 +38,7 @@ class VehicleView:
     lifetimes: Floats
     """The seconds until each sensor runs out. It is negative for one that has been off."""
     distances: Floats
-    """The metres to each sensor."""
+    """The metres to each sensor. With `travel_times`, that is the seconds times the speed."""
     loads: Floats
     """The joules that it could give to each sensor, and still get home."""
     can_serve: Bools
@@ -53,7 +54,8 @@ Policy: TypeAlias = Callable[[VehicleView], Action]
 class Simulator:
     """Runs an on-demand policy, one decision at a time.
 
-    With `may_turn`, a vehicle on its way to a sensor chooses again at each new request.
+    With `may_turn`, a vehicle on its way to a sensor chooses again at each new request, unless the
+    instance has `travel_times`. Drains are those of the checker, so they include `drain_error`.
     """
 
     STATION: ClassVar[int] = -1
@@ -64,14 +66,14 @@ class Simulator:
     ) -> None:
         require_instance(instance, ChargingSchedule)
         threshold = PolicyOptions.parse({"threshold": threshold}).threshold
-        self.instance, self.time, self._may_turn = instance, 0.0, may_turn
-        self._network = network = network_of(instance)
-        self._notice = threshold * network.capacity / network.drains
-        """How long before it runs out each sensor asks."""
-        self._runs_out = network.levels / network.drains
-        self._asks = self._runs_out - self._notice
-        self._is_chosen, self._is_charging = np.zeros((2, len(network.ids)), dtype=bool)
-        self.seconds_off: Floats = np.zeros(len(network.ids))
+        self.instance, self.time = instance, 0.0
+        self._may_turn = may_turn and instance.travel_times is None
+        self._network, self._batteries = network_of(instance), Batteries(instance, threshold)
+        self._asks, self._is_chosen = (
+            self._batteries.asks,
+            np.zeros(len(instance.sensors), dtype=bool),
+        )
+        self.seconds_off: Floats = self._batteries.seconds_off
         """For each sensor, until now."""
         self._fleet = [Vehicle(instance, 1)]
         self._idle_steps = 0
@@ -101,8 +103,9 @@ class Simulator:
     @property
     def plan(self) -> SchedulePlan:
         """The stays that have begun."""
-        rounds = [trip for vehicle in self._fleet for trip in vehicle.rounds if trip["stops"]]
-        return SchedulePlan.parse({"rounds": sorted(rounds, key=lambda trip: trip["depart"])})
+        return self._network.plan(
+            trip for vehicle in self._fleet for trip in vehicle.rounds if trip[2]
+        )
 
     def run(self, policy: Policy) -> SchedulePlan:
         """Follow `policy(view)` to the horizon. It returns a sensor, a sensor and a stay, or None."""
@@ -163,18 +166,19 @@ class Simulator:
         return operator.index(sensor)
 
     def _send(self, vehicle: Vehicle, sensor: int, stay: float | None) -> None:
-        network, power = self._network, self.instance.charge_power
-        arrival = self.time + self.view.distances[sensor] / self.instance.speed
+        network, power, leg = self._network, self.instance.charge_power, float(self._legs[sensor])
+        start, fits = self.time + leg + network.stop_time, self.view.loads[sensor] / power
+        if vehicle.is_driving and sensor == vehicle.sensor:
+            start = vehicle.busy_until
         if stay is None:
             drain = network.drains[sensor]
-            level = max(0.0, drain * (self._runs_out[sensor] - arrival))
-            stay = max(0.0, network.capacity - level) / (power - drain)
-        stay = min(stay, network.end - network.ways[sensor] - arrival)
-        fits = self.view.loads[sensor] / power
+            level = max(0.0, self._levels[sensor] - drain * (start - self.time))
+            stay = max(0.0, network.capacities[sensor] - level) / (power - drain)
+        stay = min(stay, vehicle.deadline(self.time) - network.ways_home[sensor] - start)
         if (stay > fits or not fits) and not vehicle.is_fresh:
             vehicle.go_home(self.time)
         else:
-            vehicle.drive_to(self.time, sensor, float(min(stay, fits)))
+            vehicle.drive_to(self.time, sensor, leg, float(min(stay, fits)))
             self._is_chosen[sensor] = True
 
     def _go_on(self) -> None:
@@ -189,16 +193,12 @@ class Simulator:
                 return
             waiting = self._asks[(self._asks > self.time) & ~self._is_chosen]
             request = float(waiting.min(initial=math.inf))
-            self._pass_time(
-                min(request, self.instance.horizon, *(v.busy_until for v in self._fleet))
-            )
+            until = min(request, self.instance.horizon, *(v.busy_until for v in self._fleet))
+            self._batteries.pass_time(self.time, until)
+            self.time = until
             if self.time == request:
                 self._announce(self._may_turn)
-
-    def _pass_time(self, until: float) -> None:
-        off = until - np.maximum(self.time, self._runs_out)
-        self.seconds_off += np.where(self._is_charging | (off < 0), 0.0, off)
-        self.time = until
+        self._batteries.finish()
 
     def _announce(self, may_turn: bool) -> None:
         """Tell the vehicles that a request is open."""
@@ -210,54 +210,44 @@ class Simulator:
 
     def _end_phase(self, vehicle: Vehicle, sensor: int) -> None:
         if vehicle.is_driving:
-            self._is_charging[sensor] = True
-            self._runs_out[sensor] = max(self._runs_out[sensor], self.time)
-            vehicle.arrive()
+            self._batteries.begin_stay(sensor, self.time)
+            vehicle.arrive(sensor)
             return
-        self._runs_out[sensor] = self._charged(vehicle, sensor)
-        self._asks[sensor] = max(self.time, self._runs_out[sensor] - self._notice[sensor])
-        self._is_charging[sensor] = self._is_chosen[sensor] = False
+        self._batteries.end_stay(sensor, self.time)
+        self._is_chosen[sensor] = False
         vehicle.finish_stay()
         if self._asks[sensor] == self.time:
             self._announce(False)
 
-    def _charged(self, vehicle: Vehicle, sensor: int) -> float:
-        """When the sensor would run out if its stay ended now."""
-        drain = self._network.drains[sensor]
-        given = self.instance.charge_power * (self.time - vehicle.since)
-        return min(
-            self._runs_out[sensor] + given / drain, self.time + self._network.capacity / drain
-        )
-
     def _nearest_to_a_request(self, free: list[Vehicle]) -> Vehicle:
-        places = self._network.places[(self._asks <= self.time) & ~self._is_chosen]
-        if len(free) == 1 or not len(places):
+        if len(free) == 1 or not len(
+            open_ := np.flatnonzero((self._asks <= self.time) & ~self._is_chosen)
+        ):
             return free[0]
-        return min(free, key=lambda v: np.hypot(*(places - v.place_at(self.time)).T).min())
+        return min(free, key=lambda vehicle: vehicle.legs(self.time)[open_].min())
 
     def _view_of(self, vehicle: Vehicle) -> VehicleView:
         instance, network, now = self.instance, self._network, self.time
         if vehicle.sensor is not None:  # it may turn, so it sets its sensor free
             self._is_chosen[vehicle.sensor] = False
             self._announce(False)
-        vehicle.is_asked, place = False, vehicle.place_at(now)
-        legs, runs_out = np.hypot(*(network.places - place).T), self._runs_out.copy()
-        for other in self._fleet:
-            if other.sensor is not None and not other.is_driving:
-                runs_out[other.sensor] = self._charged(other, other.sensor)
-        loads = vehicle.loads(now, legs)
-        refilled = now + math.hypot(*place) + instance.refill_time + 2 * network.ways
-        is_in_time = np.where(loads > 0, now + legs + network.ways, refilled) < network.end * (
-            1 - 1e-12
+        vehicle.is_asked, self._legs, self._levels = (
+            False,
+            vehicle.legs(now),
+            self._batteries.levels(now),
         )
+        legs = self._legs[:-1]
+        loads, refilled = vehicle.loads(now, legs), now + self._legs[-1] + instance.refill_time
+        backs = np.where(loads > 0, now + legs + network.ways_home, refilled + network.trips)
+        is_in_time = backs + network.stop_time < vehicle.deadline(now) * (1 - 1e-12)
         can_serve = ~self._is_chosen & (network.loads > 0) & is_in_time
         requests = np.flatnonzero(can_serve & (self._asks <= now))
         return VehicleView(
             time=now,
             vehicle=vehicle.number,
-            position=vehicle.in_metres(place),
-            energies=instance.battery_min + network.drains * np.maximum(0.0, runs_out - now),
-            lifetimes=runs_out - now,
+            position=vehicle.in_metres(vehicle.spot_at(now)),
+            energies=network.floors + np.maximum(0.0, self._levels),
+            lifetimes=per(self._levels, network.drains),
             distances=legs * instance.speed,
             loads=loads,
             can_serve=can_serve,

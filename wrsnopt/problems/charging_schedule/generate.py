@@ -1,15 +1,19 @@
 """Random networks, by default at the field's usual setting."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
-from wrsnopt.core.arrays import positions
+from wrsnopt.core.arrays import distances, positions
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.generating import PlaceCount, scatter
 from wrsnopt.core.instance import Point
 from wrsnopt.core.record import Count, Fraction, NonNegative, Positive, Record
 from wrsnopt.problems.charging_schedule.algorithms.traffic import drains_from_traffic
+from wrsnopt.problems.charging_schedule.algorithms.travel import MOST_WITH_A_MATRIX
+from wrsnopt.problems.charging_schedule.algorithms.working_hours import shifts_of
+from wrsnopt.problems.charging_schedule.instance import LocalDate, Share, Shifts
 
 
 class FleetSetting(Record):
@@ -30,7 +34,29 @@ class FleetSetting(Record):
     repeats: StrictBool = False
 
 
-class ScheduleSetting(FleetSetting):
+class FieldSetting(Record):
+    """The optional fields of a real deployment."""
+
+    drain_error: NonNegative = 0.0
+    final_charge: Share = 0.0
+    stop_time: NonNegative = 0.0
+    start_date: LocalDate | None = None
+    shifts: Shifts | None = None
+    hours: str | None = None
+    """Such as 08:00-18:00. With `days`, they make the shifts."""
+    days: str | None = None
+    """Such as Mon-Fri."""
+
+    def fields(self, horizon: float) -> dict[str, Any]:
+        found = self.model_dump(include=FieldSetting.model_fields.keys() - {"hours", "days"})
+        if self.hours is None and self.days is None:
+            return found
+        if self.shifts is not None:
+            raise InputError("shifts: give these, or hours and days, but not both")
+        return found | {"shifts": shifts_of(self.hours, self.days, self.start_date, horizon)}
+
+
+class ScheduleSetting(FleetSetting, FieldSetting):
     sensors: PlaceCount = 100
     side: Positive = 1000.0
     station: Point | None = None
@@ -46,6 +72,10 @@ class ScheduleSetting(FleetSetting):
     """Scale the drains so that they add up to this many watts."""
     least_charge: Fraction = 1.0
     """The batteries start uniform between this share of their usable range, and full."""
+    least_battery: Annotated[Positive, Field(le=1)] = 1.0
+    """Each sensor's own battery is uniform between this share of the instance's, and all of it."""
+    detour: NonNegative = 0.0
+    """Above 0 there are `travel_times`: each way takes up to this share longer than the straight one."""
 
     @model_validator(mode="after")
     def _ignores_nothing(self) -> Self:
@@ -79,5 +109,25 @@ def generate(setting: ScheduleSetting, rng: np.random.Generator) -> dict[str, An
         sensor["drain"] = float(f"{drain:.4g}")
         if charge < 1:
             sensor["energy"] = setting.battery_min + round(charge, 4) * usable
-    fields = setting.model_dump(include=set(FleetSetting.model_fields))
-    return fields | {"station": setting.station or middle, "sensors": sensors}
+    if setting.least_battery < 1:
+        for sensor, share in zip(
+            sensors, rng.uniform(setting.least_battery, 1, count).round(3).tolist(), strict=True
+        ):
+            whole = {"battery_max": setting.battery_max, "battery_min": setting.battery_min}
+            whole |= {"energy": sensor["energy"]} if "energy" in sensor else {}
+            sensor |= {name: share * joules for name, joules in whole.items()}
+    station = setting.station or middle
+    fields = setting.model_dump(include=set(FleetSetting.model_fields)) | setting.fields(
+        setting.horizon
+    )
+    if setting.detour:
+        if count > MOST_WITH_A_MATRIX:
+            raise InputError(f"detour: travel_times are for at most {MOST_WITH_A_MATRIX:,} sensors")
+        places = np.array(
+            [(station.x, station.y), *((sensor["x"], sensor["y"]) for sensor in sensors)]
+        )
+        factors = rng.uniform(1, 1 + setting.detour, (count + 1, count + 1))
+        fields["travel_times"] = (
+            (distances(places, places) * factors / setting.speed).round(3).tolist()
+        )
+    return fields | {"station": station, "sensors": sensors}

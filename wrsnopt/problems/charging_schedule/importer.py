@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError, blame
-from wrsnopt.core.text import named
+from wrsnopt.core.output import is_path
+from wrsnopt.core.text import counted, named
+from wrsnopt.importing.batteries import charges
 from wrsnopt.importing.context import ImportContext, Records
+from wrsnopt.importing.sensor_table import SensorTable
+from wrsnopt.importing.travel_times import read_travel_times
 from wrsnopt.problems.charging_schedule.algorithms.traffic import drains_from_traffic
-from wrsnopt.problems.charging_schedule.generate import FleetSetting, ScheduleSetting
+from wrsnopt.problems.charging_schedule.generate import FieldSetting, FleetSetting, ScheduleSetting
 
 _log = logging.getLogger("wrsnopt")
 
@@ -17,7 +22,9 @@ _log = logging.getLogger("wrsnopt")
 def build(context: ImportContext) -> dict[str, Any]:
     context.settings.origin = "the field's usual setting"
     sensors = context.sensors(
-        {"drain": None, "rate": None, "energy": None, "weight": None}, has_station=True
+        {"drain": None, "rate": None, "energy": None, "weight": None},
+        has_station=True,
+        has_batteries=True,
     )
     station = context.station()
     if any("drain" not in sensor for sensor in sensors):
@@ -26,10 +33,43 @@ def build(context: ImportContext) -> dict[str, Any]:
         _log.warning("Every sensor has a drain, so the rates and the sink are unused.")
     for sensor in sensors:
         sensor.pop("rate", None)
-    return context.settings.paper(FleetSetting().model_dump()) | {
-        "station": station,
-        "sensors": sensors,
+    fleet = context.settings.paper(FleetSetting().model_dump())
+    checked = FleetSetting.parse(fleet)
+    with blame(context.source):
+        _add_batteries(context.sheets["sensors"], sensors, checked.battery_max)
+    data = fleet | FieldSetting.parse(context.settings.given(FieldSetting.model_fields)).fields(
+        checked.horizon
+    )
+    if (source := context.settings.get("travel_times")) is not None:
+        points = np.vstack([(station["x"], station["y"]), context.points])
+        with blame(source if is_path(source) else "travel_times"):
+            ids = [sensor["id"] for sensor in sensors]
+            data["travel_times"] = read_travel_times(
+                source, context.reading, ids, points, context.projection
+            ).tolist()
+    return data | {"station": station, "sensors": sensors}
+
+
+def _add_batteries(sheet: SensorTable, sensors: Records, usual_size: float) -> None:
+    columns: dict[str, Floats] = {
+        role: sheet.values(role) for role in ("battery_max", "battery_min") if role in sheet.roles
     }
+    if "charge" in sheet.roles:
+        sizes = np.nan_to_num(
+            columns.get("battery_max", np.full(len(sensors), np.nan)), nan=usual_size
+        )
+        if "energy" in sheet.roles:
+            _log.warning(
+                "Column %s is unused, because there is one of energy.",
+                sheet.table.title(sheet.roles["charge"]),
+            )
+        else:
+            columns["energy"] = charges(sheet, sizes)
+    for field, values in columns.items():
+        if empty := int(np.isnan(values).sum()):
+            _log.warning("%s of %s took the default.", counted(empty, "empty cell"), field)
+        for sensor, value in zip(sensors, values.tolist(), strict=True):
+            sensor |= {field: value} if value == value else {}
 
 
 def _add_drains(context: ImportContext, sensors: Records, station: dict[str, float]) -> None:
@@ -53,7 +93,7 @@ def _add_drains(context: ImportContext, sensors: Records, station: dict[str, flo
     with blame(context.source):
         drains = drains_from_traffic(context.points, rates, np.array([sink["x"], sink["y"]]))
     if silent := [
-        s["id"] for s, drain in zip(sensors, drains, strict=True) if not s.get("drain", drain)
+        s["id"] for s, drain in zip(sensors, drains, strict=True) if "drain" not in s and not drain
     ]:
         raise InputError(
             f"{context.source}: {named('sensor', silent)}: with no traffic there is no drain; give a rate "

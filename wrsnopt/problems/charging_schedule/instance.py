@@ -1,25 +1,81 @@
 """The data of a charging schedule, and its plans."""
 
-from typing import Literal, Self
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StrictBool,
+    model_serializer,
+    model_validator,
+)
 
 from wrsnopt.core.batteries import require_sound_batteries
 from wrsnopt.core.instance import Instance, Place, Point, SomeNamed
 from wrsnopt.core.record import Coordinate, Count, Id, NonNegative, Number, Positive, Record, Whole
-from wrsnopt.core.text import counted, named
+from wrsnopt.core.text import counted, named, quoted
 
+MOST_SHIFTS = 100_000
 FREE_OUTAGE = 1e-13
 """Of the horizon. An outage this short is rounding, and costs nothing at any price."""
 
 
+Share = Annotated[float, Field(strict=True, ge=0, lt=1)]
+
+
+def _local_date(text: str) -> str:
+    try:
+        if datetime.fromisoformat(text).tzinfo is None:
+            return text
+    except ValueError:
+        pass
+    raise ValueError(
+        f"{quoted(text)} is no local date and time; write it as 2027-04-05T00:00, with no time zone"
+    )
+
+
+def _rising(shifts: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    for number, (begin, end) in enumerate(shifts):
+        if begin >= end:
+            raise ValueError(f"the shift from {begin:.9g} to {end:.9g} s must end after it begins")
+        if number and begin < shifts[number - 1][1]:
+            raise ValueError(
+                f"the shift from {begin:.9g} s begins before the one before it ends, at "
+                f"{shifts[number - 1][1]:.9g} s; shifts must rise and not overlap"
+            )
+    return shifts
+
+
+def _date_as_text(given: Any) -> Any:
+    return given.isoformat() if isinstance(given, date) else given
+
+
+LocalDate = Annotated[str, BeforeValidator(_date_as_text), AfterValidator(_local_date)]
+Shifts = Annotated[
+    tuple[tuple[Number, Number], ...], Field(max_length=MOST_SHIFTS), AfterValidator(_rising)
+]
+
+
 class ScheduleSensor(Place):
-    drain: Positive
+    drain: NonNegative
     """The watts that it uses."""
     energy: NonNegative | None = None
     """The joules in its battery at time 0. By default it is full."""
     weight: NonNegative = 1.0
     """Multiplies the `outage_cost` of this sensor."""
+    battery_max: Positive | None = None
+    """Replaces the instance's."""
+    battery_min: NonNegative | None = None
+    """Replaces the instance's."""
+
+    @model_serializer(mode="wrap")
+    def _without_unused_later_fields(self, serialize: Any) -> dict[str, Any]:
+        data = serialize(self)
+        return {
+            name: value for name, value in data.items() if value is not None or name == "energy"
+        }
 
 
 class ChargingSchedule(Instance):
@@ -50,23 +106,84 @@ class ChargingSchedule(Instance):
     repeats: StrictBool = False
     """The plan must work for ever, when it is run again every `horizon`."""
     sensors: SomeNamed[ScheduleSensor]
+    drain_error: NonNegative = 0.0
+    """The plan must hold if any drain is up to this share higher."""
+    final_charge: Share = 0.0
+    """The share of its usable range that each sensor must still hold at the horizon."""
+    stop_time: NonNegative = 0.0
+    """The seconds between arriving and the start of a stay."""
+    travel_times: tuple[tuple[NonNegative, ...], ...] | None = None
+    """Seconds, over the station and then the sensors. Replaces distance / speed."""
+    shifts: Shifts | None = None
+    """Each round leaves and is back within one of these spans of time."""
+    start_date: LocalDate | None = None
+    """The local date and time of time 0. It only labels the work order and the picture."""
+
+    later_fields = (
+        "drain_error",
+        "final_charge",
+        "stop_time",
+        "travel_times",
+        "shifts",
+        "start_date",
+    )
 
     @model_validator(mode="after")
-    def _makes_sense(self) -> Self:
-        require_sound_batteries(self)
-        if empty := [s.id for s in self.sensors if self.energy_of(s) < self.battery_min]:
+    def _batteries_make_sense(self) -> Self:
+        require_sound_batteries(self, self.full_of)
+        if useless := [s.id for s in self.sensors if self.floor_of(s) >= self.full_of(s)]:
             raise ValueError(
-                f"{named('sensor', empty)}: energy is below battery_min ({self.battery_min:g} J), "
-                "where a sensor stops using any; raise it, or lower battery_min"
+                f"{named('sensor', useless)}: battery_min must be below battery_max; give it its own battery_min"
             )
+        if empty := [s for s in self.sensors if self.energy_of(s) < self.floor_of(s)]:
+            raise ValueError(
+                f"{named('sensor', (s.id for s in empty))}: energy is below battery_min "
+                f"({self.floor_of(empty[0]):g} J), where a sensor stops using any; raise it, or lower battery_min"
+            )
+        if hungry := [s.id for s in self.sensors if self.drain_of(s) >= self.charge_power]:
+            raise ValueError(
+                f"{named('sensor', hungry)}: with drain_error, the drain must stay below charge_power "
+                f"({self.charge_power:g} W); lower drain_error, or raise charge_power"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _fields_fit_together(self) -> Self:
         if self.repeats and self.outage_cost is not None:
             raise ValueError(
                 "repeats: a plan that repeats allows no outage; leave out outage_cost, or repeats"
             )
+        if self.repeats and self.final_charge:
+            raise ValueError(
+                "final_charge: a plan that repeats has no end; leave out final_charge, or repeats"
+            )
+        size, matrix = len(self.sensors) + 1, self.travel_times
+        if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
+            raise ValueError(
+                f"travel_times: must be {size} rows of {size}: the station, and then each sensor"
+            )
+        if (
+            self.start_date
+            and self.horizon
+            > (datetime.max - datetime.fromisoformat(self.start_date)).total_seconds() - 86_400
+        ):
+            raise ValueError(
+                "start_date: the horizon lies beyond the year 9999; leave out start_date"
+            )
         return self
 
+    def full_of(self, sensor: ScheduleSensor) -> float:
+        return self.battery_max if sensor.battery_max is None else sensor.battery_max
+
+    def floor_of(self, sensor: ScheduleSensor) -> float:
+        return self.battery_min if sensor.battery_min is None else sensor.battery_min
+
     def energy_of(self, sensor: ScheduleSensor) -> float:
-        return self.battery_max if sensor.energy is None else sensor.energy
+        return self.full_of(sensor) if sensor.energy is None else sensor.energy
+
+    def drain_of(self, sensor: ScheduleSensor) -> float:
+        """At its worst."""
+        return sensor.drain * (1 + self.drain_error)
 
     @property
     def plan_type(self) -> "type[SchedulePlan]":
@@ -74,7 +191,7 @@ class ChargingSchedule(Instance):
 
 
 class Visit(Record):
-    """The vehicle charges the sensor from `start`, for `stay` seconds."""
+    """The vehicle charges the sensor from `start`, for `stay` seconds. With a stay of 0 it only passes by."""
 
     sensor: Id
     start: Number

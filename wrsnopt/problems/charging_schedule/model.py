@@ -1,7 +1,6 @@
 """The declarative model. models/charging-schedule.md sets each constraint beside its equation."""
 
 import itertools
-import math
 from collections import Counter
 from typing import Any
 
@@ -13,6 +12,7 @@ from wrsnopt.milp.formulation import Formulation, require_buildable, set_values
 from wrsnopt.milp.neighbourhoods import Layout
 from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Expression, Model, Relation
+from wrsnopt.problems.charging_schedule.algorithms.network import per
 from wrsnopt.problems.charging_schedule.algorithms.periods import (
     PeriodOptions,
     Periods,
@@ -20,6 +20,7 @@ from wrsnopt.problems.charging_schedule.algorithms.periods import (
     greedy_routes,
 )
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
+from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.run import Run
 
@@ -48,7 +49,7 @@ def build(
     network, station = periods.network, "station"
     while station in network.numbers:
         station += "_"
-    places = dict(zip([station, *network.ids], [(0.0, 0.0), *network.places.tolist()], strict=True))
+    places = dict(zip([station, *network.ids], range(STATION, len(network.ids)), strict=True))
     model = TimedModel(instance.name or instance.problem)
     model.timing, model.station, model.is_open = periods, station, options.is_open
     model.sensors = pyo.Set(initialize=network.ids)
@@ -56,12 +57,13 @@ def build(
     model.arcs = pyo.Set(dimen=2, initialize=list(itertools.permutations(places, 2)))
     model.vehicles, model.periods = pyo.RangeSet(periods.vehicles), pyo.RangeSet(periods.count)
     model.shifts = model.vehicles * model.periods
-    model.seconds = {(a, b): math.dist(places[a], places[b]) for a, b in on_time(model.arcs)}
+    legs = network.travel.among(np.arange(len(places))).tolist()
+    model.seconds = {(a, b): legs[places[a]][places[b]] for a, b in on_time(model.arcs)}
     model.drives = pyo.Var(model.arcs, model.shifts, domain=pyo.Binary)
     model.visits = pyo.Var(model.places, model.shifts, domain=pyo.Binary)
     model.delivered = pyo.Var(model.sensors, model.shifts, domain=pyo.NonNegativeReals)
     model.scaling_factor = pyo.Suffix()
-    model.scaling_factor[model.delivered] = 1 / network.capacity
+    model.scaling_factor[model.delivered] = 1 / float(network.capacities.max())
     _add_routes(model)
     _add_tightening(model)
     _add_limits(model, periods)
@@ -154,7 +156,9 @@ def _add_tightening(model: Model) -> None:
 def _add_limits(model: Model, periods: Periods) -> None:
     instance, network = periods.instance, periods.network
     useful = np.inf if model.is_open else np.minimum(periods.tops, network.needs + periods.uses)
-    loads = np.clip(periods.load_after(2 * network.ways), 0, useful)
+    loads = np.clip(
+        periods.load_after(network.trips, 1 + int(periods.windows[:, 1].argmax())), 0, useful
+    )
 
     @model.Expression(model.shifts)
     def driving(model: Model, *shift: int) -> Expression:
@@ -174,9 +178,11 @@ def _add_limits(model: Model, periods: Periods) -> None:
 
     @model.Constraint(model.shifts)
     def fits_the_period(model: Model, *shift: int) -> Relation:
-        """Driving, stays and the refill all fit in the period."""
-        seconds = (periods.length - instance.refill_time) * model.visits[model.station, shift]
-        return model.driving[shift] + model.charging[shift] / instance.charge_power <= seconds
+        """Driving and stops fit in the period's window, which leaves time for the refill."""
+        window = float(periods.windows[shift[1] - 1, 1]) * model.visits[model.station, shift]
+        stops = sum(model.visits[sensor, shift] for sensor in model.sensors if instance.stop_time)
+        staying = model.charging[shift] / instance.charge_power + instance.stop_time * stops
+        return model.driving[shift] + staying <= window
 
     shares = {"travel_energy": (1, 0), "charge_energy": (0, 1), "total_energy": (1, 1)}
     model.limits = pyo.Set(initialize=[name for name in shares if instance[name] is not None])
@@ -194,9 +200,10 @@ def _add_limits(model: Model, periods: Periods) -> None:
 def _add_batteries(model: Model, periods: Periods) -> Expression:
     """Returns the cost of outages."""
     instance, network, last = periods.instance, periods.network, periods.count
+    costs = (instance.outage_cost or 0.0) * network.weights
     uses, tops, firsts, prices = (
         dict(zip(network.ids, values.tolist(), strict=True))
-        for values in (periods.uses, periods.tops, network.levels, network.outage_prices)
+        for values in (periods.uses, periods.tops, network.levels, per(costs, network.drains, 0.0))
     )
     may_lose = instance.outage_cost is not None
     model.level = pyo.Var(
@@ -207,7 +214,9 @@ def _add_batteries(model: Model, periods: Periods) -> Expression:
     model.lost = pyo.Var(
         model.sensors, model.periods, bounds=lambda _, s, p: (0, may_lose * uses[s])
     )
-    model.scaling_factor[model.level] = model.scaling_factor[model.lost] = 1 / network.capacity
+    model.scaling_factor[model.level] = model.scaling_factor[model.lost] = 1 / float(
+        network.capacities.max()
+    )
 
     @model.Constraint(model.sensors, model.periods)
     def lasts(model: Model, sensor: str, period: int) -> Relation:
@@ -232,7 +241,7 @@ def _add_batteries(model: Model, periods: Periods) -> Expression:
     def visited_in_time(model: Model, sensor: str, period: int) -> Relation:
         """A visit comes before the highest level would run out. This only tightens the relaxation."""
         level = firsts[sensor] if period == 1 else tops[sensor]
-        empty = period + int(level / uses[sensor] + 1e-6)
+        empty = period + int(min(level / uses[sensor] + 1e-6, last)) if uses[sensor] else period
         if empty > last or empty == period:
             return pyo.Constraint.Skip
         visits = sum(
@@ -242,8 +251,29 @@ def _add_batteries(model: Model, periods: Periods) -> Expression:
         lost = sum(model.lost[sensor, p] for p in range(period, empty + 1) if may_lose)
         return visits + lost / lacking >= 1
 
-    return sum(
+    outages = sum(
         prices[sensor] * model.lost[sensor, period] for sensor, period in model.lost if may_lose
+    )
+    return outages + _add_reserves(model, periods) if instance.final_charge else outages
+
+
+def _add_reserves(model: Model, periods: Periods) -> Expression:
+    """Returns the cost of what the sensors lack of `final_charge`."""
+    network, may_lose = periods.network, periods.instance.outage_cost is not None
+    reserves = dict(zip(network.ids, network.reserves.tolist(), strict=True))
+    model.lacking = pyo.Var(
+        model.sensors, bounds=lambda _, sensor: (0, may_lose * reserves[sensor])
+    )
+    model.scaling_factor[model.lacking] = model.scaling_factor[model.level]
+
+    @model.Constraint(model.sensors)
+    def ends_charged(model: Model, sensor: str) -> Relation:
+        """At the horizon, each sensor holds its `final_charge`."""
+        return model.level[sensor, periods.count + 1] + model.lacking[sensor] >= reserves[sensor]
+
+    return sum(
+        price * model.lacking[name]
+        for name, price in zip(network.ids, network.outage_prices.tolist(), strict=True)
     )
 
 
@@ -271,6 +301,9 @@ def set_plan(model: Model, plan: SchedulePlan) -> None:
     set_values(model.delivered, lambda key: delivered.get(key, 0.0))
     set_values(model.level, lambda key: levels[key[1] - 1, numbers[key[0]]])
     set_values(model.lost, lambda key: lost[key[1] - 1, numbers[key[0]]])
+    if hasattr(model, "lacking"):
+        lacking = np.maximum(0.0, periods.network.reserves - levels[-1])
+        set_values(model.lacking, lambda sensor: lacking[numbers[sensor]])
 
 
 def get_plan(model: Model) -> SchedulePlan:
@@ -297,7 +330,7 @@ def why_infeasible(instance: ChargingSchedule) -> str:
     usual = Periods(instance, None).count
     return (
         "the model has no solution with these periods, which proves nothing about other plans. A period "
-        "must be at most half of a battery's life, and long enough for a round. "
+        "must be at most half of a battery's life, and long enough for a round within a shift. "
         f"Try another number of periods (the default is {usual:,}), or the method auto"
     )
 
@@ -314,8 +347,10 @@ def layout(model: Model) -> Layout:
     numbers, count = {place: k for k, place in enumerate(model.places)}, periods.count
     keys = [*model.drives, *((place, place, *shift) for place, *shift in model.visits)]
     ends = [(numbers[a] * count + p - 1, numbers[b] * count + p - 1) for a, b, _, p in keys]
-    places = np.repeat(np.vstack([np.full(2, np.nan), periods.network.places]), count, axis=0)
-    step = float(np.ptp(periods.network.places, axis=0).max()) or 1.0
+    places = np.repeat(
+        np.vstack([np.full(2, np.nan), periods.network.travel.points[:-1]]), count, axis=0
+    )
+    step = float(np.ptp(periods.network.travel.points[:-1], axis=0).max()) or 1.0
     times = np.tile(np.arange(count), len(numbers)) * step
     views = [np.column_stack([places, weight * times]) for weight in (0.0, 0.1, 1.0)]
     return Layout([*model.drives.values(), *model.visits.values()], ends, views)

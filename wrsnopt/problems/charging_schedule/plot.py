@@ -5,6 +5,7 @@ Nothing is drawn once for each stop, so it stays readable over months.
 
 import itertools
 from collections import Counter
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, Schedu
 
 _COLUMNS = 600
 _MOST_VEHICLES, _MOST_BATTERIES, _MOST_LABELS = 40, 14, 25
-_PALE, _ALARM = "#D9DCE0", "#D0021B"
+_PALE, _REST, _ALARM = "#D9DCE0", "#FBF0D9", "#D0021B"
 
 
 def draw(figure: Figure, instance: ChargingSchedule, plan: SchedulePlan | None) -> None:
@@ -48,7 +49,9 @@ def draw(figure: Figure, instance: ChargingSchedule, plan: SchedulePlan | None) 
 def _lowness(battery: Battery) -> tuple[float, float]:
     """Those that were off come first, and then those that are low for the longest."""
     levels = np.array(battery.levels)
-    return -battery.seconds_off, float(np.diff(battery.times) @ (levels[1:] + levels[:-1]))
+    return -battery.seconds_off, float(
+        np.diff(battery.times) @ (levels[1:] + levels[:-1])
+    ) / battery.top
 
 
 def _time_unit(horizon: float) -> tuple[str, float]:
@@ -99,7 +102,7 @@ def _draw_sensors(
             ec=figures.GREY,
             lw=0.7,
             zorder=3,
-            label="never visited",
+            label="never visited" if title == "visits" else "no drain",
         )
     if has_value.any():
         order = np.flatnonzero(has_value)[np.argsort(values[has_value])]
@@ -154,6 +157,11 @@ def _draw_timelines(axes: Any, instance: ChargingSchedule, replay: ScheduleRepla
                 figures.INK,
                 lw=0.8,
             )
+    if instance.shifts is not None:
+        resting = 1 - _shares(
+            [(max(0.0, a), max(0.0, b)) for a, b in instance.shifts], instance.horizon
+        )
+        image += np.outer(resting, np.subtract(to_rgb(_REST), 1))
     extent = (0, instance.horizon / unit, len(vehicles) - 0.5, -0.5)
     axes.imshow(image.clip(0, 1), aspect="auto", extent=extent, interpolation="nearest")
     axes.hlines(
@@ -167,9 +175,10 @@ def _draw_timelines(axes: Any, instance: ChargingSchedule, replay: ScheduleRepla
         Patch(color=figures.BLUE, label="charging"),
         Patch(color=_PALE, label="driving or waiting"),
     ]
+    keys += [Patch(color=_REST, label="no shift")] * (instance.shifts is not None)
     keys += axes.plot([], [], "|", color=figures.INK, label="leaves the station")
     axes.legend(
-        handles=keys, ncols=3, frameon=False, fontsize=8, loc="lower left", bbox_to_anchor=(0, 1)
+        handles=keys, ncols=4, frameon=False, fontsize=8, loc="lower left", bbox_to_anchor=(0, 1)
     )
 
 
@@ -190,16 +199,27 @@ def _draw_batteries(
         )
         if battery.first_off is not None:
             row[_shares(battery.outages, instance.horizon) > 1e-6] = np.nan
+    ranges = np.array(
+        [(replay.batteries[name].floor, replay.batteries[name].top) for name in names]
+    )
+    floor, top = ranges[0]
+    is_alike = (ranges == ranges[0]).all()
     shown = axes.imshow(
-        image + instance.battery_min,
+        image + floor if is_alike else 100 * image / ranges[:, 1:],
         cmap=colormaps["YlGnBu"].with_extremes(bad=_ALARM),
-        vmin=instance.battery_min,
-        vmax=instance.battery_max,
+        vmin=floor if is_alike else 0,
+        vmax=floor + top if is_alike else 100,
         aspect="auto",
         extent=(0, instance.horizon / unit, len(names) - 0.5, -0.5),
         interpolation="nearest",
     )
-    axes.figure.colorbar(shown, ax=axes, label="battery (J)", pad=0.02, ticks=MaxNLocator(5))
+    axes.figure.colorbar(
+        shown,
+        ax=axes,
+        label="battery (J)" if is_alike else "usable charge (%)",
+        pad=0.02,
+        ticks=MaxNLocator(5),
+    )
     axes.set_yticks(range(len(names)))
     axes.set_yticklabels(
         [figures.verbatim(name[:20])["text"] for name in names],
@@ -208,6 +228,18 @@ def _draw_batteries(
         fontfamily=figures.verbatim("".join(names))["fontfamily"],
     )
     axes.set(xlabel=f"time ({unit_name})")
+    if instance.start_date:
+        start, form = (
+            datetime.fromisoformat(instance.start_date),
+            "%m-%d" if unit_name == "days" else "%m-%d %H:%M",
+        )
+        axes.xaxis.set_major_formatter(
+            lambda x, _: (
+                start + timedelta(seconds=min(max(x * unit, 0), instance.horizon))
+            ).strftime(form)
+        )
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+        axes.set(xlabel=f"date, from {start:%Y-%m-%d %H:%M}")
     axes.set_title(
         "the lowest batteries" + " (red: off)" * bool(np.isnan(image).any()), fontsize=9, loc="left"
     )

@@ -13,6 +13,10 @@ _log = logging.getLogger("wrsnopt")
 
 def build(context: ImportContext) -> dict[str, Any]:
     paper = DirectionalSetting()
+    context.if_flat = (
+        "this problem is flat. A charger above or below a sensor is further away than the plan assumes, so the sensor "
+        "gets less power, or none if it is beyond the radius or outside the beam"
+    )
     sensors = context.sensors({"demand": paper.demand, "weight": None})
     sites, region = context.given_sites(), context.settings.get("region")
     if region is None:

@@ -35,13 +35,15 @@ def harvested(instance: SourcePlacement, plan: SourcePlan, up_to_demand: bool = 
     sites = {site.id: site for site in instance.sites}
     x = np.array([sensor.x for sensor in instance.sensors])
     y = np.array([sensor.y for sensor in instance.sensors])
-    senders = [(sites[s.site].x, sites[s.site].y, s.power) for s in plan.sources if s.site in sites]
-    senders += [(source.x, source.y, source.power) for source in instance.installed]
+    z = np.array([sensor.z for sensor in instance.sensors])
+    placed = [(sites[source.site], source.power) for source in plan.sources if source.site in sites]
+    senders = [(at.x, at.y, at.z, power) for at, power in placed]
+    senders += [(source.x, source.y, source.z, source.power) for source in instance.installed]
     total, segments = np.zeros(len(x)), wall_segments(instance)
     with np.errstate(over="ignore", invalid="ignore"):
         if not len(segments):
-            for from_x, from_y, power in senders:
-                distance = np.sqrt((x - from_x) ** 2 + (y - from_y) ** 2)
+            for from_x, from_y, from_z, power in senders:
+                distance = np.sqrt((x - from_x) ** 2 + (y - from_y) ** 2 + (z - from_z) ** 2)
                 total += instance.alpha * power / (distance + instance.beta) ** 2
             return total
         # Long ways cross many walls and bring little, so the short ones are added first.
@@ -49,10 +51,11 @@ def harvested(instance: SourcePlacement, plan: SourcePlan, up_to_demand: bool = 
         span = np.hypot(np.ptp(x), np.ptp(y)) if len(x) > _FEW_SENSORS else 0.0
         for near, far in itertools.pairwise(np.unique([0, span / 16, span / 8, span / 4, np.inf])):
             wanting = np.flatnonzero(~(total >= enough))
-            for from_x, from_y, power in senders:
+            for from_x, from_y, from_z, power in senders:
                 distance = np.hypot(x[wanting] - from_x, y[wanting] - from_y)
                 is_in_ring = (near <= distance) & (distance < far)
-                some, spans = wanting[is_in_ring], distance[is_in_ring] + instance.beta
+                some = wanting[is_in_ring]
+                spans = np.hypot(distance[is_in_ring], z[some] - from_z) + instance.beta
                 left = passing(segments, from_x, from_y, x[some], y[some])
                 total[some] += instance.alpha * power / spans**2 * left
     return total

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints, positions
+from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.trial import Numbers, Trial, as_numbers, require_instance
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
@@ -14,6 +14,7 @@ from wrsnopt.problems.source_placement.algorithms.physics import (
     MOST_SHORTFALL,
     harvest_per_watt,
     needs,
+    points_of,
 )
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
@@ -51,7 +52,9 @@ class SourceEvaluator:
     def gains(self) -> Floats:
         """[sensor, site]: the watts that the sensor harvests for each watt at the site."""
         instance = self.instance
-        return harvest_per_watt(instance, positions(instance.sensors), positions(instance.sites))
+        return harvest_per_watt(
+            instance, points_of(instance, instance.sensors), points_of(instance, instance.sites)
+        )
 
     def evaluate(self, sites: Numbers) -> SourceTrial:
         """The least powers with which these sites meet every demand, or come nearest to that."""

@@ -9,7 +9,14 @@ from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePl
 
 def features(instance: SourcePlacement, plan: SourcePlan) -> list[Feature]:
     sites = {site.id: site for site in instance.sites}
-    return [Feature([sites[source.site]], source.to_dict()) for source in plan.sources]
+    has_heights = any(site.z for site in instance.sites)
+    return [
+        Feature(
+            [sites[source.site]],
+            source.to_dict() | ({"z": sites[source.site].z} if has_heights else {}),
+        )
+        for source in plan.sources
+    ]
 
 
 def plan_from(_: SourcePlacement, table: PlanTable) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wrsnopt.core.generating import PlaceCount, scatter
-from wrsnopt.core.record import Count, NonNegative, Positive, Record
+from wrsnopt.core.record import Coordinate, Count, NonNegative, Positive, Record
 from wrsnopt.core.walls import Walls
 from wrsnopt.problems.source_placement.instance import InstalledSource
 
@@ -20,6 +20,8 @@ class SourceSetting(Record):
     beta: NonNegative = 0.23
     max_power: Positive | None = None
     demand: NonNegative = 0.05
+    site_height: Coordinate = 0.0
+    """The sensors are on the ground."""
     walls: Walls = ()
     installed: tuple[InstalledSource, ...] = ()
 
@@ -33,5 +35,8 @@ def generate(setting: SourceSetting, rng: np.random.Generator) -> dict[str, Any]
             include={"sources", "alpha", "beta", "max_power", "walls", "installed"}
         ),
         "sensors": [sensor | {"demand": setting.demand} for sensor in sensors],
-        "sites": scatter(site_rng, "c", setting.sites, setting.side),
+        "sites": [
+            site | {"z": setting.site_height}
+            for site in scatter(site_rng, "c", setting.sites, setting.side)
+        ],
     }

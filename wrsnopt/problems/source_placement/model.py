@@ -16,7 +16,7 @@ from wrsnopt.milp.options import ModelOptions
 from wrsnopt.milp.pyomo_types import Model, Relation
 from wrsnopt.problems.source_placement.algorithms.covers import covers
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
-from wrsnopt.problems.source_placement.algorithms.physics import harvest_per_watt, needs
+from wrsnopt.problems.source_placement.algorithms.physics import harvest_per_watt, needs, points_of
 from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage, lone_shortage
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
@@ -38,7 +38,9 @@ def build(
 ) -> Model:
     needy = [s for s, need in zip(instance.sensors, needs(instance), strict=True) if need]
     require_buildable(len(needy) * len(instance.sites), "use the method search, or fewer sites")
-    gains = harvest_per_watt(instance, positions(needy), positions(instance.sites))
+    gains = harvest_per_watt(
+        instance, points_of(instance, needy), points_of(instance, instance.sites)
+    )
     gains /= needs(instance)[needs(instance) > 0, None]
     network = SourceNetwork(instance) if needy else None
     is_tightened = options.formulation == "tightened"

@@ -7,7 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from wrsnopt.core.arrays import Floats, positions
+from wrsnopt.core.arrays import Floats, positions, positions_in_space
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.core.walls import passing, wall_segments
 from wrsnopt.files import figures
@@ -69,7 +69,9 @@ def _draw_sources(axes: Any, instance: SourcePlacement, plan: SourcePlan) -> Non
     figures.label(
         axes, points, texts, fontsize=8, xytext=(0, -16), ha="center", bbox=box, zorder=2.5
     )
-    _draw_field(axes, instance, points, powers)
+    _draw_field(
+        axes, instance, positions_in_space(sites[source.site] for source in sources), powers
+    )
 
 
 def _draw_field(axes: Any, instance: SourcePlacement, sources: Floats, powers: Floats) -> None:
@@ -83,9 +85,13 @@ def _draw_field(axes: Any, instance: SourcePlacement, sources: Floats, powers: F
     pixels = _PIXELS if len(corners) * len(sources) < 20_000 else _PIXELS // 3
     x, y = np.meshgrid(*np.linspace(low, high, pixels).T)
     field, walls = np.zeros_like(x), wall_segments(instance)
-    installed = [((source.x, source.y), source.power) for source in instance.installed]
-    for (source_x, source_y), power in [*zip(sources, powers, strict=True), *installed]:
-        spans = np.hypot(x - source_x, y - source_y) + max(instance.beta, 1e-9)
+    installed = [((source.x, source.y, source.z), source.power) for source in instance.installed]
+    heights = sorted(sensor.z for sensor in instance.sensors) or [0.0]
+    height = heights[len(heights) // 2]
+    for (source_x, source_y, source_z), power in [*zip(sources, powers, strict=True), *installed]:
+        spans = np.hypot(np.hypot(x - source_x, y - source_y), height - source_z) + max(
+            instance.beta, 1e-9
+        )
         left = passing(walls, source_x, source_y, x.ravel(), y.ravel()).reshape(x.shape)
         field += instance.alpha * power * left / spans**2
     least, most = (demands[0], demands[-1]) if demands else (field.min(), field.min())
@@ -94,8 +100,9 @@ def _draw_field(axes: Any, instance: SourcePlacement, sources: Floats, powers: F
     image = axes.imshow(field, _WARMTH, scale, origin="lower", extent=extent, zorder=0)
     axes.set_adjustable("box")
     bar = axes.inset_axes((1.02, 0.1, 0.025, 0.8))
-    axes.figure.colorbar(image, cax=bar, label="power that a sensor harvests (W)")
-    if len(demands) == 1 and field.min() < least < field.max():
+    where = f" at a height of {height:g} m" if any(heights) or sources[:, 2].any() else ""
+    axes.figure.colorbar(image, cax=bar, label=f"power that a sensor harvests{where} (W)")
+    if len(demands) == 1 and heights[0] == heights[-1] and field.min() < least < field.max():
         style = {"colors": figures.RED, "linewidths": 0.8, "linestyles": "--"}
         axes.contour(x, y, field, demands, **style)
         axes.plot([], [], "--", color=figures.RED, lw=0.8, label="demand met inside")

@@ -154,13 +154,17 @@ def _plan_measures(problem: str, scores: list[Score]) -> ReportTable | None:
         if (failed := fails_of(own)) or not found:
             rows.append([*names, failed or NOTHING, *[NOTHING] * (len(measures) - 1)])
         else:
-            rows.append(
-                [*names, *(number(np.mean([d[name] for d in found]), 4) for name in measures)]
-            )
+            rows.append([*names, *(_mean_detail(found, name) for name in measures)])
     header = ["instances", "run", *measures.values()]
     return ReportTable(
         problem, "measures", "the plans' measures, as means", header, rows, (_ALIKE,), 2
     )
+
+
+def _mean_detail(details: list[dict[str, Any]], name: str) -> str:
+    """The stored runs of an earlier release may lack it."""
+    values = [own.get(name) for own in details]
+    return NOTHING if None in values else number(np.mean(np.array(values)), 4)
 
 
 def _solvers(problem: str, scores: list[Score]) -> ReportTable:

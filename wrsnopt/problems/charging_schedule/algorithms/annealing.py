@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from wrsnopt.core.arrays import Floats
 from wrsnopt.problems.charging_schedule.algorithms.loading import loaded
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.instance import SchedulePlan
@@ -32,7 +33,8 @@ class ScheduleSearch:
     def __init__(self, timetables: Timetables, run: Run, options: SearchOptions) -> None:
         self._timetables, self._run, self._options = timetables, run, options
         self._rng = run.rng.spawn(1)[0]
-        self._annealing = _annealing(timetables.empty())
+        self._ways = timetables.network.ways[timetables.served]
+        self._annealing = _annealing(timetables.empty(), self._ways)
 
     @property
     def cost(self) -> float:
@@ -47,7 +49,7 @@ class ScheduleSearch:
 
     def start_from(self, plan: SchedulePlan) -> None:
         if len(plan.vehicles) <= self._timetables.data.vehicles:
-            self._annealing = _annealing(loaded(self._timetables, plan))
+            self._annealing = _annealing(loaded(self._timetables, plan), self._ways)
             self._annealing.waiting_count = 0
 
     def building(self) -> Task:
@@ -62,7 +64,7 @@ class ScheduleSearch:
         for moves in schedule.cycles(_GROWTH):
             annealing, before = self._annealing, self._annealing.best_cost
             table, quench = annealing.table, int(_QUENCH_SHARE * moves)
-            driving = table.driving or float(np.hypot(table.data.x, table.data.y).mean())
+            driving = table.driving or float(np.append(self._ways, 0.0).mean())
             leg, heat = driving / self._stops, _HEAT_PER_MOVE * moves / self._stops
             annealing.temperature = leg * min(_HOTTEST, max(_LEAST_HOT, heat))
             yield from self._cooling(schedule.pace, moves - quench, _COLD * leg, 1 - _QUENCH_SHARE)
@@ -91,12 +93,16 @@ class ScheduleSearch:
     @property
     def _stops(self) -> int:
         table = self._annealing.table
-        return len(table.nodes) - table.spare - table.data.sensors
+        return (
+            len(table.nodes)
+            - table.spare
+            - table.data.sensors
+            - table.data.breaks * table.data.vehicles
+        )
 
 
-def _annealing(table: Timetable) -> ScheduleAnnealing:
+def _annealing(table: Timetable, ways: Floats) -> ScheduleAnnealing:
     data, size = table.data, len(table.nodes)
-    ways = np.hypot(data.x, data.y)[:-1]
     cover = GapCover(
         labels=np.zeros(2000, dtype=LABEL),
         front=np.zeros(32, dtype=np.int64),

@@ -22,9 +22,12 @@ _VIOLATION = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Demands:
-    """The sensors of a relaxation, and then the station. Energies are in full batteries."""
+    """The sensors of a relaxation, and then the station. Energies are in units of the largest battery."""
 
     needs: Floats
+    batteries: Floats
+    rounds: Floats
+    """The fewest that visit the sensor, because of the shifts."""
     loads: Floats
     """The most that a round which visits the sensor can give."""
     uses: Floats
@@ -73,6 +76,8 @@ def cuts_of(demands: Demands, inside: Bools, slacks: Floats) -> Iterator[EntryCu
         return
     needs, lost = demands.needs[members], slacks[members]
     if not inside[-1]:
+        if rounds := demands.rounds[members].max():
+            yield EntryCut(inside, float(rounds), np.zeros(2 * size))
         # Each entry brings one round's load: to the whole set, or to any one sensor of it.
         neediest = members[
             [np.argmax((1 - lost / needs) * np.ceil(needs / demands.loads[members]))]
@@ -83,13 +88,15 @@ def cuts_of(demands: Demands, inside: Bools, slacks: Floats) -> Iterator[EntryCu
             yield from _both_forms(inside, demands.needs[group].sum() / load, coefficients)
     # Each entry gives a sensor one battery, and what it drains until the vehicle leaves the set.
     charging, idle = demands.stays[inside].sum(), slacks[size:][inside].sum()
-    sensor = members[np.argmax(needs - lost - demands.uses[members] * (charging + idle))]
-    coefficients = np.append(np.zeros(size), demands.uses[sensor] * inside)
-    coefficients[sensor] = demands.may_lose
-    starts = demands.vehicles * inside[-1]
-    yield from _both_forms(
-        inside, demands.needs[sensor] - demands.uses[sensor] * charging - starts, coefficients
+    lacks = (needs - lost - demands.uses[members] * (charging + idle)) / demands.batteries[members]
+    sensor = members[np.argmax(lacks)]
+    coefficients, battery = (
+        np.append(np.zeros(size), demands.uses[sensor] * inside),
+        demands.batteries[sensor],
     )
+    coefficients[sensor] = demands.may_lose
+    least = (demands.needs[sensor] - demands.uses[sensor] * charging) / battery
+    yield from _both_forms(inside, least - demands.vehicles * inside[-1], coefficients / battery)
 
 
 class CutSearch:
@@ -149,9 +156,9 @@ class CutSearch:
         demands, size = self._demands, len(self._demands.needs)
         need, use, idle = demands.needs[sensor], demands.uses[sensor], self._slacks[size:]
         station = np.arange(size) == size - 1
-        self._consider_cut(
-            sensor, np.where(station, math.inf, 0.0), math.ceil(need / demands.loads[sensor])
-        )
+        rounds = max(math.ceil(need / demands.loads[sensor]), demands.rounds[sensor])
+        self._consider_cut(sensor, np.where(station, math.inf, 0.0), rounds)
+        need, use = need / demands.batteries[sensor], use / demands.batteries[sensor]
         if need > 1:
             fixed = use * demands.stays + demands.vehicles * station
             fraction = float(_fraction(need - use * demands.stays[sensor]))

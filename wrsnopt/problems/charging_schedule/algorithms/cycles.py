@@ -2,12 +2,16 @@
 
 import heapq
 import math
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.problems.charging_schedule.algorithms.network import network_of, require_plannable
+from wrsnopt.core.arrays import Ints
+from wrsnopt.problems.charging_schedule.algorithms.network import (
+    PlannedStop,
+    network_of,
+    require_plannable,
+)
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.run import Run
 
@@ -20,7 +24,7 @@ def renewable_plan(instance: ChargingSchedule, tour: Ints, run: Run) -> Schedule
     if not network.needs[tour].any():
         return SchedulePlan(rounds=())
     drains, power = network.drains[tour], instance.charge_power
-    fills = network.capacity * power / (power - drains)
+    fills = network.capacities[tour] * power / (power - drains)
     period = float((np.minimum(fills, network.loads[tour]) / drains).min())
     period = min(
         period, horizon if instance.repeats else float((network.needs[tour] / drains).max())
@@ -38,7 +42,7 @@ def renewable_plan(instance: ChargingSchedule, tour: Ints, run: Run) -> Schedule
         if best and not best.rank[0]:
             break
         period *= _SHRINK
-    return SchedulePlan.parse({"rounds": best.rounds() if best else ()})
+    return network.plan(best.rounds() if best else ())
 
 
 class RenewableCycle:
@@ -47,14 +51,14 @@ class RenewableCycle:
         network = self._network
         self._drains = network.drains[tour]
         self._stays = np.minimum(self._drains * period, network.loads[tour]) / instance.charge_power
-        self._ways = network.ways[tour]
-        self._legs = np.hypot(*np.diff(network.places[tour], axis=0).T)
+        self._ways, self._ways_home = network.ways[tour], network.ways_home[tour]
+        self._legs = network.travel.leg(tour[:-1], tour[1:])
         self._parts = self._split(
             period - instance.refill_time if instance.vehicles > 1 else math.inf
         )
         self._lay_out()
-        self._starts = self._cycle_starts(max(period, self._length + instance.refill_time))
-        self.rank = self._outages(), len(self._starts) * self._driving
+        self._repeat(max(period, self._length + instance.refill_time))
+        self.rank = self._outages(), len(self._departures) * self._driving
         """What is lost, and then what is driven."""
         if instance.outage_cost is not None:
             self.rank = (
@@ -64,15 +68,17 @@ class RenewableCycle:
 
     def _split(self, longest: float) -> list[slice]:
         """The rounds that drive least, in the tour's order. None lasts longer than `longest`."""
+        longest = min(
+            longest, np.diff(self._network.shifts).max() if self._instance.shifts else math.inf
+        )
         count, power = len(self._tour), self._instance.charge_power
         driven, stayed = np.append(0, np.cumsum(self._legs)), np.append(0, np.cumsum(self._stays))
         costs, firsts = np.zeros(count + 1), np.zeros(count + 1, dtype=int)
         for end in range(1, count + 1):
-            driving = self._ways[:end] + driven[end - 1] - driven[:end] + self._ways[end - 1]
+            driving = self._ways[:end] + driven[end - 1] - driven[:end] + self._ways_home[end - 1]
             staying = stayed[end] - stayed[:end]
-            fits = (power * staying <= self._network.load_after(driving)) & (
-                driving + staying <= longest
-            )
+            busy = driving + staying + self._network.stop_time * np.arange(end, 0, -1)
+            fits = (power * staying <= self._network.load_after(driving)) & (busy <= longest)
             fits[-1] = True
             totals = np.where(fits, costs[:end] + driving, np.inf)
             firsts[end] = totals.argmin()
@@ -86,28 +92,40 @@ class RenewableCycle:
     def _lay_out(self) -> None:
         """Each round goes to the vehicle that is ready first. Times are from the cycle's start."""
         ready = [(0.0, k + 1) for k in range(min(self._instance.vehicles, len(self._parts)))]
-        self._offsets, self._length = np.zeros(len(self._tour)), 0.0
+        self._offsets, self._part_of = (
+            np.zeros(len(self._tour)),
+            np.zeros(len(self._tour), dtype=int),
+        )
+        """From the departure of a sensor's round to its stay."""
+        self._leaves, self._lengths = np.zeros((2, len(self._parts)))
         self._vehicles: list[int] = []
-        for part in self._parts:
+        for number, part in enumerate(self._parts):
             depart, vehicle = heapq.heappop(ready)
             steps = np.append(
                 self._ways[part.start], (self._stays[:-1] + self._legs)[part.start : part.stop - 1]
             )
-            self._offsets[part] = depart + np.cumsum(steps)
-            back = self._offsets[part][-1] + self._stays[part][-1] + self._ways[part][-1]
-            heapq.heappush(ready, (back + self._instance.refill_time, vehicle))
+            self._offsets[part], self._part_of[part] = (
+                np.cumsum(steps + self._network.stop_time),
+                number,
+            )
+            length = self._offsets[part][-1] + self._stays[part][-1] + self._ways_home[part][-1]
+            self._leaves[number], self._lengths[number] = depart, length
+            heapq.heappush(ready, (depart + length + self._instance.refill_time, vehicle))
             self._vehicles.append(vehicle)
-            self._length = max(self._length, back)
+        self._length = float((self._leaves + self._lengths).max())
 
-    def _cycle_starts(self, period: float) -> Floats:
-        """As late and as few as the batteries allow."""
+    def _repeat(self, period: float) -> None:
+        """Set the departures [cycle, round], as late and as few as the batteries allow."""
         instance, network = self._instance, self._network
         lives = network.levels[self._tour] / self._drains
         last = network.end * (1 - 1e-12) - self._length
         is_needy = network.needs[self._tour] > 0
-        first = max(0.0, float((lives - self._offsets)[is_needy].min()))
+        first = max(
+            0.0, float((lives - self._leaves[self._part_of] - self._offsets)[is_needy].min())
+        )
+        self._departures = np.zeros((0, len(self._parts)))
         if last < 0:
-            return np.zeros(0)
+            return
         most = 1 + int(last / period + 1e-9)
         counts = (
             [most]
@@ -115,44 +133,59 @@ class RenewableCycle:
             else range(max(1, min(most, int((last - first) / period))), most + 1)
         )
         for count in counts:
-            self._starts = max(0.0, min(first, last - (count - 1) * period)) + period * np.arange(
-                count
-            )
+            starts = max(0.0, min(first, last - (count - 1) * period)) + period * np.arange(count)
+            self._departures = starts[:, None] + self._leaves
+            if instance.shifts is not None:
+                self._move_into_shifts()
             if not self._outages():
                 break
-        return self._starts
+
+    def _move_into_shifts(self) -> None:
+        """Each round leaves as late as it can before its time, or else as soon as it can. With no room, it is NaN."""
+        shifts, refill = self._network.shifts, self._instance.refill_time
+        limits = dict.fromkeys(self._vehicles, math.inf)
+        for cycle, part in reversed(list(np.ndindex(self._departures.shape))):
+            length, vehicle = self._lengths[part], self._vehicles[part]
+            time = min(self._departures[cycle, part], limits[vehicle] - refill - length)
+            latest = np.minimum(shifts[:, 1] - length, time)
+            self._departures[cycle, part] = limits[vehicle] = latest[latest >= shifts[:, 0]].max(
+                initial=0.0
+            )
+        ready = dict.fromkeys(self._vehicles, 0.0)
+        for cycle, part in np.ndindex(self._departures.shape):
+            length, vehicle = self._lengths[part], self._vehicles[part]
+            soonest = np.maximum(
+                shifts[:, 0], max(float(self._departures[cycle, part]), ready[vehicle])
+            )
+            fitting = soonest[soonest <= shifts[:, 1] - length]
+            self._departures[cycle, part] = fitting[0] if len(fitting) else math.nan
+            ready[vehicle] = fitting[0] + length + refill if len(fitting) else ready[vehicle]
 
     def _outages(self) -> float:
         """Their cost, or where they are forbidden, the joules that are lacking."""
-        instance, network, drains = self._instance, self._network, self._drains
-        runs_out, off = network.levels[self._tour] / drains, np.zeros(len(drains))
+        instance, network, drains, tour = self._instance, self._network, self._drains, self._tour
+        runs_out, off = network.levels[tour] / drains, np.zeros(len(drains))
         gains = self._stays * instance.charge_power / drains
-        for start in self._starts:
-            arrivals = start + self._offsets
-            off += np.maximum(0.0, arrivals - runs_out)
-            full = arrivals + self._stays + network.capacity / drains
-            runs_out = np.minimum(np.maximum(runs_out, arrivals) + gains, full)
-        off += np.maximum(0.0, instance.horizon - runs_out)
+        for departures in self._departures:
+            arrivals = departures[self._part_of] + self._offsets
+            off += np.fmax(0.0, arrivals - runs_out)
+            full = arrivals + self._stays + network.capacities[tour] / drains
+            runs_out = np.fmax(runs_out, np.minimum(np.maximum(runs_out, arrivals) + gains, full))
+        off += np.maximum(0.0, instance.horizon + network.reserves[tour] / drains - runs_out)
         if instance.repeats:
-            off += np.maximum(0.0, instance.horizon - len(self._starts) * gains)
-        lost = np.where(off * drains > network.allowance / 10, off * drains, 0.0)
+            off += np.maximum(
+                0.0,
+                instance.horizon - np.isfinite(self._departures).sum(axis=0)[self._part_of] * gains,
+            )
+        lost = np.where(off * drains > network.allowances[tour] / 10, off * drains, 0.0)
         return float(
             lost.sum() if instance.outage_cost is None else lost @ network.outage_prices[self._tour]
         )
 
-    def rounds(self) -> list[dict[str, Any]]:
-        ids, stays = [self._network.ids[sensor] for sensor in self._tour], self._stays.tolist()
-        return [
-            {
-                "vehicle": vehicle,
-                "depart": max(0.0, start + self._offsets[part.start] - self._ways[part.start]),
-                "stops": [
-                    {"sensor": name, "start": time, "stay": stay}
-                    for name, time, stay in zip(
-                        ids[part], (start + self._offsets[part]).tolist(), stays[part], strict=True
-                    )
-                ],
-            }
-            for start in self._starts
-            for vehicle, part in zip(self._vehicles, self._parts, strict=True)
-        ]
+    def rounds(self) -> Iterator[tuple[int, float, list[PlannedStop]]]:
+        for departures in self._departures.tolist():
+            for vehicle, part, depart in zip(self._vehicles, self._parts, departures, strict=True):
+                if not math.isnan(depart):
+                    columns = self._tour[part], depart + self._offsets[part], self._stays[part]
+                    stops = zip(*(column.tolist() for column in columns), strict=True)
+                    yield vehicle, depart, [(s, start, stay, ()) for s, start, stay in stops]

@@ -47,10 +47,12 @@ def dispatch(
 def report(instance: ChargingSchedule, plan: SchedulePlan, run: Run, remedy: str) -> None:
     """A rule may let sensors run out. That is its result, and no fault of the program."""
     faults = check(instance, plan).violations
-    if not faults or any(fault.rule not in ("battery_min", "repeats") for fault in faults):
+    if not faults or any(
+        fault.rule not in ("battery_min", "final_charge", "repeats") for fault in faults
+    ):
         run.offer(plan)
         return
-    outages = [fault for fault in faults if fault.rule == "battery_min"]
+    outages = [fault for fault in faults if fault.rule != "repeats"]
     first, *others = outages or faults
     more = (
         f" So {'does' if len(others) == 1 else 'do'} {counted(len(others), 'other sensor')}."

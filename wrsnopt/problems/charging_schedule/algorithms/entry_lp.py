@@ -1,19 +1,21 @@
 """The LP that bounds every plan in continuous time: how often each edge is driven, under entry cuts.
 
 Columns: what each place loses, the idle time at each, and then the edges that have joined so far.
-Rows: four on the fleet's time and energy, and then the cuts.
+Rows: four on the fleet's time and energy; if the two ways of an edge can differ, flow conservation; and then the cuts.
 """
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from wrsnopt.core.arrays import Floats, Ints, distances
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.program import Program
 from wrsnopt.milp.simplex import solving_in_slices
 from wrsnopt.problems.charging_schedule.algorithms.cuts import Demands, EntryCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
+from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.runtime.pacing import Pace, Task
 
@@ -37,21 +39,24 @@ class EntryLp:
 
     def __init__(self, instance: ChargingSchedule, sensors: Ints) -> None:
         network, self._instance = network_of(instance), instance
-        battery = network.capacity
+        battery = self._battery = float(network.capacities[sensors].max())
         horizon = instance.horizon
         may_lose = instance.outage_cost is not None
         needs = np.append(network.bounded_needs[sensors], 0.0)
         self.demands = Demands(
             needs=needs / battery,
-            loads=np.append(network.load_after(2 * network.ways[sensors], TOLERANCE), 0.0)
-            / battery,
+            batteries=np.append(network.capacities[sensors] / battery, 1.0),
+            rounds=np.append(rounds_and_ends(instance)[0][sensors], 0.0),
+            loads=np.append(network.load_after(network.trips[sensors], TOLERANCE), 0.0) / battery,
             uses=np.append(network.drains[sensors], 0.0) * horizon / battery,
             stays=needs / instance.charge_power / horizon,
             vehicles=instance.vehicles,
             may_lose=may_lose,
         )
-        places = np.vstack([network.places[sensors], np.zeros(2)])
-        self.legs, size = distances(places, places), len(places)
+        self.legs, size = network.travel.among(np.append(sensors, STATION)), len(sensors) + 1
+        self._is_directed = not np.array_equal(self.legs, self.legs.T)
+        """Each edge is then one way, from its first place to its second."""
+        self._first_cut = _FLEET_ROWS + size * self._is_directed
         self._second_cost = instance.travel_power if may_lose else 1.0
         self._true_costs = battery * np.append(network.outage_prices[sensors], np.zeros(size + 1))
         self._unit = self._second_cost * self.legs.max() or self._true_costs.max() or 1.0
@@ -69,6 +74,10 @@ class EntryLp:
         self._highs.setOptionValue("presolve", "off")
         self._highs.addCols(2 * size, self._slack_costs, self._lower, self._upper, 0, [], [], [])
         self._add_rows(self._fleet_least, sparse.csr_array(self._fleet_slacks))
+        if self._is_directed:
+            self._highs.addRows(
+                size, np.zeros(size), np.zeros(size), 0, np.zeros(size, np.int32), [], []
+            )
         self.add_edges(self._first_edges())
 
     @property
@@ -94,7 +103,7 @@ class EntryLp:
         """Each is: slacks + a·(seconds of driving) + b·(rounds) ≥ least."""
         instance, network, size = self._instance, network_of(self._instance), len(self.legs)
         demands, horizon, more = self.demands, instance.horizon, 1 + TOLERANCE
-        stay = network.capacity / instance.charge_power / horizon
+        stay = self._battery / instance.charge_power / horizon
         rows = np.zeros((_FLEET_ROWS, 2 * size + 3))
         spare = more * instance.vehicles - demands.stays.sum()
         lost, idle, driving, rounds, least = slice(size), slice(size, -3), -3, -2, -1
@@ -103,8 +112,11 @@ class EntryLp:
             refill = instance.refill_time / horizon
             rows[1, lost], rows[1, driving], rows[1, rounds] = stay, -1 / horizon, -refill
             rows[1, least] = -spare - instance.vehicles * refill
+            if instance.shifts is not None:  # the refills may all fall between them
+                working = more * instance.vehicles * network.working_time / horizon
+                rows[1, rounds], rows[1, least] = 0.0, demands.stays.sum() - working
         if instance.total_energy is not None:
-            share = network.capacity / (more * instance.total_energy)
+            share = self._battery / (more * instance.total_energy)
             rows[2, lost], rows[2, rounds], rows[2, least] = share, 1.0, share * demands.needs.sum()
             rows[2, driving] = -instance.travel_power / (more * instance.total_energy)
         if instance.travel_energy is not None:
@@ -118,8 +130,20 @@ class EntryLp:
         size = len(self.legs)
         near = np.argsort(self.legs, axis=1)[:, : _FIRST_NEIGHBOURS + 1]
         near = np.column_stack([near, np.full(size, size - 1)])
-        pairs = np.sort(np.column_stack([np.repeat(np.arange(size), near.shape[1]), near.ravel()]))
-        return np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
+        is_first = np.zeros((size, size), dtype=bool)
+        np.put_along_axis(is_first, near, True, axis=1)
+        return self.edges_where(is_first | is_first.T)
+
+    def edges_where(self, is_wanted: Bools) -> Ints:
+        """From a mask over the pairs of places. It is symmetric unless the edges are directed."""
+        is_wanted = is_wanted & ~np.eye(len(is_wanted), dtype=bool)
+        return np.argwhere(is_wanted if self._is_directed else np.triu(is_wanted))
+
+    def _incidence(self, edges: Ints, tail: float) -> sparse.csr_array:
+        """[place, edge]: `tail` at its first place, and 1 at its second."""
+        count = len(edges)
+        entries = np.tile([tail, 1.0], count), (edges.ravel(), np.repeat(np.arange(count), 2))
+        return sparse.csr_array(entries, shape=(len(self.legs), count))
 
     def _edge_columns(
         self, edges: Ints, cuts: list[EntryCut], with_fleet: bool
@@ -130,9 +154,10 @@ class EntryLp:
         crossing = 0.5 * sparse.csr_array(inside[:, edges[:, 0]] != inside[:, edges[:, 1]])
         if not with_fleet:
             return crossing
-        amounts = np.array([self.legs[*edges.T], 0.5 * (edges[:, 1] == len(self.legs) - 1)])
+        amounts = np.array([self.legs[*edges.T], 0.5 * (edges.max(axis=1) == len(self.legs) - 1)])
+        balance = [self._incidence(edges, -1.0)] if self._is_directed else []
         return sparse.vstack(
-            [sparse.csr_array(self._fleet_rates @ amounts), crossing], format="csr"
+            [sparse.csr_array(self._fleet_rates @ amounts), *balance, crossing], format="csr"
         )
 
     def _edge_costs(self, edges: Ints) -> Floats:
@@ -161,9 +186,9 @@ class EntryLp:
 
     def drop_loose_cuts(self) -> None:
         """Call it straight after `solving`."""
-        excess = self._activities[_FLEET_ROWS:] - [cut.least for cut in self.cuts]
+        excess = self._activities[self._first_cut :] - [cut.least for cut in self.cuts]
         loose = np.flatnonzero(excess > 0.02)
-        self._highs.deleteRows(len(loose), (loose + _FLEET_ROWS).astype(np.int32))
+        self._highs.deleteRows(len(loose), (loose + self._first_cut).astype(np.int32))
         self.cuts = [cut for cut, more in zip(self.cuts, excess, strict=True) if more <= 0.02]
 
     def solving(self) -> Task:
@@ -174,9 +199,12 @@ class EntryLp:
         solution = highs.getSolution()
         self.slacks, self.drives = np.split(np.array(solution.col_value), [2 * len(self.legs)])
         self._activities = np.array(solution.row_value)
-        self._price(np.nan_to_num(np.maximum(0.0, solution.row_dual)))
+        fleet, potentials, cuts = np.split(
+            np.nan_to_num(solution.row_dual), [_FLEET_ROWS, self._first_cut]
+        )
+        self._price(np.maximum(0.0, np.append(fleet, cuts)), potentials)
 
-    def _price(self, duals: Floats) -> None:
+    def _price(self, duals: Floats, potentials: Floats) -> None:
         """A safe bound (Neumaier and Shcherbina): any duals give one, and all rounding counts against it."""
         fleet, priced = duals[:_FLEET_ROWS], np.flatnonzero(duals[_FLEET_ROWS:])
         cuts, prices = [self.cuts[k] for k in priced], duals[_FLEET_ROWS:][priced]
@@ -195,6 +223,12 @@ class EntryLp:
         )
         sizes = prices @ inside + fleet @ abs(self._fleet_rates[:, 1])
         earnings += error * (sizes[:, None] + sizes + abs(per_second) * self.legs)
+        if self._is_directed:
+            earnings += (
+                potentials
+                - potentials[:, None]
+                + error * (abs(potentials) + abs(potentials[:, None]))
+            )
         costs = self._second_cost * self.legs * (1 - error) - earnings * self._unit
         np.fill_diagonal(costs, 0.0)
         self.reduced_costs, self.dual_value = costs, value + self._sure_cost
@@ -205,14 +239,17 @@ class EntryLp:
 
         A long edge earns at most some rate for each second, and the fleet has only so many. A short
         edge need not be driven more often than satisfies, alone, every row that it helps. No row
-        counts fewer drives against a plan, so any plan can be cut down to that.
+        counts fewer drives against a plan, so any plan can be cut down to that. With directed edges, only
+        whole cycles can go. Each drive that stays then keeps one, which passes any edge at most once.
         """
-        pairs = np.argwhere(np.triu(self.reduced_costs < 0))
+        pairs = self.edges_where(self.reduced_costs < 0)
         deficits, legs = -self.reduced_costs[*pairs.T], self.legs[*pairs.T]
         seconds = self._instance.vehicles * (self._instance.horizon + TOLERANCE)
         most_rounds = (self._fleet_least[2:] - self._fleet_rates[2:, 0] * seconds).max()
-        is_to_station = pairs[:, 1] == len(self.legs) - 1
+        is_to_station = pairs.max(axis=1) == len(self.legs) - 1
         drives = 2 * np.ceil(np.maximum(most_entries, is_to_station * most_rounds))
+        if self._is_directed:
+            drives[:] = 2 * np.ceil(max(most_entries, most_rounds)) * self.legs.size
         bounds = []
         for short in np.array([0.0, 1e-3, 1.0]) * self.legs.max():
             is_long = legs > short
@@ -226,36 +263,43 @@ class EntryLp:
     def paying_edges(self) -> Ints:
         """For each place, the new edges that would lower the LP's value most."""
         costs = self.reduced_costs / np.maximum(self.legs, 1e-9 * self.legs.max() + 1e-300)
-        costs[*self.edges.T] = costs[*self.edges.T[::-1]] = 0.0
-        best = np.argpartition(costs, min(2, len(costs) - 1), axis=1)[:, :3]
-        pairs = np.sort(
-            np.column_stack([np.repeat(np.arange(len(costs)), best.shape[1]), best.ravel()])
+        costs[*self.edges.T] = 0.0
+        if not self._is_directed:
+            costs[*self.edges.T[::-1]] = 0.0
+        is_best = np.zeros(costs.shape, dtype=bool)
+        np.put_along_axis(
+            is_best, np.argpartition(costs, min(2, len(costs) - 1), axis=1)[:, :3], True, axis=1
         )
-        return np.unique(
-            pairs[self.reduced_costs[*pairs.T] * (costs[*pairs.T] < 0) < -1e-9 * self._unit], axis=0
-        )
+        is_best |= is_best.T
+        return self.edges_where(is_best & (costs < 0) & (self.reduced_costs < -1e-9 * self._unit))
 
     def whole_program(self, edges: Ints) -> Program:
         """With whole drives over these edges, and a last column for the passes through each place."""
         size, count = len(self.legs), len(edges)
-        slacks = np.vstack([self._fleet_slacks, *(cut.slacks for cut in self.cuts)])
-        ends = sparse.csr_array(
-            (np.ones(2 * count), (edges.ravel(), np.repeat(np.arange(count), 2))),
-            shape=(size, count),
+        balanced = self._first_cut - _FLEET_ROWS
+        slacks = np.vstack(
+            [self._fleet_slacks, np.zeros((balanced, 2 * size)), *(cut.slacks for cut in self.cuts)]
         )
         blocks = [
             [sparse.csr_array(slacks), self._edge_columns(edges, self.cuts, True), None],
-            [None, ends, -2 * sparse.eye_array(size)],
+            [None, self._incidence(edges, 1.0), -2 * sparse.eye_array(size)],
         ]
         least = np.concatenate(
-            [self._fleet_least, [cut.least for cut in self.cuts], np.zeros(size)]
+            [
+                self._fleet_least,
+                np.zeros(balanced),
+                [cut.least for cut in self.cuts],
+                np.zeros(size),
+            ]
         )
+        most = np.append(np.full(len(slacks), np.inf), np.zeros(size))
+        most[_FLEET_ROWS : self._first_cut] = 0.0
         return Program(
             cost=np.concatenate([self._slack_costs, self._edge_costs(edges), np.zeros(size)])
             * self._unit,
             matrix=sparse.block_array(blocks, format="csr"),
             row_lower=least,
-            row_upper=np.append(np.full(len(slacks), np.inf), np.zeros(size)),
+            row_upper=most,
             lower=np.append(self._lower, np.zeros(count + size)),
             upper=np.append(self._upper, np.full(count + size, np.inf)),
             integer=np.arange(3 * size + count) >= 2 * size,

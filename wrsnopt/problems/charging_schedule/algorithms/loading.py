@@ -5,6 +5,8 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.check import ScheduleReplay
 from wrsnopt.problems.charging_schedule.instance import SchedulePlan
@@ -27,7 +29,7 @@ def loaded(timetables: Timetables, plan: SchedulePlan) -> Timetable:
     stays = defaultdict(list)
     for trip in rounds:
         for stop in trip.stops:
-            if stop.sensor in numbers:
+            if stop.sensor in numbers and stop.stay > 0:
                 stays[numbers[stop.sensor]].append(stop)
     table = timetables.empty(sum(map(len, stays.values())))
     if timetables.instance.repeats:
@@ -39,11 +41,12 @@ def loaded(timetables: Timetables, plan: SchedulePlan) -> Timetable:
         visits |= dict(zip(map(id, stops), _add_visits(table, sensor, covers), strict=True))
     for vehicle, number in enumerate(plan.vehicles):
         own = (trip for trip in rounds if trip.vehicle == number)
-        routes = (
-            [node for stop in trip.stops for node in visits.get(id(stop), ())] for trip in own
-        )
-        _chain(table, vehicle, [route for route in routes if route])
-    gaps = table.nodes["stay"][: table.data.sensors]
+        by_shift: list[list[list[int]]] = [[] for _ in timetables.network.shifts]
+        for trip in own:
+            if route := [node for stop in trip.stops for node in visits.get(id(stop), ())]:
+                by_shift[timetables.network.shift_of(trip.depart)].append(route)
+        _chain(timetables, table, vehicle, by_shift)
+    gaps = table.nodes["uncovered"][: table.data.sensors]
     table.short, table.lack = int((gaps != 0).sum()), float(table.data.prices @ gaps)
     return table
 
@@ -70,7 +73,10 @@ def _covers(table: Timetable, sensor: int, stays: list[tuple[float, float]]) -> 
     for start, stay in stays:
         since = max(reach, start)
         until, covers = min(since + stay / share, start + stay + life, target), []
-        for left in range(math.ceil((until - since) * (1 - share) / life), 0, -1):
+        parts = math.ceil((until - since) * (1 - share) / life)
+        if parts > 1 and table.data.stop_time:  # a second stay would need time of its own
+            parts, until = 1, since + life / (1 - share)
+        for left in range(parts, 0, -1):
             reach = since + (until - since) / left
             start = max(start + share * (reach - since), reach - life)
             covers.append(_Cover(since, reach, start))
@@ -89,16 +95,20 @@ def _add_visits(table: Timetable, sensor: int, stays: list[list[_Cover]]) -> lis
     numbers, last, free_at = [[_new_node(table) for _ in covers] for covers in stays], sensor, 0.0
     for number, cover in zip(itertools.chain(*numbers), itertools.chain(*stays), strict=True):
         node, before = nodes[number], nodes[last]
-        node["sensor"], node["x"], node["y"] = sensor, data.x[sensor], data.y[sensor]
+        node["sensor"] = sensor
         node["since"], node["until"] = cover.since, cover.until
         node["stay"] = data.shares[sensor] * (cover.until - cover.since)
-        node["due"], node["release"] = cover.since, cover.until - data.lives[sensor]
+        node["busy"] = data.stop_time + node["stay"]
+        node["due"], node["release"] = (
+            cover.since - data.stop_time,
+            cover.until - data.lives[sensor],
+        )
         if (
             data.vehicles > 1
             and last != sensor
-            and before["due"] + before["stay"] > node["release"] - node["stay"]
+            and before["due"] + before["busy"] > node["release"] - node["stay"]
         ):
-            before["due"] = min(before["due"], free_at - before["stay"])
+            before["due"] = min(before["due"], free_at - before["busy"])
             node["release"] = max(node["release"], free_at + node["stay"])
         node["earlier"], before["later"], last, free_at = last, number, number, cover.ends
     nodes[last]["later"], head["earlier"] = sensor, last
@@ -106,35 +116,43 @@ def _add_visits(table: Timetable, sensor: int, stays: list[list[_Cover]]) -> lis
         nodes[nodes[at]["later"]]["since"] - nodes[at]["until"]
         for at in (sensor, *itertools.chain(*numbers))
     )
-    head["stay"] = total if (total := sum(gaps)) > data.negligible[sensor] else 0.0
+    head["uncovered"] = total if (total := sum(gaps)) > data.negligible[sensor] else 0.0
     return numbers
 
 
-def _chain(table: Timetable, vehicle: int, routes: list[list[int]]) -> None:
-    nodes, first = table.nodes, table.data.sensors + 2 * vehicle
+def _chain(
+    timetables: Timetables, table: Timetable, vehicle: int, by_shift: list[list[list[int]]]
+) -> None:
+    """Each shift has a list of rounds, and each round its visits."""
+    nodes, data = table.nodes, table.data
+    first, fixed = (data.sensors + (2 + data.breaks) * k for k in (vehicle, data.vehicles))
     chain = [first]
-    for route in routes:
-        if len(chain) > 1:
-            chain.append(_new_node(table))
-            station = nodes[chain[-1]]
-            station["sensor"] = STATION
-            station["stay"] = table.data.refill
-            station["due"] = math.inf
-        chain += route
-    chain.append(first + 1)
-    start = NONE
+    for shift, routes in enumerate(by_shift):
+        for count, route in enumerate(routes):
+            if count:
+                chain.append(_new_node(table))
+                station = nodes[chain[-1]]
+                station["sensor"], station["busy"], station["due"] = STATION, data.refill, math.inf
+            chain += route
+        chain.append(first + shift + 1)
+    places = np.append(timetables.served, STATION)[nodes["sensor"][chain]]
+    nodes["leg"][chain[:-1]], start = timetables.network.travel.leg(places[:-1], places[1:]), NONE
     for number, following in itertools.pairwise(chain):
         node, after = nodes[number], nodes[following]
         start = number if node["sensor"] == STATION else start
-        node["round"] = start
-        node["vehicle"] = vehicle
-        node["next"] = following
-        after["previous"] = number
-        node["leg"] = math.hypot(node["x"] - after["x"], node["y"] - after["y"])
-        after["early"] = max(node["early"] + node["leg"] + after["stay"], after["release"])
+        node["round"], node["vehicle"], node["next"], after["previous"] = (
+            start,
+            vehicle,
+            following,
+            number,
+        )
+        busy = 0.0 if max(number, following) < fixed else after["busy"]
+        after["early"] = max(node["early"] + node["leg"] + busy, after["release"])
         nodes[start]["driving"] += node["leg"]
-        nodes[start]["staying"] += node["stay"] * (start != number)
+        nodes[start]["staying"] += node["stay"]
         table.driving += node["leg"]
     for following, number in itertools.pairwise(chain[::-1]):
-        node = nodes[number]
-        node["late"] = min(nodes[following]["late"] - node["leg"] - node["stay"], node["due"])
+        node, after = nodes[number], nodes[following]
+        is_at_home = data.breaks and max(number, following) < fixed
+        node["leave_by"] = after["leave_by"] if is_at_home else after["late"] - node["leg"]
+        node["late"] = min(node["leave_by"] - node["busy"], node["due"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of, per
+from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.run import Run
 
@@ -40,7 +42,7 @@ class Periods:
         )
         self.uses: Floats = self.network.drains * self.length
         """The joules that each sensor drains in a period."""
-        self.tops: Floats = np.maximum(0.0, self.network.capacity - self.uses)
+        self.tops: Floats = np.maximum(0.0, self.network.capacities - self.uses)
         """The level after a period that began with a full battery."""
 
     def _fewest(self) -> int:
@@ -48,54 +50,93 @@ class Periods:
         is_needy = (network.needs > 0) & (network.loads > 0)
         if not is_needy.any():
             return 1
-        drains, loads = network.drains[is_needy], network.loads[is_needy]
-        lengths = np.minimum(network.capacity / 2, loads) / drains
+        joules = np.minimum(
+            network.capacities / 2, np.minimum(network.loads, network.capacities - network.reserves)
+        )
         if instance.outage_cost is None:
-            lengths = np.minimum(lengths, network.levels[is_needy] / drains)
-        rounds = _SPARE_LOAD * (network.needs[is_needy] / loads).sum() / instance.vehicles
-        by_life = instance.horizon / max(lengths.min(), 1e-9 * instance.horizon)
-        return max(math.ceil(by_life), math.ceil(rounds) + (not instance.repeats))
+            joules = np.minimum(joules, network.levels)
+        rounds = (
+            _SPARE_LOAD
+            * (network.needs[is_needy] / network.loads[is_needy]).sum()
+            / instance.vehicles
+        )
+        by_life = instance.horizon / max(
+            per(joules, network.drains)[is_needy].min(), 1e-9 * instance.horizon
+        )
+        return max(
+            math.ceil(by_life),
+            math.ceil(rounds) + (not instance.repeats),
+            len(instance.shifts or ()) and len(network.shifts),
+        )
 
-    def driving(self, sensors: list[int]) -> float:
-        way = np.vstack([np.zeros(2), self.network.places[sensors], np.zeros(2)])
-        return float(np.hypot(*np.diff(way, axis=0).T).sum())
+    @cached_property
+    def windows(self) -> Floats:
+        """For each period, when its rounds leave and how long they may take: its longest part of a shift.
 
-    def load_after(self, driving: Floats) -> Floats:
-        """The joules that a round of one period can give."""
-        time = self.length - self.instance.refill_time - driving
+        A vehicle is refilled before the next window. A period that has none gets a negative length.
+        """
+        instance, begins = self.instance, np.arange(self.count) * self.length
+        if instance.shifts is None:
+            return np.column_stack(
+                [begins, np.full(self.count, self.length - instance.refill_time)]
+            )
+        found, shifts, next_start = (
+            np.column_stack([begins, np.full(self.count, -1.0)]),
+            self.network.shifts,
+            math.inf,
+        )
+        for period in reversed(range(self.count)):
+            begin = begins[period]
+            near = shifts[
+                shifts[:, 1].searchsorted(begin, "right") : shifts[:, 0].searchsorted(
+                    begin + self.length
+                )
+            ]
+            parts = near.clip(
+                begin, max(begin, min(begin + self.length, next_start - instance.refill_time))
+            )
+            if len(parts) and (lengths := parts[:, 1] - parts[:, 0]).max() > 0:
+                found[period] = (next_start := parts[lengths.argmax(), 0]), lengths.max()
+        return found
+
+    def load_after(self, driving: Floats, period: int, stops: int = 1) -> Floats:
+        """The joules that a round of this period can give."""
+        time = self.windows[period - 1, 1] - driving - stops * self.instance.stop_time
         return np.minimum(self.network.load_after(driving), self.instance.charge_power * time)
 
+    def spare_load(self, route: Route, period: int) -> float:
+        driving = np.array(self.network.travel.round_trip([sensor for sensor, _ in route]))
+        return float(self.load_after(driving, period, len(route))) - sum(
+            joules for _, joules in route
+        )
+
     def plan(self, routes: Routes) -> SchedulePlan:
-        """Each round leaves when its period begins, and never waits."""
-        network, rounds = self.network, []
+        """Each round leaves when its window opens, and never waits."""
+        instance, rounds = self.instance, []
         for (vehicle, period), route in sorted(routes.items(), key=lambda item: item[0][::-1]):
             if not route:
                 continue
             # A solver's last digits must not make the round overrun.
-            most = max(
-                0.0, float(self.load_after(np.array(self.driving([sensor for sensor, _ in route]))))
-            )
+            total = sum(joules for _, joules in route) or 1.0
             scale = (
-                min(1.0, most / (sum(joules for _, joules in route) or 1.0))
-                / self.instance.charge_power
+                min(1.0, max(0.0, 1 + self.spare_load(route, period) / total))
+                / instance.charge_power
             )
-            now = depart = (period - 1) * self.length
-            at, stops = np.zeros(2), []
+            now = depart = float(self.windows[period - 1, 0])
+            at, stops = STATION, []
             for sensor, joules in route:
-                start = now + math.dist(at, network.places[sensor])
-                at, now = network.places[sensor], start + scale * joules
-                stops.append(
-                    {"sensor": network.ids[sensor], "start": start, "stay": scale * joules}
-                )
-            rounds.append({"vehicle": vehicle, "depart": depart, "stops": stops})
-        return SchedulePlan.parse({"rounds": rounds})
+                start = now + float(self.network.travel.leg(at, sensor)) + instance.stop_time
+                at, now = sensor, start + scale * joules
+                stops.append((sensor, start, scale * joules, ()))
+            rounds.append((vehicle, depart, stops))
+        return self.network.plan(rounds)
 
     def routes(self, plan: SchedulePlan) -> dict[tuple[int, int], Route]:
         """Each round counts for the period in which it departs. The result may break the model's rules."""
         gifts: dict[tuple[int, int], dict[int, float]] = {}
         for trip in plan.rounds:
             given = gifts.setdefault((trip.vehicle, self._period_of(trip.depart)), {})
-            for stop in trip.stops:
+            for stop in self.network.without_passes(trip):
                 sensor = self.network.numbers[stop.sensor]
                 given[sensor] = given.get(sensor, 0.0) + self.instance.charge_power * stop.stay
         return {shift: list(given.items()) for shift, given in gifts.items() if given}
@@ -106,12 +147,15 @@ class Periods:
         for trip in (trip for trip in plan.rounds if trip.stops):
             period, last = self._period_of(trip.depart), trip.stops[-1]
             who = f"the round of vehicle {trip.vehicle} at {trip.depart:.9g} s"
-            back = last.start + last.stay + self.network.ways[self.network.numbers[last.sensor]]
+            back = (
+                last.start + last.stay + self.network.ways_home[self.network.numbers[last.sensor]]
+            )
             if back > period * self.length + TOLERANCE * (1 + 1e-3 * self.length):
                 return f"{who} does not end within its period of {self.length:.6g} s"
             if (trip.vehicle, period) in shifts:
                 return f"{who} is its second in one period of {self.length:.6g} s"
-            if len({stop.sensor for stop in trip.stops}) < len(trip.stops) or any(
+            stops = self.network.without_passes(trip)
+            if len({stop.sensor for stop in stops}) < len(stops) or any(
                 stop.via for stop in trip.stops
             ):
                 return f"{who} turns on its way, or visits a sensor twice"
@@ -144,52 +188,64 @@ def greedy_routes(periods: Periods, keenness: float, run: Run) -> Routes | None:
     if not may_lose and (network.levels < uses).any():
         return None
     levels = uses if instance.repeats else network.levels
-    for period in range(1, periods.count + instance.repeats):
+    workable = 1 + np.flatnonzero(periods.windows[:, 1] > 0)
+    for period in range(1, periods.count + (instance.repeats or network.reserves.any())):
         run.stop_if_expired()
         levels = np.maximum(0.0, levels - uses)
-        wanted = (
-            np.minimum(periods.tops, uses * (periods.count - period + instance.repeats)) - levels
-        )
-        needed = np.maximum(0.0, uses - levels) * (uses - levels > 1e-9 * uses)
+        in_all = uses * (periods.count - period + instance.repeats) + network.reserves
+        wanted, later = np.minimum(periods.tops, in_all) - levels, workable[workable > period]
+        if period not in workable:
+            continue
+        lasting = uses * (later[0] - period) if len(later) else in_all
+        needed = np.maximum(0.0, lasting - levels) * (lasting - levels > 1e-9 * lasting)
         fleet: list[Route] = [[] for _ in range(periods.vehicles)]
         urgent = np.flatnonzero(needed)
-        for sensor in urgent[np.argsort(-needed[urgent] * network.ways[urgent])].tolist():
+        for sensor in urgent[np.argsort(-needed[urgent] * network.trips[urgent])].tolist():
             joules = min(needed[sensor], wanted[sensor])
-            is_served = _insert(periods, fleet, sensor, joules, math.inf) and joules >= needed[
-                sensor
-            ] * (1 - 1e-9)
+            is_served = _insert(
+                periods, period, fleet, sensor, joules, math.inf
+            ) and joules >= needed[sensor] * (1 - 1e-9)
             if not (is_served or may_lose):
                 return None
         for route in fleet:
-            _top_up(periods, route, wanted)
-        for sensor in np.argsort(levels / uses).tolist():
+            _top_up(route, periods.spare_load(route, period), wanted)
+        for sensor in np.argsort(per(levels, uses)).tolist():
             if wanted[sensor] > 1e-9 * uses[sensor] and not needed[sensor]:
                 worth = (
                     keenness
-                    * 2
-                    * network.ways[sensor]
+                    * network.trips[sensor]
                     * wanted[sensor]
                     / (levels[sensor] + wanted[sensor])
                 )
-                _insert(periods, fleet, sensor, wanted[sensor], worth)
+                _insert(periods, period, fleet, sensor, wanted[sensor], worth)
         for vehicle, route in enumerate(sorted(fleet, key=len, reverse=True), 1):
             routes[vehicle, period] = route
             for sensor, joules in route:
                 levels[sensor] += joules
-    return routes
+    given = np.zeros((periods.count, len(uses)))
+    for (_, period), route in routes.items():
+        for sensor, joules in route:
+            given[period - 1, sensor] += joules
+    levels, lost = periods.levels(given)
+    is_short = (
+        lost.sum(axis=0) + np.maximum(0.0, network.reserves - levels[-1]) > network.allowances / 10
+    )
+    return routes if may_lose or not is_short.any() else None
 
 
 def _insert(
-    periods: Periods, fleet: list[Route], sensor: int, joules: float, longest: float
+    periods: Periods, period: int, fleet: list[Route], sensor: int, joules: float, longest: float
 ) -> bool:
     """At the cheapest place that has room, if its detour is short enough."""
-    places, best = periods.network.places, None
+    leg, best = periods.network.travel.leg, None
     for route in fleet:
-        way = np.vstack([np.zeros(2), places[[other for other, _ in route]], np.zeros(2)])
-        legs, spans = np.hypot(*np.diff(way, axis=0).T), np.hypot(*(way - places[sensor]).T)
-        detours = spans[:-1] + spans[1:] - legs
+        way = np.array([STATION, *(other for other, _ in route), STATION])
+        legs = leg(way[:-1], way[1:])
+        detours = leg(way[:-1], sensor) + leg(sensor, way[1:]) - legs
         load = joules + sum(given for _, given in route)
-        if detours.min() < longest and 0 < load <= periods.load_after(legs.sum() + detours.min()):
+        if detours.min() < longest and 0 < load <= periods.load_after(
+            legs.sum() + detours.min(), period, len(route) + 1
+        ):
             longest, best = detours.min(), (route, int(detours.argmin()))
         if not route:
             break
@@ -198,9 +254,7 @@ def _insert(
     return best is not None
 
 
-def _top_up(periods: Periods, route: Route, wanted: Floats) -> None:
-    driving = periods.driving([sensor for sensor, _ in route])
-    spare = float(periods.load_after(np.array(driving))) - sum(joules for _, joules in route)
+def _top_up(route: Route, spare: float, wanted: Floats) -> None:
     for place, (sensor, joules) in enumerate(route):
         more = max(0.0, min(spare, wanted[sensor] - joules))
         route[place], spare = (sensor, joules + more), spare - more

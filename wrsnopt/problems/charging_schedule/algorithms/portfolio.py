@@ -5,6 +5,7 @@ import math
 
 from wrsnopt.problems.charging_schedule.algorithms import dispatch
 from wrsnopt.problems.charging_schedule.algorithms.annealing import ScheduleSearch
+from wrsnopt.problems.charging_schedule.algorithms.margins import given_margins_afterwards
 from wrsnopt.problems.charging_schedule.algorithms.network import require_plannable
 from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation, plain_bound
 from wrsnopt.problems.charging_schedule.algorithms.shortage import (
@@ -48,7 +49,7 @@ def search_and_bound(
         "Raise the time limit, or add vehicles or charge_power"
         + ("." if instance.repeats else ". With an outage_cost, there is always a plan.")
     )
-    with run.phase("solve"):
+    with given_margins_afterwards(instance, run):
         share_time(run, tasks)
 
 

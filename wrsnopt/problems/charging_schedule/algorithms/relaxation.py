@@ -9,6 +9,7 @@ from wrsnopt.milp.session import Session
 from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
 from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp, rounding_error
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.runtime.pacing import Task
@@ -25,20 +26,21 @@ _WHOLE_GAP, _WHOLE_EDGES = 0.15, 3000
 def plain_bound(instance: ChargingSchedule) -> float:
     """At any size: each joule must be carried to its sensor, or else be paid for."""
     network = network_of(instance)
-    needs, loads = network.bounded_needs, network.load_after(2 * network.ways, TOLERANCE)
+    needs, loads = network.bounded_needs, network.load_after(network.trips, TOLERANCE)
     if instance.outage_cost is None:
-        # Whatever lies beyond a circle around the station takes whole rounds across that circle.
-        inwards = np.argsort(-network.ways)
+        # Whatever needs a round trip of over some length takes whole rounds of over that length.
+        inwards = np.argsort(-network.trips)
         inwards = inwards[(needs[inwards] > 0) & (loads[inwards] > 0)]
         rounds = np.ceil(np.cumsum(needs[inwards]) / loads[inwards])
-        widths = -np.diff(network.ways[inwards], append=0.0)
-        return 2 * instance.travel_power * float(np.maximum.accumulate(rounds) @ widths)
+        rounds = np.maximum(rounds, rounds_and_ends(instance)[0][inwards])
+        widths = -np.diff(network.trips[inwards], append=0.0)
+        return instance.travel_power * float(np.maximum.accumulate(rounds) @ widths)
     reached, prices = loads > 0, network.outage_prices
-    carrying = 2 * network.ways[reached] / loads[reached]
+    carrying = network.trips[reached] / loads[reached]
     seconds, driving = carrying + 1 / instance.charge_power, instance.travel_power * carrying
     # Lagrangian relaxation of the fleet's time, at the multiplier of a fractional knapsack.
     savings = np.maximum(0.0, prices[reached] - driving) / seconds
-    order, time = np.argsort(-savings), instance.vehicles * (instance.horizon + TOLERANCE)
+    order, time = np.argsort(-savings), instance.vehicles * network.working_time
     fitting = np.searchsorted(np.cumsum((needs[reached] * seconds)[order]), time)
     per_second = np.append(savings[order], 0.0)[fitting]
     costs = prices.copy()
@@ -52,11 +54,14 @@ class Relaxation:
     def __init__(self, instance: ChargingSchedule, run: Run) -> None:
         self._instance, self._run, self._rng = instance, run, run.rng.spawn(1)[0]
         network = network_of(instance)
-        is_reached = network.load_after(2 * network.ways, TOLERANCE) > 0
+        is_reached = network.load_after(network.trips, TOLERANCE) > 0
         is_needy = network.bounded_needs > 0
         self._lost_anyway = float(network.outage_prices @ (network.bounded_needs * ~is_reached))
         sensors = np.flatnonzero(is_needy & is_reached)
-        work = np.ceil(network.bounded_needs[sensors] / network.capacity) * network.ways[sensors]
+        work = (
+            np.ceil(network.bounded_needs[sensors] / network.capacities[sensors])
+            * network.trips[sensors]
+        )
         self._sensors = np.sort(sensors[np.argsort(-work, kind="stable")[:_MOST_PLACES]])
 
     def bounding(self) -> Task:
@@ -139,7 +144,7 @@ class Relaxation:
         seconds, best = 0.5, lp.bound
         while (ceiling := self._ceiling()) and lp.bound >= lp.dual_value * (1 - 1e-7):
             gap = ceiling * (1 + 1e-6) - lp.bound
-            edges = np.argwhere(np.triu(lp.reduced_costs <= gap, 1))
+            edges = lp.edges_where(lp.reduced_costs <= gap)
             if ceiling - best > _WHOLE_GAP * ceiling or not 0 < len(edges) <= _WHOLE_EDGES:
                 return
             session = Session(lp.whole_program(edges))

@@ -1,78 +1,107 @@
 """One vehicle of the simulator: where it is, what it has spent, and the rounds that it has made."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.network import PlannedStop, network_of
+from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 
 Spot = tuple[float, float]
-"""In seconds of driving from the station."""
-_STATION = (0.0, 0.0)
+"""A point of `Travel`. Only a vehicle that turns, on straight ways, is ever between two places."""
 
 
 class Vehicle:
     def __init__(self, instance: ChargingSchedule, number: int, time: float = 0.0) -> None:
         self._instance, self._network, self.number = instance, network_of(instance), number
-        self.rounds: list[dict[str, Any]] = []
+        self._travel = self._network.travel
+        self.rounds: list[tuple[int, float, list[PlannedStop]]] = []
         self.sensor: int | None = None
         """The one that it drives to, or charges."""
         self.since = self.busy_until = time
         """Of what it does now."""
         self.is_driving = self.is_waiting = self.is_asked = False
+        """Driving includes the stop time."""
         self.is_fresh = True
         """It is at the station, with all its energy."""
-        self._place: Spot = _STATION
+        self._last_stop = STATION
         self._turns: list[Spot] = []
-        self._stay = self._driven = self._stayed = 0.0
+        """Since the last stop."""
+        self._stay = self._leg = self._driven = self._stayed = self._shift_end = 0.0
         self._planned = 0.0
         """The driving of all its rounds in the plan, each with the way home from its last stop."""
-        self._last_stop: Spot = _STATION
 
-    def _goal(self) -> Spot:
-        x, y = self._network.places[self.sensor].tolist()
+    def _spot(self, place: int) -> Spot:
+        x, y = self._travel.points[place].tolist()
         return x, y
 
-    def in_metres(self, place: Spot) -> Spot:
+    def in_metres(self, spot: Spot) -> Spot:
         station, speed = self._instance.station, self._instance.speed
-        return station.x + speed * place[0], station.y + speed * place[1]
+        return station.x + speed * spot[0], station.y + speed * spot[1]
 
-    def place_at(self, time: float) -> Spot:
-        if not self.is_driving:
-            return self._place
-        (x, y), (to_x, to_y) = self._place, self._goal()
-        done = (
-            (time - self.since) / (self.busy_until - self.since) if time < self.busy_until else 1.0
-        )
+    def spot_at(self, time: float) -> Spot:
+        x, y = self._turns[-1] if self._turns else self._spot(self._last_stop)
+        if not self.is_driving or self.sensor is None:
+            return x, y
+        (to_x, to_y), driven = self._spot(self.sensor), time - self.since
+        done = driven / self._leg if driven < self._leg else 1.0
         return x + done * (to_x - x), y + done * (to_y - y)
+
+    def legs(self, time: float) -> Floats:
+        """The seconds from where it is to each sensor, and last to the station."""
+        if self._travel.matrix is not None:
+            return self._travel.matrix[self._last_stop]
+        return np.hypot(*(self._travel.points - self.spot_at(time)).T)
+
+    def deadline(self, time: float) -> float:
+        """When it must be home. At the station between two shifts, that is past."""
+        if not self.is_fresh:
+            return self._shift_end
+        shifts = self._network.shifts
+        begun = shifts[:, 0].searchsorted(time, "right")
+        return float(shifts[begun - 1, 1]) if begun else -math.inf
 
     def loads(self, time: float, legs: Floats) -> Floats:
         """The joules that it can give to each sensor, which is `legs` seconds away."""
-        network, driven = self._network, self._driven + self.is_driving * (time - self.since)
+        network, driven = (
+            self._network,
+            self._driven + self.is_driving * min(self._leg, time - self.since),
+        )
         given = self._instance.charge_power * self._stayed
-        return np.maximum(0.0, network.load_after(driven + legs + network.ways) - given)
+        return np.maximum(0.0, network.load_after(driven + legs + network.ways_home) - given)
 
     @property
     def driving_so_far(self) -> float:
-        return self._planned + (self._detour_to(self._goal()) if self.is_driving else 0.0)
+        return self._planned + (self._detour() if self.is_driving else 0.0)
 
-    def _detour_to(self, goal: Spot) -> float:
-        way = [self._last_stop, *self._turns, goal, _STATION]
-        return sum(map(math.dist, way, way[1:])) - math.hypot(*self._last_stop)
+    def _detour(self) -> float:
+        """What the stop that it drives to adds to its round."""
+        homes = self._network.ways_home
+        way = [self._spot(self._last_stop), *self._turns] if self._turns else []
+        before = 0.0 if self._last_stop == STATION else homes[self._last_stop]
+        return float(sum(map(math.dist, way, way[1:])) + self._leg + homes[self.sensor] - before)
 
     def _begin(self, time: float, until: float) -> None:
         """End any drive where the vehicle is now."""
         if self.is_driving and time > self.since:
-            self._place = self.place_at(time)
-            self._driven += time - self.since
-            self._turns.append(self._place)
+            self._turns.append(self.spot_at(time))
+            self._driven += min(self._leg, time - self.since)
         self.sensor, self.is_driving, self.is_waiting = None, False, False
         self.since, self.busy_until = time, until
 
     def wait(self, time: float, until: float) -> None:
+        """With shifts, it waits in the field only until it must go home, and at home until the next one."""
+        if self._instance.shifts is not None:
+            if self.is_fresh:
+                starts = self._network.shifts[:, 0]
+                until = min(until, float(starts[starts > time].min(initial=math.inf)))
+            elif (leave := self._shift_end - float(self.legs(time)[STATION])) <= time * (1 + 1e-12):
+                self.go_home(time)
+                return
+            else:
+                until = min(until, leave)
         self._begin(time, until)
         self.is_waiting = True
 
@@ -80,29 +109,33 @@ class Vehicle:
         if self.is_fresh:
             self.wait(time, math.inf)
             return
-        self._begin(time, time + math.hypot(*self.place_at(time)) + self._instance.refill_time)
-        self._place = self._last_stop = _STATION
-        self._turns, self._driven, self._stayed, self.is_fresh = [], 0.0, 0.0, True
+        self._begin(time, time + float(self.legs(time)[STATION]) + self._instance.refill_time)
+        self._last_stop, self._turns, self._driven, self._stayed, self.is_fresh = (
+            STATION,
+            [],
+            0.0,
+            0.0,
+            True,
+        )
 
-    def drive_to(self, time: float, sensor: int, stay: float) -> None:
+    def drive_to(self, time: float, sensor: int, leg: float, stay: float) -> None:
         self._stay = max(0.0, stay)
         if self.is_driving and sensor == self.sensor:
             return
         if self.is_fresh:
-            self.rounds.append({"vehicle": self.number, "depart": time, "stops": []})
-        self._begin(time, time)
-        self.sensor, self.is_driving, self.is_fresh = sensor, True, False
-        self.busy_until += math.dist(self._place, self._goal())
+            self._shift_end = self.deadline(time)
+            self.rounds.append((self.number, time, []))
+        self._begin(time, time + leg + self._instance.stop_time)
+        self.sensor, self._leg, self.is_driving, self.is_fresh = sensor, leg, True, False
 
-    def arrive(self) -> None:
-        goal, start = self._goal(), self.busy_until
-        stop = {"sensor": self._network.ids[self.sensor or 0], "start": start, "stay": self._stay}
-        self.rounds[-1]["stops"].append(stop | {"via": list(map(self.in_metres, self._turns))})
-        self._planned += self._detour_to(goal)
-        self._driven = self._driven + math.dist(self._place, goal)
-        self._stayed = self._stayed + self._stay
-        self._place = self._last_stop = goal
-        self._turns, self.is_driving, self.is_asked = [], False, False
+    def arrive(self, sensor: int) -> None:
+        start = self.busy_until
+        self.rounds[-1][2].append(
+            (sensor, start, self._stay, list(map(self.in_metres, self._turns)))
+        )
+        self._planned += self._detour()
+        self._driven, self._stayed = self._driven + self._leg, self._stayed + self._stay
+        self._last_stop, self._turns, self.is_driving, self.is_asked = sensor, [], False, False
         self.since, self.busy_until = start, start + self._stay
 
     def finish_stay(self) -> None:

@@ -13,14 +13,13 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
-from wrsnopt.problems.charging_schedule.kernels.data import room
+from wrsnopt.problems.charging_schedule.kernels.data import leg, room
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
     NONE,
     STATION,
     Nodes,
     Timetable,
     node_before,
-    span,
     visit_before,
 )
 
@@ -34,10 +33,12 @@ LABEL = np.dtype(
         ("parent", np.int64),
         ("after", np.int64),  # the node that its last visit follows
         ("form", np.int64),
-        ("arrival", float),  # the earliest
+        ("arrival", float),  # the earliest start of its stay
         ("most", float),  # the longest cover that its last visit has time and energy for
         ("round", np.int64),
         ("taken", float),  # the stay that it adds to that round
+        ("child", np.int64),  # once the best label is chosen: the next on the way to it
+        ("needed", float),  # and the least that this one must reach
     ],
 )
 _MOST_PLACES = 200
@@ -120,10 +121,8 @@ def _try_widening(
     data, sensor = table.data, cover.sensor
     best, bound = cover.best, cover.bound
     other = data.neighbours[sensor, min(3, data.sensors - 1)]
-    way = span(data.x[sensor], data.y[sensor])
-    cover.longest_detour = (
-        span(data.x[sensor] - data.x[other], data.y[sensor] - data.y[other]) + way / 30
-    )
+    way = (leg(data, STATION, sensor) + leg(data, sensor, STATION)) / 2
+    cover.longest_detour = leg(data, sensor, other) + way / 30
     while cover.longest_detour < 2 * way:
         _try_stretch(table, cover, begin, math.inf, rng)
         if (
@@ -185,14 +184,14 @@ def _try_chain(
 ) -> int:
     """The places from node `at` on, up to node `end` or that time. Returns the next node to try."""
     data, nodes = table.data, table.nodes
-    x, y, node = data.x[cover.sensor], data.y[cover.sensor], nodes[at]
+    sensor, node, is_straight = cover.sensor, nodes[at], not len(data.matrix)
     wanted = data.shares[cover.sensor] * (cover.target - cover.labels[0].reach)
-    there = span(node.x - x, node.y - y)
+    there = leg(data, node.sensor, sensor)
     while at != end and node.next != NONE and node.early < cover.last_start:
         following = nodes[node.next]
         if following.late > until:
             break
-        onward = span(following.x - x, following.y - y)
+        onward = leg(data, sensor, following.sensor)
         detour = there + onward - node.leg
         if (
             detour < min(cover.bound, cover.longest_detour)
@@ -204,7 +203,8 @@ def _try_chain(
                 _try_place(table, cover, at, ALONE, detour, arrival, leave, free, 0.0, rng)
             if free < wanted:
                 _try_splits(table, cover, at, there, onward, rng)
-        at, node, there = node.next, following, onward
+        at, node = node.next, following
+        there = onward if is_straight else leg(data, node.sensor, sensor)
     return at
 
 
@@ -221,10 +221,10 @@ def _try_splits(
     data, nodes, node = table.data, table.nodes, table.nodes[at]
     following = nodes[node.next]
     head = nodes[node.round]
-    way = span(data.x[cover.sensor], data.y[cover.sensor])
-    out, back = span(node.x, node.y), span(following.x, following.y)
-    as_last = there + way + back - node.leg if following.sensor != STATION else math.inf
-    as_first = out + way + onward - node.leg if node.sensor != STATION else math.inf
+    way_out, way_home = leg(data, STATION, cover.sensor), leg(data, cover.sensor, STATION)
+    home, out = leg(data, node.sensor, STATION), leg(data, STATION, following.sensor)
+    as_last = there + way_home + out - node.leg if following.sensor != STATION else math.inf
+    as_first = home + way_out + onward - node.leg if node.sensor != STATION else math.inf
     if min(as_last, as_first) >= cover.bound:
         return
     driven, stayed, passed = 0.0, 0.0, node
@@ -232,14 +232,16 @@ def _try_splits(
         stayed, passed = stayed + passed.stay, nodes[passed.previous]
         driven += passed.leg
     if as_last < cover.bound:
-        free = room(data, driven + there + way, stayed)
-        leave = following.late - back - data.refill - way
+        free = room(data, driven + there + way_home, stayed)
+        leave = following.late - out - data.refill - way_home
         _try_place(
             table, cover, at, THEN_STATION, as_last, node.early + there, leave, free, stayed, rng
         )
     if as_first < cover.bound:
-        free = room(data, way + onward + head.driving - driven - node.leg, head.staying - stayed)
-        arrival = node.early + out + data.refill + way
+        free = room(
+            data, way_out + onward + head.driving - driven - node.leg, head.staying - stayed
+        )
+        arrival = node.early + home + data.refill + way_out
         _try_place(
             table,
             cover,
@@ -269,7 +271,7 @@ def _try_place(
 ) -> None:
     """Extend the labels by a visit between `arrival` and `leave`, of at most `free` seconds."""
     data, labels, front = table.data, cover.labels, cover.front
-    arrival, leave = max(arrival, cover.opens), min(leave, cover.closes)
+    arrival, leave = max(arrival + data.stop_time, cover.opens), min(leave, cover.closes)
     furthest = min(leave + data.lives[cover.sensor], cover.target)
     if leave <= arrival or furthest <= labels[0].reach:
         return

@@ -1,24 +1,33 @@
 """The problem as the compiled planner sees it. Every quantity is in seconds."""
 
+import math
+
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
 
 
 class ScheduleData(Struct):
-    """Only the sensors that need charging. The station stands at 0, 0, and is the last place."""
+    """Only the sensors that need charging. The station is the last place."""
 
     sensors: int
     vehicles: int
     horizon: float
     refill: float
     repeats: bool
+    stop_time: float
+    breaks: int
+    """How many times each vehicle must be at the station between two shifts."""
     x: Floats
     y: Floats
+    matrix: Floats
+    """The legs. It is empty if they are straight lines."""
     lives: Floats
     """How long a full battery lasts."""
     first_lives: Floats
     """How long the battery of time 0 lasts."""
+    targets: Floats
+    """Until when each sensor must live."""
     shares: Floats
     """The stay that gives a second of life: the drain over the charging power."""
     negligible: Floats
@@ -34,6 +43,13 @@ class ScheduleData(Struct):
     driving_rate: float
     neighbours: Ints
     """For each sensor: itself, and then the nearest ones."""
+
+
+@routine
+def leg(data: ScheduleData, origin: int, goal: int) -> float:
+    if len(data.matrix):
+        return data.matrix[origin, goal]
+    return math.sqrt((data.x[origin] - data.x[goal]) ** 2 + (data.y[origin] - data.y[goal]) ** 2)
 
 
 @routine

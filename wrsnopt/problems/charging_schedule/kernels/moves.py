@@ -8,6 +8,7 @@ from wrsnopt.core.arrays import Bools, Ints
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_schedule.kernels.covering import GapCover
+from wrsnopt.problems.charging_schedule.kernels.data import leg
 from wrsnopt.problems.charging_schedule.kernels.refill import refill
 from wrsnopt.problems.charging_schedule.kernels.ruin import OpenGaps, note_gap, ruin
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
@@ -16,7 +17,6 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     Timetable,
     is_inner_station,
     merge_rounds,
-    span,
 )
 
 
@@ -102,7 +102,7 @@ def _sort_gaps(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> No
     for place in range(gaps.count):
         sensor = gaps.sensors[place]
         if kind < 0.25:
-            key = -span(data.x[sensor], data.y[sensor])
+            key = -leg(data, STATION, sensor)
         elif kind < 0.6:
             key = data.shares[sensor] / (1.0 if data.fine else data.prices[sensor])
         else:

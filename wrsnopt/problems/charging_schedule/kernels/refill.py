@@ -12,7 +12,7 @@ from wrsnopt.problems.charging_schedule.kernels.covering import (
     GapCover,
     find_cover,
 )
-from wrsnopt.problems.charging_schedule.kernels.data import longest_cover, room
+from wrsnopt.problems.charging_schedule.kernels.data import leg, longest_cover, room
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
     NONE,
     STATION,
@@ -23,7 +23,6 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     remove_visit,
     retime,
     set_cover,
-    span,
     visit_before,
 )
 
@@ -44,7 +43,10 @@ def refill(
 ) -> bool:
     """Cover the gaps between two times. False if the plan would then cost more than `most_driving`."""
     data, nodes = table.data, table.nodes
-    load = room(data, 2 * span(data.x[sensor], data.y[sensor]), 0.0) / data.shares[sensor]
+    load = (
+        room(data, leg(data, STATION, sensor) + leg(data, sensor, STATION), 0.0)
+        / data.shares[sensor]
+    )
     longest = min(load, _MOST_BATTERIES * data.lives[sensor])
     cover.sensor, time, stop, tried, tries = sensor, begin, begin, begin, 0
     while time < end:
@@ -85,7 +87,7 @@ def _longest_here(table: Timetable, visit: int) -> float:
     """The longest cover that the visit has time and energy for."""
     nodes, node = table.nodes, table.nodes[visit]
     before, head = nodes[node.previous], nodes[node.round]
-    time = nodes[node.next].late - node.leg - before.early - before.leg
+    time = nodes[node.next].late - node.leg - before.early - before.leg - table.data.stop_time
     stay = min(time, node.stay + room(table.data, head.driving, head.staying))
     return min(stay / table.data.shares[node.sensor], longest_cover(table.data, node.sensor))
 
@@ -101,7 +103,8 @@ def _latest_until(table: Timetable, visit: int) -> float:
 def _earliest_since(table: Timetable, visit: int) -> float:
     node = table.nodes[visit]
     before = table.nodes[node.previous]
-    return min(node.since, max(node.until - _longest_here(table, visit), before.early + before.leg))
+    start = before.early + before.leg + table.data.stop_time
+    return min(node.since, max(node.until - _longest_here(table, visit), start))
 
 
 @routine
@@ -141,25 +144,27 @@ def _insert_cover(
     later, slack = nodes[earlier].later, table.data.negligible[sensor] / 2
     is_adjoined = later != sensor and nodes[later].since == end
     limit = nodes[later].until if is_adjoined else nodes[later].since
-    # Turn the chain of parents round, and let each label's `cost` be the least that it must reach.
     at, child, needed = cover.best, NONE, cover.target
     while at != NONE:
         label = labels[at]
-        parent = label.parent if at else NONE
-        label.cost, label.parent = min(needed, label.reach), child
-        at, child, needed = parent, at, max(label.arrival, label.cost - label.most)
+        label.needed, label.child = min(needed, label.reach), child
+        at, child, needed = (
+            label.parent if at else NONE,
+            at,
+            max(label.arrival, label.needed - label.most),
+        )
     time, is_as_planned = begin, True
     if labels[0].round != NONE:
         since = nodes[earlier].since
-        time = _between(max(labels[0].cost, since), min(labels[0].reach, limit), rng)
+        time = _between(max(labels[0].needed, since), min(labels[0].reach, limit), rng)
         set_cover(table, earlier, since, time)
         retime(table, earlier)
-    at = labels[0].parent
+    at = labels[0].child
     while at != NONE:
         earlier = _insert_stays(table, cover, at, earlier, time, limit, rng)
         time = max(time, nodes[earlier].until)
-        is_as_planned &= time >= labels[at].cost - slack
-        at = labels[at].parent
+        is_as_planned &= time >= labels[at].needed - slack
+        at = labels[at].child
     if is_adjoined:
         since = max(time, _earliest_since(table, later))
         is_as_planned &= since <= max(time, cover.target) + slack
@@ -185,18 +190,23 @@ def _insert_stays(
     after = _open_place(table, label.after, label.form)
     node = nodes[after]
     following, head = nodes[node.next], nodes[node.round]
-    there = span(node.x - data.x[sensor], node.y - data.y[sensor])
-    onward = span(following.x - data.x[sensor], following.y - data.y[sensor])
-    arrival, leave = node.early + there, following.late - onward
+    there, onward = leg(data, node.sensor, sensor), leg(data, sensor, following.sensor)
+    arrival, leave = node.early + there + data.stop_time, following.late - onward
     free = room(data, head.driving + there + onward - node.leg, head.staying)
     since = time if arrival <= time + data.negligible[sensor] / 2 else arrival
     most = min(
         min(leave - arrival, free) / data.shares[sensor], _MOST_BATTERIES * data.lives[sensor]
     )
-    until = _between(label.cost, min(since + most, leave + data.lives[sensor], limit), rng)
+    single = longest_cover(data, sensor)
+    if data.stop_time > 0 and most > single:
+        # Each further stay needs a stop time, and the battery must outlast that.
+        seconds = leave - arrival - data.stop_time * math.ceil(most / single - 1)
+        outlasts = 2 * data.stop_time < data.lives[sensor]
+        most = max(single, min(most, seconds / data.shares[sensor])) if outlasts else single
+    until = _between(label.needed, min(since + most, leave + data.lives[sensor], limit), rng)
     if until - since <= data.negligible[sensor]:
         return earlier
-    stays = math.ceil((until - since) / longest_cover(data, sensor))
+    stays = math.ceil((until - since) / single)
     for left in range(stays, 0, -1):
         part = until if left == 1 else since + (until - since) / left
         after = earlier = add_visit(table, after, earlier, since, part)
@@ -210,7 +220,10 @@ def _open_place(table: Timetable, after: int, form: int) -> int:
     """Add the form's call at the station, if there is still time. Returns the node to follow."""
     node = table.nodes[after]
     following = table.nodes[node.next]
-    by_station = span(node.x, node.y) + table.data.refill + span(following.x, following.y)
+    data = table.data
+    by_station = (
+        leg(data, node.sensor, STATION) + data.refill + leg(data, STATION, following.sensor)
+    )
     if form == ALONE or (following.sensor == STATION and form == THEN_STATION):
         return after
     if node.early + by_station > following.late:
@@ -245,12 +258,13 @@ def _keep_apart(table: Timetable, first: int, last: int, rng: np.random.Generato
 def _separate(table: Timetable, first: int, second: int, rng: np.random.Generator) -> bool:
     node, other = table.nodes[first], table.nodes[second]
     is_in_order = node.vehicle == other.vehicle and node.early < other.early
-    if is_in_order or node.due + node.stay <= other.release - other.stay:
+    if is_in_order or node.due + node.busy <= other.release - other.stay:
         return True
-    if node.early > other.late or node.vehicle == other.vehicle:
+    last_start = other.late + table.data.stop_time
+    if node.early > last_start or node.vehicle == other.vehicle:
         return False
-    border = _between(node.early, other.late, rng)
-    edit(table, first).due = min(node.due, border - node.stay)
+    border = _between(node.early, last_start, rng)
+    edit(table, first).due = min(node.due, border - node.busy)
     edit(table, second).release = max(other.release, border + other.stay)
     retime(table, first)
     retime(table, second)

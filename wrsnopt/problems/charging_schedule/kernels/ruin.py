@@ -12,6 +12,8 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     STATION,
     Timetable,
     edit,
+    first_node,
+    is_inner_station,
     merge_rounds,
     node_before,
     remove_visit,
@@ -86,7 +88,7 @@ def ruin(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> float:
 
 @routine
 def _any_visit(table: Timetable, rng: np.random.Generator) -> int:
-    first = table.data.sensors + 2 * table.data.vehicles
+    first = first_node(table, table.data.vehicles)
     for _ in range(50 if table.highest >= first else 0):
         number = first + pick(table.highest + 1 - first, rng)
         if table.nodes[number].sensor >= 0:
@@ -102,14 +104,14 @@ def _time_of(table: Timetable, visit: int) -> float:
 @routine
 def _short_sensor(table: Timetable, sensor: int) -> int:
     """This one or the next that has a gap."""
-    while table.nodes[sensor].stay == 0:
+    while table.nodes[sensor].uncovered == 0:
         sensor = (sensor + 1) % table.data.sensors
     return sensor
 
 
 @routine
 def _time_in_a_gap(table: Timetable, sensor: int, rng: np.random.Generator) -> float:
-    nodes, at, left = table.nodes, sensor, rng.random() * table.nodes[sensor].stay
+    nodes, at, left = table.nodes, sensor, rng.random() * table.nodes[sensor].uncovered
     while nodes[at].later != sensor and nodes[nodes[at].later].since - nodes[at].until < left:
         left, at = left - (nodes[nodes[at].later].since - nodes[at].until), nodes[at].later
     return nodes[at].until + left
@@ -128,7 +130,7 @@ def _note_short_ones(
     """Sensors that are off may use what the ruin sets free, or be worth a visit together."""
     near = table.data.neighbours[sensor]
     for other in near[: 1 + pick(min(len(near), 12), rng)]:
-        if table.nodes[other].stay != 0:
+        if table.nodes[other].uncovered != 0:
             _note_around(table, gaps, other, time)
     for _ in range(2):
         _note_around(table, gaps, _short_sensor(table, pick(table.data.sensors, rng)), time)
@@ -154,8 +156,7 @@ def _take_out_alone(table: Timetable, gaps: OpenGaps, visit: int) -> None:
 @routine
 def _close_up(table: Timetable, station: int) -> None:
     """Drop the empty round that begins here."""
-    node = table.nodes[station]
-    merge_rounds(table, node.next if node.previous == NONE else station)
+    merge_rounds(table, station if is_inner_station(table, station) else table.nodes[station].next)
 
 
 @routine

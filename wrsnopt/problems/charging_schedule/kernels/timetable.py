@@ -5,9 +5,9 @@ gives it a time window: it starts by `since`, or the sensor is off, and it ends 
 full battery's life before `until`, or the battery overflows. So the chains are routes with time
 windows, and a sensor is off exactly where no visit covers it.
 
-Nodes 0 to n - 1 head the sensors' lists, which are rings. A head's `until` is when the first
-battery runs out, its `since` is how long the sensor must live, and its `stay` is the time that is
-not covered. Then come the first and the last node of each vehicle.
+A node is a visit or a call at the station. Nodes 0 to n - 1 are neither: they only head the sensors'
+lists, which are rings, with a cover of the battery of time 0 and one of all time after the target.
+Then come each vehicle's fixed calls: at the start, between the shifts, and at the end.
 """
 
 import math
@@ -19,34 +19,38 @@ from numpy.typing import NDArray
 from wrsnopt.core.arrays import Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
-from wrsnopt.problems.charging_schedule.kernels.data import ScheduleData, room
+from wrsnopt.problems.charging_schedule.kernels.data import ScheduleData, leg, room
 
 # numba would compile a routine anew for each plain int that it is called with.
 STATION, UNUSED, NONE = cast(list[int], list(np.array([-1, -2, -1])))
 
-NODE = np.dtype(
-    [
-        ("next", np.int64),
-        ("previous", np.int64),
-        ("sensor", np.int64),  # or STATION, or UNUSED
-        ("round", np.int64),  # the station's node at which the round begins
-        ("x", float),
-        ("y", float),
-        ("leg", float),  # to the next node
-        ("early", float),  # the earliest departure
-        ("late", float),  # the latest arrival
-        ("stay", float),
-        ("due", float),  # its own limit on the arrival
-        ("release", float),  # and on the departure
-        ("since", float),
-        ("until", float),
-        ("driving", float),  # of the round that begins here
-        ("staying", float),
-        ("later", np.int64),  # in the sensor's list
-        ("earlier", np.int64),
-        ("vehicle", np.int64),
-    ],
-)
+_CHAIN = [
+    ("next", np.int64),
+    ("previous", np.int64),
+    ("vehicle", np.int64),
+    ("round", np.int64),  # the call at which the round begins
+    ("sensor", np.int64),  # or STATION, or UNUSED
+    ("leg", float),  # to the next node
+    ("busy", float),  # from the arrival to the departure: the stop time and the stay, or the refill
+    ("early", float),  # the earliest departure
+    ("late", float),  # the latest arrival
+    ("due", float),  # its own limit on the arrival
+    ("release", float),  # and on the departure
+]
+_VISIT = [
+    ("stay", float),
+    ("since", float),
+    ("until", float),
+    ("later", np.int64),  # in the sensor's list
+    ("earlier", np.int64),
+]
+_CALL = [
+    ("driving", float),  # of the round that begins here
+    ("staying", float),
+    ("leave_by", float),  # of a fixed call: the latest departure, if the vehicle is at home
+]
+_HEAD = [("uncovered", float)]
+NODE = np.dtype([*_CHAIN, *_VISIT, *_CALL, *_HEAD])
 Nodes: TypeAlias = NDArray[Any]
 Node: TypeAlias = Any
 
@@ -88,30 +92,32 @@ def edit(table: Timetable, number: int) -> Node:
 
 
 @routine
-def span(x: float, y: float) -> float:
-    return math.sqrt(x * x + y * y)
-
-
-@routine
 def first_node(table: Timetable, vehicle: int) -> int:
-    return table.data.sensors + 2 * vehicle
+    """With the number of vehicles, the first node that is not fixed."""
+    return table.data.sensors + (2 + table.data.breaks) * vehicle
 
 
 @routine
 def is_inner_station(table: Timetable, number: int) -> bool:
-    node = table.nodes[number]
-    return node.sensor == STATION and node.previous != NONE and node.next != NONE
+    return table.nodes[number].sensor == STATION and number >= first_node(
+        table, table.data.vehicles
+    )
 
 
 @routine
 def retime(table: Timetable, number: int) -> None:
-    """Pass on a change of this node, or of its legs, as far as it matters."""
+    """Pass on a change of this node, or of its legs, as far as it matters.
+
+    A vehicle that stays at home between two fixed calls needs no refill, and may miss that shift.
+    """
     nodes, at, forced = table.nodes, number, 2
+    fixed = first_node(table, table.data.vehicles) if table.data.breaks else 0
     while at != NONE:
         node = nodes[at]
         if node.previous != NONE:
             before = nodes[node.previous]
-            early = max(before.early + before.leg + node.stay, node.release)
+            busy = 0.0 if at < fixed and node.previous < fixed else node.busy
+            early = max(before.early + before.leg + busy, node.release)
             if early != node.early:
                 edit(table, at).early = early
             elif forced <= 0:
@@ -121,7 +127,12 @@ def retime(table: Timetable, number: int) -> None:
     while at != NONE:
         node = nodes[at]
         if node.next != NONE:
-            late = min(nodes[node.next].late - node.leg - node.stay, node.due)
+            leave_by = nodes[node.next].late - node.leg
+            if at < fixed:
+                leave_by = nodes[node.next].leave_by if node.next < fixed else leave_by
+                if leave_by != node.leave_by:
+                    edit(table, at).leave_by, forced = leave_by, max(forced, 1)
+            late = min(leave_by - node.busy, node.due)
             if late != node.late:
                 edit(table, at).late = late
             elif forced <= 0:
@@ -132,10 +143,10 @@ def retime(table: Timetable, number: int) -> None:
 @routine
 def _join(table: Timetable, first: int, second: int) -> None:
     before, after = edit(table, first), edit(table, second)
-    leg = span(before.x - after.x, before.y - after.y)
-    edit(table, before.round).driving += leg - before.leg
-    table.driving += leg - before.leg
-    before.next, after.previous, before.leg = second, first, leg
+    seconds = leg(table.data, before.sensor, after.sensor)
+    edit(table, before.round).driving += seconds - before.leg
+    table.driving += seconds - before.leg
+    before.next, after.previous, before.leg = second, first, seconds
 
 
 @routine
@@ -145,7 +156,6 @@ def _link(table: Timetable, after: int, sensor: int) -> int:
     table.free, table.spare = node.next, table.spare - 1
     table.highest = max(table.highest, number)
     node.sensor, node.round, node.vehicle = sensor, before.round, before.vehicle
-    node.x, node.y = table.data.x[sensor], table.data.y[sensor]
     node.leg = node.stay = node.since = node.until = node.release = 0.0
     _join(table, after, number)
     _join(table, number, following)
@@ -177,7 +187,7 @@ def _recount(table: Timetable, station: int) -> None:
 def add_station(table: Timetable, after: int) -> int:
     """Split a round in two. The caller retimes."""
     number = _link(table, after, STATION)
-    table.nodes[number].stay, table.nodes[number].due = table.data.refill, math.inf
+    table.nodes[number].busy, table.nodes[number].due = table.data.refill, math.inf
     _recount(table, table.nodes[after].round)
     _recount(table, number)
     return number
@@ -191,10 +201,12 @@ def merge_rounds(table: Timetable, station: int) -> None:
     nodes = table.nodes
     second, previous = nodes[station], nodes[station].previous
     last, first, head = nodes[previous], nodes[second.next], nodes[nodes[previous].round]
-    saving = last.leg + second.leg - span(last.x - first.x, last.y - first.y)
+    saving = last.leg + second.leg - leg(table.data, last.sensor, first.sensor)
     is_empty = last.sensor == STATION or first.sensor == STATION
     driving, staying = head.driving + second.driving - saving, head.staying + second.staying
-    if is_empty or room(table.data, driving, staying) >= 0:
+    # In a matrix, the way through the station can be the quicker one.
+    is_shorter = saving >= 0 or not len(table.data.matrix)
+    if is_empty or (is_shorter and room(table.data, driving, staying) >= 0):
         _unlink(table, station)
         _recount(table, last.round)
         retime(table, previous)
@@ -203,10 +215,12 @@ def merge_rounds(table: Timetable, station: int) -> None:
 @routine
 def _uncover(table: Timetable, sensor: int, seconds: float) -> None:
     head, data = edit(table, sensor), table.data
-    before, after = head.stay, head.stay + seconds
-    head.stay = after if abs(after) > data.negligible[sensor] else 0.0
-    table.short += int(head.stay != 0) - int(before != 0)
-    table.lack = table.lack + data.prices[sensor] * (head.stay - before) if table.short else 0.0
+    before, after = head.uncovered, head.uncovered + seconds
+    head.uncovered = after if abs(after) > data.negligible[sensor] else 0.0
+    table.short += int(head.uncovered != 0) - int(before != 0)
+    table.lack = (
+        table.lack + data.prices[sensor] * (head.uncovered - before) if table.short else 0.0
+    )
 
 
 @routine
@@ -217,7 +231,8 @@ def set_cover(table: Timetable, visit: int, since: float, until: float) -> None:
     edit(table, node.round).staying += stay - node.stay
     _uncover(table, node.sensor, (node.until - node.since) - (until - since))
     node.since, node.until, node.stay = since, until, stay
-    node.due, node.release = since, until - table.data.lives[node.sensor]
+    node.busy = table.data.stop_time + stay
+    node.due, node.release = since - table.data.stop_time, until - table.data.lives[node.sensor]
 
 
 @routine

@@ -9,6 +9,7 @@ from wrsnopt.problems.charging_schedule.algorithms.cycles import renewable_plan
 from wrsnopt.problems.charging_schedule.algorithms.dispatch import report
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of, require_plannable
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import complete
@@ -28,17 +29,24 @@ def solve(instance: ChargingSchedule, options: Options, run: Run) -> None:
 def _short_tour(instance: ChargingSchedule, run: Run) -> Ints:
     """Our own search finds it, in a network where one visit each is all that matters."""
     network = network_of(instance)
-    reached = np.flatnonzero(network.loads > 0)
+    reached = np.flatnonzero((network.loads > 0) & (network.drains > 0))
     if len(reached) < 3:
         return reached
-    horizon = 10 * len(reached) * (1 + network.ways[reached].max())
+    horizon = 10 * len(reached) * (1 + network.trips[reached].max() / 2)
     sensors = [
         {"id": sensor, "x": x, "y": y, "drain": 1 / horizon, "energy": 0.99}
-        for sensor, (x, y) in zip(reached.tolist(), network.places[reached].tolist(), strict=True)
+        for sensor, (x, y) in zip(
+            reached.tolist(), network.travel.points[reached].tolist(), strict=True
+        )
     ]
     physics = {"speed": 1, "travel_power": 1, "charge_power": 1, "battery_min": 0, "battery_max": 2}
+    legs = (
+        None
+        if network.travel.matrix is None
+        else network.travel.among(np.append(STATION, reached)).tolist()
+    )
     plain = ChargingSchedule.parse(
-        {"station": (0, 0), "horizon": horizon, "sensors": sensors, **physics}
+        {"station": (0, 0), "horizon": horizon, "sensors": sensors, "travel_times": legs, **physics}
     )
     moves = min(400 * len(reached), int(_MOST_WORK / len(reached)))
     search = ScheduleSearch(Timetables(plain), run, SearchOptions(iterations=moves))
@@ -47,5 +55,10 @@ def _short_tour(instance: ChargingSchedule, run: Run) -> Ints:
     with run.phase("solve", run.remaining / 2):
         complete(run, search.improving())
     return np.array(
-        [int(stop.sensor) for trip in search.plan_maker()().rounds for stop in trip.stops]
+        [
+            int(stop.sensor)
+            for trip in search.plan_maker()().rounds
+            for stop in trip.stops
+            if stop.stay
+        ]
     )

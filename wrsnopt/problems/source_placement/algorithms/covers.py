@@ -4,7 +4,7 @@ import bisect
 
 import numpy as np
 
-from wrsnopt.core.arrays import Ints
+from wrsnopt.core.arrays import Ints, distances
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp, fits
 
@@ -25,7 +25,7 @@ def covers(network: SourceNetwork, known_total: float) -> list[tuple[int, ...]]:
     rng = np.random.default_rng(0)  # a model depends on its instance and plan alone
     found = set()
     for centre in np.resize(rng.permutation(sites), count):
-        spans = np.hypot(*(network.sites - network.sites[centre]).T) * rng.lognormal(0, 0.4, sites)
+        spans = distances(network.sites[[centre]], network.sites)[0] * rng.lognormal(0, 0.4, sites)
         found.add(finder.cover(np.argsort(-spans, kind="stable")))
     return sorted(found - {()})
 

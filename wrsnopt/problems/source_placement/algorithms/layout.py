@@ -29,7 +29,7 @@ def spread_out(points: Floats, count: int) -> Ints:
     """Up to `count` of the points, each as far as possible from those before it."""
     if count >= len(points) or count > _MOST_SPREAD:
         return np.linspace(0, len(points) - 1, min(count, len(points))).astype(np.int64)
-    xs, ys = np.array(points.T)
+    xs, ys = np.array(points.T[:2])
     picks, apart = [0], np.full(len(points), np.inf)
     for _ in range(count - 1):
         np.minimum(apart, (xs - xs[picks[-1]]) ** 2 + (ys - ys[picks[-1]]) ** 2, out=apart)

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from wrsnopt.core.arrays import Floats, Ints, distances, positions
+from wrsnopt.core.arrays import Floats, Ints, distances
 from wrsnopt.core.walls import wall_segments
 from wrsnopt.problems.source_placement.algorithms.layout import local_powers, nearest, spread_sites
 from wrsnopt.problems.source_placement.algorithms.physics import (
     MOST_SHORTFALL,
     needs,
+    points_of,
     through_walls,
 )
 from wrsnopt.problems.source_placement.instance import Source, SourcePlacement, SourcePlan
@@ -29,7 +30,10 @@ class SourceNetwork:
         ]
         self.instance, self.walls = instance, wall_segments(instance)
         self.sensor_ids = [sensor.id for sensor in needy]
-        self.true_sensors, self.true_sites = positions(needy), positions(instance.sites)
+        self.true_sensors, self.true_sites = (
+            points_of(instance, needy),
+            points_of(instance, instance.sites),
+        )
         """For the walls. All else is measured from the middle."""
         middle = self.true_sensors.mean(axis=0)
         self.sensors, self.sites = self.true_sensors - middle, self.true_sites - middle

@@ -1,8 +1,11 @@
 """The power that reaches sensors, with the walls and the installed sources."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, distances, positions
+from wrsnopt.core.arrays import Floats, distances, positions, positions_in_space
 from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.core.walls import wall_segments
@@ -17,12 +20,24 @@ _ROUNDING = 1e-13
 """Of a demand. The checker's sum of the powers may be this much below ours."""
 
 
+@once_per_instance
+def _has_heights(instance: SourcePlacement) -> bool:
+    return any(
+        place.z for part in (instance.sensors, instance.sites, instance.installed) for place in part
+    )
+
+
+def points_of(instance: SourcePlacement, places: Iterable[Any]) -> Floats:
+    """With a third column only if the instance has heights, since the plane is quicker."""
+    return (positions_in_space if _has_heights(instance) else positions)(places)
+
+
 def new_shadows(walls: Floats, own: Floats, across: Floats, own_transmits: bool) -> Shadows:
     sectors = int(np.clip(min(len(across) / 8, 4_000_000 / (1 + len(walls))), 1, 1024))
     return Shadows(
         segments=walls,
-        own=np.ascontiguousarray(own),
-        across=np.ascontiguousarray(across),
+        own=np.ascontiguousarray(own[:, :2]),
+        across=np.ascontiguousarray(across[:, :2]),
         own_transmits=own_transmits,
         first_in_sector=np.zeros(sectors + 1, dtype=np.int64),
         by_sector=np.empty(sectors * len(walls), dtype=np.int64),
@@ -59,9 +74,11 @@ def needs(instance: SourcePlacement) -> Floats:
     demands = np.array([sensor.demand for sensor in instance.sensors])
     if not instance.installed:
         return demands
-    sensors, left = positions(instance.sensors), demands.copy()
-    rows = np.array([(source.x, source.y, source.power) for source in instance.installed])
+    sensors, left = points_of(instance, instance.sensors), demands.copy()
+    rows = np.column_stack(
+        [points_of(instance, instance.installed), [s.power for s in instance.installed]]
+    )
     for some in np.array_split(rows, min(len(rows), 1 + len(rows) * len(sensors) // _MOST_PAIRS)):
-        left -= harvest_per_watt(instance, sensors, some[:, :2]) @ some[:, 2]
+        left -= harvest_per_watt(instance, sensors, some[:, :-1]) @ some[:, -1]
     tolerated = (TOLERANCE - _ROUNDING) * np.maximum(0.0, demands - 2 * left)
     return np.maximum(0.0, left - tolerated)

@@ -29,10 +29,14 @@ def site_lines(
     network: SourceNetwork, sensors: Ints | slice = slice(None), least: int = 1
 ) -> Gains:
     """Room for at least `least` lines of gains, each from one site to all these sensors."""
-    own = np.array([*network.sites.T, np.ones(len(network.sites))])
-    across = np.array([*network.sensors[sensors].T, network.strengths[sensors]])
+    own = _rows(network.sites, np.ones(len(network.sites)))
+    across = _rows(network.sensors[sensors], network.strengths[sensors])
     shadows = new_shadows(network.walls, network.true_sites, network.true_sensors[sensors], True)
     return _lines(own, across, shadows, network.beta, least)
+
+
+def _rows(points: Floats, factors: Floats) -> Floats:
+    return np.array([*points.T[:2], factors, *points.T[2:]])
 
 
 def _sensor_lines(network: SourceNetwork, by_site: Gains) -> Gains:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Floats, Ints, distances
 from wrsnopt.core.text import counted, named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.source_placement.algorithms.layout import nearest
@@ -68,7 +68,7 @@ def _sources_that_suffice(network: SourceNetwork, sites: Ints, received: Floats)
     is_free = np.ones(len(network.sites), dtype=bool)
     is_free[sites] = False
     for added in range(1, min(_MOST_ADDED, int(is_free.sum())) + 1):
-        spans = np.hypot(*(network.sites - network.sensors[received.argmin()]).T)
+        spans = distances(network.sensors[[received.argmin()]], network.sites)[0]
         if len(network.walls):
             spans = -network.gains_of(np.array([received.argmin()]))[0]
         site = np.where(is_free, spans, np.inf).argmin()

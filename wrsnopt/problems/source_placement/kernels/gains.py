@@ -12,7 +12,7 @@ class Gains(Struct):
     """The gain matrix by site or by sensor. Only recent lines are held, so any size fits."""
 
     own: Floats
-    """Rows of x, y and a factor of the gain, with a column for each line."""
+    """Rows of x, y, a factor of the gain and perhaps z, with a column for each line."""
     across: Floats
     """The same for the other side."""
     beta: float
@@ -45,8 +45,11 @@ def _compute_line(gains: Gains, index: int) -> None:
     xs, ys, factors, out = gains.across[0], gains.across[1], gains.across[2], gains.lines[oldest]
     beta, has_walls = gains.beta, len(gains.shadows.segments) > 0
     most = math.inf if has_walls else gains.most
+    z, zs = gains.own[-1, index], gains.across[-1]
+    is_flat = len(gains.own) == 3
     for k in range(len(out)):
-        distance = math.sqrt((xs[k] - x) ** 2 + (ys[k] - y) ** 2)
+        rise = 0.0 if is_flat else zs[k] - z
+        distance = math.sqrt((xs[k] - x) ** 2 + (ys[k] - y) ** 2 + rise * rise)
         out[k] = min(most, factor * factors[k] / (distance + beta) ** 2)
     if has_walls:
         darken(gains.shadows, index, out)
