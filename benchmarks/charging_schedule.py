@@ -31,14 +31,14 @@ def network(seed, **fields):
 
 
 def best_baseline(instance, thresholds=THRESHOLDS):
-    """Its cost and its name. Each policy is tried at every threshold."""
+    """Its result and its name. Each policy is tried at every threshold."""
     runs = [
         ("tour", {}),
         *((m, {"threshold": t}) for m in ("fcfs", "edf", "njnp") for t in thresholds),
     ]
     results = [wrsnopt.solve(instance, method, **options) for method, options in runs]
     best = min((result for result in results if result.plan), key=lambda result: result.objective)
-    return best.objective, f"{best.method} {best.options.get('threshold', '')}".strip()
+    return best, f"{best.method} {best.options.get('threshold', '')}".strip()
 
 
 def cases():
@@ -56,18 +56,65 @@ def cases():
 
 
 def baselines():
-    """Ten networks at the usual setting: search in 10 s, against the best baseline at its best threshold."""
+    """Ten networks at the usual setting with a final_charge: search in 10 s, and the best baseline at its best threshold."""
 
-    def row(seed):
-        instance = network(seed)
-        cost, (rival, name) = (
-            wrsnopt.solve(instance, "search", time_limit=10).objective,
+    def left(instance, result):
+        usable = instance.battery_max - instance.battery_min
+        return (
+            result.details["energy_left"] / len(instance.sensors) - instance.battery_min
+        ) / usable
+
+    def row(share, seed):
+        instance = network(seed, final_charge=share)
+        ours, (rival, name) = (
+            wrsnopt.solve(instance, "search", time_limit=10),
             best_baseline(instance),
         )
-        return seed, round(cost), round(rival), name, cost / rival
+        costs = (
+            round(ours.objective),
+            round(rival.objective),
+            name,
+            ours.objective / rival.objective,
+        )
+        return share, seed, *costs, left(instance, ours), left(instance, rival)
 
-    rows = table(["seed", "search", "baseline", "which", "ratio"], map(row, range(100, 110)))
-    target("search / baseline", mean(row[4] for row in rows), at_most=0.5)
+    header = [
+        "final_charge",
+        "seed",
+        "search",
+        "baseline",
+        "which",
+        "ratio",
+        "search leaves",
+        "baseline leaves",
+    ]
+    for share in (0.1, 0.5):
+        rows = table(header, (row(share, seed) for seed in range(100, 110)))
+        target("search / baseline", mean(row[5] for row in rows), at_most=0.5)
+
+
+def margins():
+    """What drain_error=0.1 with final_charge=0.1 costs, in 30 s; and the farm, in 60 s."""
+
+    def row(name):
+        plain = case(name)
+        both = plain, plain.replace(drain_error=0.1, final_charge=0.1)
+        first, second = (wrsnopt.solve(i, time_limit=30).objective for i in both)
+        return name, round(first), round(second), 100 * (second / first - 1)
+
+    rows = table(
+        ["case", "plain", "with margins", "more (%)"], map(row, ("schedule-50", "schedule-100"))
+    )
+    target("the most that the margins cost, in percent,", max(row[3] for row in rows), at_most=20)
+    farm = wrsnopt.solve(case("schedule-farm"))
+    table(
+        ["farm", "bound", "gap (%)"], [(round(farm.objective), round(farm.bound), 100 * farm.gap)]
+    )
+    target(
+        "the farm / its known plan",
+        farm.objective / EXPECTED["schedule-farm"]["best_known"],
+        at_most=0.85,
+    )
 
 
 def tours():
@@ -180,12 +227,12 @@ def model():
     )
 
 
-def _large_network(seed, days):
-    return network(seed, sensors=1000, vehicles=10, horizon=days * DAY)
+def _large_network(seed, days, **fields):
+    return network(seed, sensors=1000, vehicles=10, horizon=days * DAY, **fields)
 
 
-def _solve_large(seed, days, method, **options):
-    result = wrsnopt.solve(_large_network(seed, days), method, **options)
+def _solve_large(seed, days, method, fields=None, **options):
+    result = wrsnopt.solve(_large_network(seed, days, **fields or {}), method, **options)
     stops = sum(len(trip.stops) for trip in result.plan.rounds)
     return round(result.objective), round(result.bound or 0), stops, result.seconds
 
@@ -196,10 +243,28 @@ def scale():
     def row(seed):
         figures, memory = in_fresh_process(_solve_large, seed, 90, "auto", time_limit=SCALE_LIMIT)
         rival, name = best_baseline(_large_network(seed, 90), (0.02, 0.05, 0.1, 0.3))
-        return *figures, memory, round(rival), name
+        return *figures, memory, round(rival.objective), name
 
     rows = table(["auto", "bound", "stops", "seconds", "GB", "baseline", "which"], map(row, SEEDS))
     target("auto / baseline, at its most", max(row[0] / row[5] for row in rows), at_most=1)
+    target("memory in GB", max(row[4] for row in rows), at_most=2)
+
+
+def field():
+    """The same with a matrix, shifts of ten hours, a stop time and margins, in 60 s."""
+    fields = {
+        "detour": 0.5,
+        "hours": "8-18",
+        "stop_time": 30,
+        "drain_error": 0.1,
+        "final_charge": 0.1,
+    }
+
+    def row(seed):
+        figures, memory = in_fresh_process(_solve_large, seed, 90, "auto", fields)
+        return *figures, memory
+
+    rows = table(["auto", "bound", "stops", "seconds", "GB"], map(row, SEEDS))
     target("memory in GB", max(row[4] for row in rows), at_most=2)
 
 
@@ -219,4 +284,4 @@ def horizons():
 
 
 if __name__ == "__main__":
-    main(cases, baselines, model, scale, horizons, routing, tours)
+    main(cases, baselines, margins, model, scale, field, horizons, routing, tours)

@@ -34,6 +34,8 @@ class ReadingOptions(Record):
     """Tells which list to read, in a document that has several."""
     is_header: Callable[[Row], bool] = lambda row: False
     """Recognises the header of a table that does not name a position."""
+    is_data: Callable[[Row], bool] | None = None
+    """Recognises the other rows of such a table, if they may not look like positions."""
 
 
 @dataclass

@@ -90,10 +90,11 @@ def _table(source: Any, reading: ReadingOptions) -> Table:
         )
         return bool(first) and row is first[0]
 
+    shape = {"is_header": is_header, "is_data": lambda row: len(row) > 1}
     try:
         return read_table(
             source,
-            reading.model_copy(update={"columns": {}, "sheet": None, "is_header": is_header}),
+            reading.model_copy(update={"columns": {}, "sheet": None} | shape),
         )
     except NoRowsError:
         raise InputError(

@@ -48,23 +48,48 @@ def awkward(seed, most_sensors=7, **fields):
     return wrsnopt.read(data | fields)
 
 
+def in_the_field(seed, most_sensors=6, **fields):
+    """The matrix is one-way, and breaks the triangle inequality."""
+    data, rng = awkward(seed, most_sensors, **fields).to_dict(), np.random.default_rng([seed, 1])
+    for sensor in data["sensors"]:
+        if rng.random() < 0.3:
+            sensor |= {"battery_max": rng.uniform(115, 300), "battery_min": rng.uniform(0, 25)}
+        sensor["drain"] *= rng.choice([0, 0.3, 1], p=[0.1, 0.5, 0.4])
+    size, edges = len(data["sensors"]) + 1, np.linspace(0, data["horizon"], 2 * rng.integers(2, 6))
+    edges[1:-1] += rng.uniform(-0.2, 0.2, len(edges) - 2) * edges[1]
+    more = {
+        "drain_error": rng.uniform(0, 0.3),
+        "final_charge": 0 if data["repeats"] else rng.uniform(0, 0.8),
+        "stop_time": rng.uniform(0, 10),
+        "travel_times": (10 ** rng.uniform(0, 2, (size, size))).tolist(),
+        "shifts": edges.reshape(-1, 2).tolist(),
+    }
+    return wrsnopt.read(data | {k: v for k, v in more.items() if rng.random() < 0.6} | fields)
+
+
+def stays_of(plan, sensor):
+    stops = (stop for trip in plan.rounds for stop in trip.stops)
+    return sorted(
+        (stop.start, stop.stay) for stop in stops if stop.sensor == sensor.id and stop.stay
+    )
+
+
 def seconds_off(instance, plan, runs=1):
-    """For each sensor, over that many runs of the plan."""
-    top, found = instance.battery_max - instance.battery_min, []
+    """For each sensor, over that many runs of the plan. What it lacks of `final_charge` counts too."""
+    found, horizon = [], instance.horizon
     for sensor in instance.sensors:
-        stays = sorted(
-            (stop.start + run * instance.horizon, stop.stay)
-            for run in range(runs)
-            for trip in plan.rounds
-            for stop in trip.stops
-            if stop.sensor == sensor.id
+        top, drain = instance.full_of(sensor) - instance.floor_of(sensor), instance.drain_of(sensor)
+        stays = [(a + k * horizon, b) for k in range(runs) for a, b in stays_of(plan, sensor)]
+        level, now, off = instance.energy_of(sensor) - instance.floor_of(sensor), 0.0, 0.0
+        for start, stay in [*stays, (runs * horizon, 0.0)]:
+            level -= drain * (start - now)
+            off += -level / drain if level < 0 < drain else 0.0
+            level = min(top, max(0.0, level) + (instance.charge_power - drain) * stay)
+            now = start + stay
+        reserve = instance.final_charge * top
+        found.append(
+            off + (max(0.0, reserve - level) / max(drain, reserve / horizon) if reserve else 0)
         )
-        runs_out, off = (instance.energy_of(sensor) - instance.battery_min) / sensor.drain, 0.0
-        for start, stay in [*stays, (runs * instance.horizon, 0.0)]:
-            off += max(0.0, start - runs_out)
-            gained = instance.charge_power * stay / sensor.drain
-            runs_out = min(max(runs_out, start) + gained, start + stay + top / sensor.drain)
-        found.append(off)
     return np.array(found)
 
 

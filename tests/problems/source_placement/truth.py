@@ -12,7 +12,8 @@ from tests.problems.walls import passes, random_walls
 
 def harvest(instance, sender, sensor):
     ends = (sender.x, sender.y), (sensor.x, sensor.y)
-    return instance.alpha / (math.dist(*ends) + instance.beta) ** 2 * passes(instance.walls, *ends)
+    metres = math.hypot(math.dist(*ends), sender.z - sensor.z)
+    return instance.alpha / (metres + instance.beta) ** 2 * passes(instance.walls, *ends)
 
 
 def gains(instance):

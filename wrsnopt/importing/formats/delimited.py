@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.importing.crs import crs_in_remarks
@@ -33,7 +33,8 @@ def read(text: str, reading: ReadingOptions) -> Table:
     if hint := re.match(r'"?sep=(.)"?\n', text):
         separator, text = hint[1], text[hint.end() - 1 :]
     else:
-        separator = _separator("\n".join(text[:_LONGEST_LINE].split("\n")[:_SAMPLE_LINES]))
+        sample = "\n".join(text[:_LONGEST_LINE].split("\n")[:_SAMPLE_LINES])
+        separator = _separator(sample, reading.is_data or holds_position)
     grid = list(_rows(text, separator, strict=True))
     _realign_header(grid, text[:_LONGEST_LINE].split("\n"))
     table = find_table(grid, reading, "line", by_spaces=separator == _SPACES)
@@ -88,22 +89,22 @@ def _uses_points(table: Table) -> bool:
     return not any(re.search(r"\d,\d", cell) for row in table.rows[:_SAMPLE_LINES] for cell in row)
 
 
-def _separator(sample: str) -> str:
-    """The first under which most rows hold a position; one that splits the rows is preferred."""
-    scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
+def _separator(sample: str, is_data: Callable[[Row], bool]) -> str:
+    """The first under which most rows hold data; one that splits the rows is preferred."""
+    scores = {separator: _score(sample, separator, is_data) for separator in _SEPARATORS}
     best = max(count for count, _ in scores.values())
     good = [separator for separator, (count, _) in scores.items() if count >= 0.8 * best]
     return next((separator for separator in good if scores[separator][1] > 1), ",")
 
 
-def _score(sample: str, separator: str) -> tuple[int, int]:
-    """How many rows of the usual width hold a position, and that width."""
+def _score(sample: str, separator: str, is_data: Callable[[Row], bool]) -> tuple[int, int]:
+    """How many rows of the usual width hold data, and that width."""
     rows = [row for _, row in _rows(sample, separator, strict=False)]
     if separator == ",":  # '1,5 2,5' is two numbers, not three cells
         rows = [row for row in rows if not any(re.fullmatch(r"\d+\s+-?\d+", c) for c in row[1:-1])]
     if separator == _SPACES:  # '"1.5, 2.5"' is a quoted pair, whatever the separator
         rows = [row for row in rows if not (len(row) == 1 and split_pair(row[0]))]
-    widths = Counter(len(row) for row in rows if holds_position(row[:MOST_COLUMNS]))
+    widths = Counter(len(row) for row in rows if is_data(row[:MOST_COLUMNS]))
     width, count = widths.most_common(1)[0] if widths else (0, 0)
     return count, width
 

@@ -81,7 +81,7 @@ def _clock(instance: ChargingSchedule, time: float) -> str:
     whole = max(0, round(time))
     if instance.start_date is None:
         return f"day {whole // 86_400 + 1} {whole // 3600 % 24:02}:{whole // 60 % 60:02}:{whole % 60:02}"
-    moment = datetime.fromisoformat(instance.start_date) + timedelta(seconds=whole + 30)
+    moment = datetime.fromisoformat(instance.start_date) + timedelta(seconds=max(0.0, time) + 30)
     return f"{DAYS[moment.weekday()][:3].title()} {moment:%Y-%m-%d %H:%M}"
 
 

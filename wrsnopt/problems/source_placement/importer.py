@@ -45,7 +45,7 @@ def _add_heights(context: ImportContext, data: dict[str, Any]) -> None:
     is_stated = any("z" in sheet.roles for sheet in sheets.values()) or any(
         z is not None for z in usual.values()
     )
-    is_declined = str(context.reading.columns.get("z")).lower() in ("none", "0")
+    is_declined = str(context.reading.columns.get("z", "")).lower() in ("none", "0")
     have_both = (
         all(part in sheets and sheets[part].height_columns for part in usual) and not is_declined
     )
