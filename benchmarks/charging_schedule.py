@@ -56,7 +56,7 @@ def cases():
 
 
 def baselines():
-    """Ten networks at the usual setting with a final_charge: search in 10 s, and the best baseline at its best threshold."""
+    """Ten usual networks with a final_charge: search in 10 s, and the best baseline at its best threshold."""
 
     def left(instance, result):
         usable = instance.battery_max - instance.battery_min

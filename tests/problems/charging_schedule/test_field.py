@@ -151,8 +151,13 @@ def test_the_spare_drain_is_what_the_plan_just_survives():
 
 def test_where_it_is_free_the_battery_is_filled_and_has_the_most_to_spare():
     details = wrsnopt.solve(LINE | {"horizon": 150}).details
-    assert details["spare_drain"] > 0.15
+    assert details["spare_drain"] > 0.1
     assert details["sensors_empty"] == 0
+
+
+def test_margins_waste_little_energy():
+    details = wrsnopt.solve(case("schedule-shifts")).details
+    assert details["stored"] > 0.98 * details["delivered"]
 
 
 def test_the_generator_keeps_its_places_and_drains_with_the_new_settings():

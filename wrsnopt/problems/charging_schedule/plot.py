@@ -118,7 +118,11 @@ def _draw_sensors(
             zorder=4,
         )
         bar = axes.figure.colorbar(dots, ax=axes, label=title, shrink=0.6, pad=0.02, format="%g")
-        bar.locator = LogLocator(subs=(1, 2, 5))
+        bar.locator = (
+            LogLocator(subs=(1, 2, 5))
+            if values.max() > 8 * values[order[0]]
+            else MaxNLocator(5, integer=title == "visits")
+        )
         bar.ax.yaxis.set_minor_formatter(NullFormatter())
     shown = [k for k, name in enumerate(ids) if len(ids) <= _MOST_LABELS or name in named]
     figures.label(axes, points[shown], [ids[k] for k in shown])

@@ -1,7 +1,8 @@
 """Of the plans with the same rounds, and so the same cost, one that leaves the batteries the most to spare.
 
 It is an LP over the changes to each stop's start and stay. Before each stay and at the horizon, it pretends that
-the sensor has drained a share more than it does, and maximises those shares. The first percent counts most.
+the sensor has drained a share more than it does, and maximises those shares. The first percent counts most,
+and only that is given back by longer stays. So at most 1% more energy is wasted if the drains are as stated.
 """
 
 import math
@@ -127,14 +128,17 @@ class MarginLp:
         level, now, used, end = first, 0.0, dict[int, float](), dict[int, float]()
         for number in visits:
             stop = self._stops[number]
-            used |= {2 * number: 1.0} | self._margins(stop.start - now, stop.start)
-            self._row(used, level := level - (stop.start - now))
+            margins = self._margins(stop.start - now, stop.start)
+            used |= {2 * number: 1.0} | dict(list(margins.items())[:1])
+            self._row(used | margins, level := level - (stop.start - now))
             self._row(end | {2 * number: -1.0}, stop.start - now)
             unlimited = max(0.0, level) + rate * stop.stay
             level, now = min(full, unlimited), stop.start + stop.stay
             gain = _FULL_AT_THE_END / full * (number == visits[-1])
             after = self._column(-level, full - level, gain, stop.start)
-            self._row(used | {after: 1.0, 2 * number + 1: -rate}, unlimited - level)
+            change = used | {after: 1.0, 2 * number + 1: -rate}
+            self._row(change, unlimited - level)
+            self._row({column: -weight for column, weight in change.items()}, 0.0)  # no more waste
             end = {2 * number: 1.0, 2 * number + 1: 1.0}
             used = {after: -1.0, 2 * number: -1.0, 2 * number + 1: -1.0}
         kept = first if instance.repeats else instance.final_charge * full
