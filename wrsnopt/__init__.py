@@ -12,6 +12,7 @@ _MODULES = {
     "api.catalogue": "methods register_method solvers",
     "api.extending": "register_formulation register_problem register_variant",
     "api.fewest": "fewest",
+    "api.longest": "longest",
     "api.fitting": "PowerFit fit",
     "api.graphs": "slot_graph",
     "api.instances": "generate import_instance read schema",
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from wrsnopt.api.graphs import slot_graph
     from wrsnopt.api.instances import generate, import_instance, read, schema
     from wrsnopt.api.library import benchmark_set, export_library, library
+    from wrsnopt.api.longest import longest
     from wrsnopt.api.models import build_model, export, solve_model, to_pulp
     from wrsnopt.api.pictures import plot
     from wrsnopt.api.plans import check, export_plan, read_result
@@ -185,6 +187,7 @@ __all__ = [
     "generate",
     "import_instance",
     "library",
+    "longest",
     "methods",
     "plot",
     "read",

@@ -8,6 +8,7 @@ from wrsnopt.core.method import Method, Options
 from wrsnopt.milp.backends import DEFAULT
 from wrsnopt.milp.options import ModelOptions, SolverOptions
 from wrsnopt.problems.package import ProblemPackage
+from wrsnopt.runtime.forecast import held, on_the_forecast
 from wrsnopt.runtime.run import Run
 
 
@@ -92,6 +93,14 @@ class MethodCall:
 
     def work(self, run: Run, start: Any, only_start: bool = False) -> Any:
         """Under a variant, the start may break its rules, and then serves only as a hint."""
+        if run.problem.forecast(run.instance) is run.instance or only_start:
+            return self._work(run, start, only_start)
+        if self.method.sees_what_happens and not self.variant:
+            run.hint = start
+            return self._work(run, None)
+        return on_the_forecast(run, lambda planning: self._work(planning, held(planning, start)))
+
+    def _work(self, run: Run, start: Any, only_start: bool = False) -> Any:
         if self.variant:
             run.details["variant"], run.hint = self.variant, start
             if only_start or self.options is not self.model_options:

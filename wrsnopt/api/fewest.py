@@ -19,12 +19,12 @@ from wrsnopt.core.result import Result
 from wrsnopt.core.text import listing
 from wrsnopt.files.model_files import is_solution_file
 from wrsnopt.problems.package import ProblemPackage
-from wrsnopt.runtime.bracket import Bracket
+from wrsnopt.runtime.bracket import Bracket, narrow
 from wrsnopt.runtime.budget import Budget
-from wrsnopt.runtime.execute import execute
+from wrsnopt.runtime.execute import execute, of_the_question
 from wrsnopt.runtime.run import Run
 
-_FIRST_SHARE, _MOST_FIRST_SECONDS, _GROWTH = 1 / 40, 2.0, 3
+_FIRST_SHARE, _MOST_FIRST_SECONDS = 1 / 40, 2.0
 """A try at one count gets this share of the time at first, and more in each round."""
 _LAST_SHARE = 0.1
 """This is kept for the best plan at the count that was found."""
@@ -116,6 +116,8 @@ class _Question:
         self._plans: dict[int, Any] = {}
         """For each count, the newest plan that uses it. A later try starts from there."""
         self._best: Any = None
+        self._is_forecast = problem.forecast(instance) is not instance
+        """A further run may then fail where this plan held."""
         self._tries: list[Result] = []
 
     def consider(self, plan: Any) -> None:
@@ -138,7 +140,12 @@ class _Question:
         bracket.too_few = max(bracket.too_few, -1 if bracket.enough == 0 else 0)
         try:
             with budget.phase("count", (1 - _LAST_SHARE) * budget.remaining):
-                self._narrow()
+                narrow(
+                    bracket,
+                    budget,
+                    self._try,
+                    min(_MOST_FIRST_SECONDS, _FIRST_SHARE * budget.remaining),
+                )
         except KeyboardInterrupt:
             budget.interrupt()
         return self._described(self._last_result())
@@ -146,24 +153,10 @@ class _Question:
     def _reaches(self, value: float) -> bool:
         return self._target is None or self._stated.reaches(value, self._target)
 
-    def _narrow(self) -> None:
-        budget, bracket = self._budget, self._bracket
-        seconds, wants_time = min(_MOST_FIRST_SECONDS, _FIRST_SHARE * budget.remaining), True
-        while wants_time and not bracket.is_closed:
-            bracket.undecided.clear()
-            wants_time = False
-            while count := bracket.next_count():
-                # The first try is always made, so that what `solve` refuses is refused here too.
-                if budget.expired and self._tries:
-                    budget.timed_out = True
-                    return
-                wants_time |= self._try(count, seconds)
-            seconds *= _GROWTH
-
     def _try(self, count: int, seconds: float) -> bool:
         """Returns whether more time might settle this count."""
         any_value = math.inf if self._stated.sense == "minimize" else -math.inf
-        start = self._plans.get(count)
+        start = None if self._is_forecast else self._plans.get(count)
         result = self._solve(
             count, seconds, start, any_value if self._target is None else self._target
         )
@@ -204,7 +197,7 @@ class _Question:
         seconds, count = max(budget.seconds, min(_LAST_SHARE * budget.time_limit, 60.0)), None
         while count != bracket.enough:  # a better plan may also use fewer
             count = bracket.enough
-            result = self._solve(count, seconds, self._best)
+            result = self._solve(count, 0.0 if self._is_forecast else seconds, self._best)
         return result
 
     def _without_plan(self) -> Result:
@@ -239,7 +232,7 @@ class _Question:
         return ", or ".join(ways).capitalize()
 
     def _described(self, result: Result) -> Result:
-        bracket, budget = self._bracket, self._budget
+        bracket = self._bracket
         too_few = None if bracket.too_few < 0 else bracket.too_few
         known = {
             "count": bracket.enough,
@@ -247,16 +240,4 @@ class _Question:
             "target": self._target,
             "tries": len(self._tries),
         }
-        stopped_by = "time_limit" if budget.timed_out else result.stopped_by
-        earlier = budget.seconds - result.seconds
-        return result.model_copy(
-            update={
-                "time_limit": self._request.time_limit,
-                "seconds": budget.seconds,
-                "timings": budget.timings | result.timings,
-                "trace": tuple((earlier + seconds, *values) for seconds, *values in result.trace),
-                "stopped_by": "interrupt" if budget.interrupted else stopped_by,
-                "details": result.details | known,
-                "message": result.message or f"{self._limit.field}: {bracket}",
-            }
-        )
+        return of_the_question(result, self._budget, known, f"{self._limit.field}: {bracket}")

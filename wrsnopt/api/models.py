@@ -32,6 +32,7 @@ from wrsnopt.milp.reading import read_model_file
 from wrsnopt.milp.solution_files import BrokenSolution, read_solution
 from wrsnopt.milp.user_model import solve_user_model
 from wrsnopt.runtime.execute import execute
+from wrsnopt.runtime.forecast import on_the_forecast
 from wrsnopt.runtime.run import Run
 
 
@@ -102,7 +103,7 @@ def solve_model(
             checked_start(origin.instance, plan),
             request.start(problem, origin.instance),
         )
-        work = partial(solve_user_model, built, method, plan, typed, run)
+        work = partial(on_the_forecast, run, partial(solve_user_model, built, method, plan, typed))
         result = execute(run, work, name, origin.options.to_dict() | typed.to_dict())
     elif start is not None:
         raise InputError("start: this model starts from its variables' values; set those")

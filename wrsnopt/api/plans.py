@@ -18,6 +18,7 @@ from wrsnopt.files.documents import read_json
 from wrsnopt.files.maps import write_map
 from wrsnopt.files.model_files import is_model_file, is_solution_file
 from wrsnopt.importing.plan_table import PlanTable, is_plan_table
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, for_lifetime
 
 
 def check(
@@ -115,7 +116,7 @@ def read_result(path: PathLike) -> "Result[AnyPlan]":
 
 
 def as_solved(instance: Instance, source: Any) -> Instance:
-    """The instance with the count that `fewest` found for it, if the source is that result."""
+    """The instance as `fewest` or `longest` changed it, if the source is their result."""
     if (limit := problems.find(instance.problem).count_limit) is None:
         return instance
     with suppress(
@@ -123,6 +124,13 @@ def as_solved(instance: Instance, source: Any) -> Instance:
     ):  # `plan_of` reports a bad file, and another program's holds only a plan
         if is_path(source) and not is_plan_table(source):
             source = read_result(source)
+    if (
+        isinstance(source, Result)
+        and isinstance(instance, ChargingSchedule)
+        and "too_long" in source.details
+    ):
+        changed: Instance = for_lifetime(instance)
+        return changed if changed.sha256 == source.instance.sha256 else instance
     if isinstance(source, Result) and type(count := source.details.get("count")) is int:
         changed = limit.with_limit(instance, count)
         return changed if changed.sha256 == source.instance.sha256 else instance

@@ -4,6 +4,7 @@ import functools
 
 from wrsnopt.api.catalogue import register_method
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.method import seeing_what_happens
 from wrsnopt.problems.charging_schedule.algorithms.dispatch import dispatch
 from wrsnopt.problems.charging_schedule.evaluator import Policy, PolicyOptions
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
@@ -19,6 +20,7 @@ def register_policy(name: str, policy: Policy, *, may_turn: bool = False) -> Non
         raise InputError("a policy is a function from a VehicleView to a sensor's number, or None")
 
     # Under the policy's name, so that a study sends and fingerprints the user's own code.
+    @seeing_what_happens
     @functools.wraps(policy, updated=())
     def method(instance: ChargingSchedule, options: PolicyOptions, run: Run) -> None:
         dispatch(instance, policy, options.threshold, run, may_turn)

@@ -148,6 +148,44 @@ def fewest(
     )
 
 
+@app.command()
+def longest(
+    instance: InstanceFile,
+    method: MethodName = "auto",
+    solver: SolverName = "highs",
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    values: OptionValues = None,
+    start: Start = None,
+    outputs: ResultOutputs = None,
+    as_json: AsJson = False,
+    plot: Picture = None,
+    plugins: Plugins = None,
+) -> None:
+    """Find how long a schedule can keep every sensor on, and say what is proven.
+
+    The time limit is for the whole question.
+    """
+    from wrsnopt.api.catalogue import RUN_ARGUMENTS
+
+    options = parsing.settings(values, reserved=RUN_ARGUMENTS)
+    require_outputs(outputs or [], inputs=[instance], picture=plot)
+    load_plugins(plugins)
+    parsed = read_named(instance)
+    result = wrsnopt.longest(
+        parsed,
+        method,
+        solver=solver,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        start=start,
+        **options,
+    )
+    _deliver(parsed, result, outputs, as_json, plot)
+
+
 def _deliver(
     parsed: Any, result: Any, outputs: list[Path] | None, as_json: bool, plot: Path | None
 ) -> None:

@@ -27,6 +27,8 @@ class Problem:
     """For a front: `(instance, known plans, new plan or None)` to the plan of them all."""
     tie_break: Callable[[Any], float] | None = None
     """Of two plans of one value, the one with less of this is the better."""
+    forecast: Callable[[Any], Any] = lambda instance: instance
+    """What a planner may know of an instance. It is that very object if nothing is hidden."""
     variants: dict[str, ModelChange] = field(default_factory=dict)
     formulations: dict[str, ModelChange] = field(default_factory=dict)
 

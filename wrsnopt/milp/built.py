@@ -77,8 +77,8 @@ def require_registered(problem: Problem, formulation: Formulation, options: Mode
 def build(
     usual: Formulation, options: ModelOptions, run: Run, known: Any = None, is_shared: bool = False
 ) -> BuiltModel:
-    """The model of the run's instance. A shared one goes to the user, who may edit it."""
-    problem, instance = run.problem, run.instance
+    """The model of what a planner may know of the instance. A shared one goes to the user, who may edit it."""
+    problem, instance = run.problem, run.problem.forecast(run.instance)
     require_registered(problem, usual, options)
     formulation = usual.chosen(problem, options.formulation)
     model = formulation.build(instance, options, run, known)
@@ -90,7 +90,7 @@ def build(
             name, make_exact = one_sided.popitem()
             make_exact(model, list(model.component(name)))
     snapshot = Snapshot(model) if is_shared or options.variant else None
-    model.wrsnopt_origin = ModelOrigin(instance, options, snapshot)
+    model.wrsnopt_origin = ModelOrigin(run.instance, options, snapshot)
     built = BuiltModel(model, formulation)
     if options.variant:
         problem.variants[options.variant].apply(model, instance)

@@ -1,7 +1,13 @@
 """What is known of the least count that is enough, and which count to try next."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+
+from wrsnopt.runtime.budget import Budget
+
+_MOST_CUT_SHORT, _GROWTH = 8, 3
+"""After so many attempts that ran out of time, the next ones get so many times as much."""
 
 
 @dataclass
@@ -49,3 +55,22 @@ def _between(low: int, high: int) -> int | None:
 
 def _be(count: int) -> str:
     return "is" if count == 1 else "are"
+
+
+def narrow(
+    bracket: Bracket, budget: Budget, attempt: Callable[[int, float], bool], seconds: float
+) -> None:
+    """`attempt(count, seconds)` notes what it learns in the bracket, and says whether more time might help.
+
+    The first attempt is always made, so that what `solve` refuses is refused here too.
+    """
+    is_first, cut_short = True, 1
+    while cut_short and not bracket.is_closed:
+        bracket.undecided.clear()
+        cut_short = 0
+        while cut_short < _MOST_CUT_SHORT and (count := bracket.next_count()):
+            if budget.expired and not is_first:
+                budget.timed_out = True
+                return
+            cut_short, is_first = cut_short + attempt(count, seconds), False
+        seconds *= _GROWTH

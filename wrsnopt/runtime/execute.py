@@ -10,7 +10,7 @@ from typing import Any
 from wrsnopt.core import fronts
 from wrsnopt.core.result import InstanceStamp, Result, StoppedBy, relative_gap
 from wrsnopt.core.version import versions
-from wrsnopt.runtime.budget import Stopped
+from wrsnopt.runtime.budget import Budget, Stopped
 from wrsnopt.runtime.run import Run
 
 
@@ -31,6 +31,23 @@ def execute(run: Run, work: Callable[[], Any], method: str, options: dict[str, A
             raise
     run.flush()
     return _result(run, method, options)
+
+
+def of_the_question(result: Result, budget: Budget, details: dict[str, Any], answer: str) -> Result:
+    """The last run's result, with the time of all the runs that answered one question."""
+    stopped_by = "time_limit" if budget.timed_out else result.stopped_by
+    earlier = budget.seconds - result.seconds
+    return result.model_copy(
+        update={
+            "time_limit": budget.time_limit if math.isfinite(budget.time_limit) else None,
+            "seconds": budget.seconds,
+            "timings": budget.timings | result.timings,
+            "trace": tuple((earlier + seconds, *values) for seconds, *values in result.trace),
+            "stopped_by": "interrupt" if budget.interrupted else stopped_by,
+            "details": result.details | details,
+            "message": result.message or answer,
+        }
+    )
 
 
 @contextmanager
@@ -62,7 +79,8 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
             run.details["outer_front"] = [list(point) for point in outer]
             gap = fronts.open_share(run.plan.points, outer)
     if run.plan is not None:
-        run.details |= run.problem.describe(run.instance, run.plan)
+        described = run.problem.describe(run.instance, run.plan)
+        run.details |= {k: v for k, v in described.items() if v is not None or k not in run.details}
     return Result(
         problem=run.problem.name,
         instance=InstanceStamp(name=run.instance.name, sha256=run.instance.sha256),

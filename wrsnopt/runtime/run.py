@@ -33,7 +33,8 @@ class Run(Budget):
         threads: int = 1,
         solver: str | None = None,
     ) -> None:
-        super().__init__(time_limit, seed, threads, solver, int(instance.sha256, 16))
+        fingerprint = int(problem.forecast(instance).sha256, 16)
+        super().__init__(time_limit, seed, threads, solver, fingerprint)
         self.problem = problem
         self.instance = instance
         self.plan: Any = None
@@ -239,11 +240,15 @@ class Run(Budget):
             self._infeasible, self.message = True, reason
             self._drop_refuted_claims()
 
-    def beside(self, seconds: float) -> "Run":
+    def beside(self, seconds: float, instance: Instance | None = None) -> "Run":
         """A run for a part of the work, whose plans and claims stay apart from this one's."""
         limit = min(seconds, self.remaining)
         side = Run(
-            self.problem, self.instance, time_limit=limit, seed=self.seed, solver=self.solver
+            self.problem,
+            instance or self.instance,
+            time_limit=limit,
+            seed=self.seed,
+            solver=self.solver,
         )
         side.shared, side._interrupt, side._warned = self.shared, self._interrupt, self._warned
         return side
@@ -255,6 +260,13 @@ class Run(Budget):
             self.offer(other.plan)
         elif other.status == "infeasible":
             self.prove_infeasible(other.message or "")
+
+    def note_failure(self, plan: Any, reason: str) -> None:
+        """A plan that fails may be a method's honest result. Its measures are still reported."""
+        if self.plan is None:
+            self.explain(reason)
+            self.details |= self.problem.describe(self.instance, plan)
+            self.details.pop("note", None)
 
     def explain(self, reason: str) -> None:
         """Say why there is no plan, without claiming that none exists."""

@@ -8,8 +8,7 @@ import pytest
 import wrsnopt
 from tests.problems.charging_schedule.truth import awkward, in_the_field
 from wrsnopt.problems.charging_schedule.algorithms.annealing import _annealing
-from wrsnopt.problems.charging_schedule.algorithms.loading import loaded
-from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables, stops_of_plan
 from wrsnopt.problems.charging_schedule.kernels.moves import anneal
 from wrsnopt.problems.charging_schedule.kernels.timetable import NONE, STATION, UNUSED
 
@@ -59,7 +58,12 @@ def assert_sound(timetables, table):
         assert abs(gaps.sum() - own["uncovered"][0]) < 1e-4
         stays = (own["until"] - own["since"])[1:] * data.shares[sensor]
         assert abs(own["stay"][1:] - stays).max(initial=0) < EXACT
-        listed, lack = listed + ring[1:], lack + data.prices[sensor] * own["uncovered"][0]
+        listed, lack = (
+            listed + ring[1:],
+            lack
+            + data.prices[sensor] * own["uncovered"][0]
+            + data.fines[sensor] * bool(own["uncovered"][0]),
+        )
     assert sorted(listed) == sorted(chained)
     assert table.spare == (nodes["sensor"] == UNUSED).sum()
     assert table.short == np.count_nonzero(nodes["uncovered"][: data.sensors])
@@ -99,7 +103,8 @@ def test_a_loaded_plan_is_a_sound_timetable_that_drives_no_further(method):
             and timetables.data.sensors
             and len(result.plan.vehicles) <= timetables.data.vehicles
         ):
-            assert_sound(timetables, table := loaded(timetables, result.plan))
+            stops = stops_of_plan(timetables.network, result.plan)
+            assert_sound(timetables, table := timetables.loaded(stops, np.random.default_rng(seed)))
             assert table.driving <= result.details["distance"] / instance.speed + EXACT
             tried += math.ceil(table.driving) > 0
     assert tried > 8

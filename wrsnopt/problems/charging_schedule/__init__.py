@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from wrsnopt.core.count_limit import CountLimit
-from wrsnopt.problems.charging_schedule.check import MEASURES, check, describe, sensor_rows
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.charging_schedule.check import check, sensor_rows
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
+from wrsnopt.problems.charging_schedule.measures import MEASURES, describe
 from wrsnopt.problems.package import Parts, ProblemPackage
 
 if TYPE_CHECKING:
@@ -34,4 +35,6 @@ PROBLEM = ProblemPackage(
         empty_plan={"rounds": []},
     ),
     own_methods=("auto", "milp", "search", "fcfs", "edf", "njnp", "tour"),
+    later_methods=("rolling",),
+    forecast=forecast_of,
 )

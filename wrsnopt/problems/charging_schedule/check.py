@@ -4,11 +4,10 @@ import bisect
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from wrsnopt.core.text import counted, duration
+from wrsnopt.core.text import duration
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.problems.charging_schedule.instance import (
     FREE_OUTAGE,
@@ -18,22 +17,9 @@ from wrsnopt.problems.charging_schedule.instance import (
     ScheduleSensor,
 )
 
-_EMPTY = 0.01
-"""Of the usable range."""
-_MOST_SPARE = 1.0
-MEASURES = {
-    "lifetime": "lifetime (s)",
-    "sensors_off": "sensors that went off",
-    "seconds_off": "seconds off",
-    "distance": "distance (m)",
-    "delivered": "delivered (J)",
-    "stored": "stored (J)",
-    "energy_left": "energy left (J)",
-}
-
 
 def check(instance: ChargingSchedule, plan: SchedulePlan) -> Verdict:
-    """The value is the energy of driving, plus the cost of outages."""
+    """The value is the energy of driving, plus the cost of outages and deaths."""
     replay = ScheduleReplay(instance, plan)
     return Verdict(replay.cost, tuple(replay.faults))
 
@@ -54,74 +40,6 @@ def sensor_rows(instance: ChargingSchedule, plan: SchedulePlan) -> list[SensorRo
     ]
 
 
-def describe(instance: ChargingSchedule, plan: SchedulePlan) -> dict[str, Any]:
-    """The field's usual measures. The lifetime is the first outage, or else the horizon."""
-    replay = ScheduleReplay(instance, plan)
-    batteries = replay.batteries.values()
-    outages = [b.first_off for b in batteries if b.first_off is not None]
-    found: dict[str, Any] = {
-        "lifetime": min([*outages, instance.horizon]),
-        "sensors_off": len(outages),
-        "seconds_off": math.fsum(b.seconds_off for b in batteries),
-        "distance": math.fsum(trip.metres for trip in replay.rounds),
-        "delivered": math.fsum(b.received for b in batteries),
-        "stored": math.fsum(b.stored for b in batteries),
-        "energy_left": math.fsum(b.floor + b.levels[-1] for b in batteries),
-    }
-    if outages:
-        life = (
-            f"lifetime {duration(found['lifetime'])}; {counted(len(outages), 'sensor')} went off, "
-            f"for {duration(found['seconds_off'])} in all"
-        )
-    elif instance.repeats:
-        life = f"no sensor ever goes off, if the plan runs again every {duration(instance.horizon)}"
-    else:
-        life = f"no sensor goes off: the lifetime is the whole {duration(instance.horizon)}"
-    energies = (
-        f"distance {found['distance']:,.1f} m, {found['delivered']:,.0f} J delivered, "
-        f"of which {found['stored']:,.0f} J stored, {found['energy_left']:,.0f} J left in the sensors"
-    )
-    found["sensors_empty"] = sum(b.levels[-1] < _EMPTY * b.top and b.drain > 0 for b in batteries)
-    found["spare_drain"] = _spare_drain(instance, replay)
-    return found | {"note": "\n".join([life, energies, *_margins(instance, found)])}
-
-
-def _margins(instance: ChargingSchedule, found: dict[str, Any]) -> Iterator[str]:
-    if (spare := found["spare_drain"]) is not None:
-        more = f"{math.floor(1000 * spare + 0.01) / 10:g}%" + " or more" * (spare == _MOST_SPARE)
-        yield f"the plan survives drains that are {more} higher; drain_error sets a margin"
-    if not instance.repeats:
-        empty = counted(found["sensors_empty"], "sensor")
-        yield f"{empty} will end empty; final_charge sets what must be left"
-
-
-def _spare_drain(instance: ChargingSchedule, replay: "ScheduleReplay") -> float | None:
-    """The share by which all stated drains may rise, with no sensor off before the horizon. None if one is.
-
-    Each sensor lowers it by Newton's method, until no span since a full battery asks for more than it gets.
-    """
-    factor, horizon = 1 + _MOST_SPARE, instance.horizon
-    for sensor in (sensor for sensor in instance.sensors if sensor.drain):
-        battery = replay.batteries[sensor.id]
-        if battery.first_off is not None and battery.first_off < horizon:
-            return None
-        stays, end = battery.stays, horizon * (1 + instance.repeats)
-        if instance.repeats:
-            stays = stays + [(start + horizon, stay) for start, stay in stays]
-            factor = min(factor, battery.received / (sensor.drain * horizon))
-        while True:
-            drain, since, supply, least = sensor.drain * factor, 0.0, battery.levels[0], math.inf
-            for start, stay in [*stays, (end, 0.0)]:
-                least = min(least, supply / (start - since) if start > since else math.inf)
-                supply += instance.charge_power * stay
-                if supply - drain * (start + stay - since) > battery.top:
-                    since, supply = start + stay, battery.top
-            if least >= drain * (1 - 1e-9):
-                break
-            factor = least / sensor.drain
-    return max(factor - 1, instance.drain_error)
-
-
 class DrivenRound(NamedTuple):
     planned: Round
     back: float
@@ -140,52 +58,75 @@ class Battery:
         stays: list[tuple[float, float]],
         level: float,
     ) -> None:
+        self._instance, self._drains = instance, instance.drains_of(sensor)
         self.stays, self.times, self.levels = stays, [0.0], [level]
         self.received = instance.charge_power * math.fsum(stay for _, stay in stays)
-        """The joules that the vehicles sent, also those that a full battery wasted."""
-        self.stored = self.received
+        """The joules that the vehicles sent, also those that a full or dead battery wasted."""
+        self.stored, self.is_dead = self.received, False
         self.outages: list[tuple[float, float]] = []
         self.floor, self.drain = instance.floor_of(sensor), instance.drain_of(sensor)
-        self.top = top = instance.full_of(sensor) - self.floor
-        drain, horizon, gain = self.drain, instance.horizon, instance.charge_power - self.drain
-        self._missed: list[float] = []
-        """The joules of each outage."""
-        for start, stay in [*stays, (horizon, 0.0)]:
-            now = self.times[-1]
-            if drain and (empty_at := now + level / drain) < start - FREE_OUTAGE * horizon:
-                self._go_off(empty_at, start, drain)
-                self._note(empty_at, 0.0)
-            level = self._note(start, max(0.0, level - drain * (start - now)))
-            if (wasted := level + gain * stay - top) > 0:
-                self.stored -= wasted
-                self._note(start + max(0.0, top - level) / gain, top)
-            level = self._note(start + stay, min(top, level + gain * stay))
-        if reserve := instance.final_charge * top:
-            beyond = max(drain, reserve / horizon)
-            if (reserve - level) / beyond > FREE_OUTAGE * horizon:
-                self._go_off(horizon + level / beyond, horizon + reserve / beyond, beyond)
+        self.top = instance.full_of(sensor) - self.floor
+        self.missed, self.tolerance = 0.0, TOLERANCE * instance.full_of(sensor)
+        self.first_off: float | None = None
+        """Outages that are only rounding do not count."""
+        for start, stay in [*stays, (instance.horizon, 0.0)]:
+            self._drain_until(start)
+            if self.is_dead:
+                self.stored -= instance.charge_power * stay
+            else:
+                self._charge(start, stay)
+        if reserve := instance.final_charge * self.top:
+            level, beyond = self.levels[-1], max(self.drain, reserve / instance.horizon)
+            if (reserve - level) / beyond > FREE_OUTAGE * instance.horizon:
+                self._go_off(
+                    instance.horizon + level / beyond, instance.horizon + reserve / beyond, beyond
+                )
         self.exact_seconds_off = math.fsum(end - begin for begin, end in self.outages)
-        self.missed, self.tolerance = math.fsum(self._missed), TOLERANCE * instance.full_of(sensor)
-        is_off = self.missed > self.tolerance
-        self.seconds_off = self.exact_seconds_off if is_off else 0.0
-        self.first_off = self._first_off() if is_off else None
+        self.seconds_off = 0.0 if self.first_off is None else self.exact_seconds_off
+
+    def _pieces(self, begin: float, seconds: float) -> list[tuple[float, float, float]]:
+        """The beginning, the seconds and the watts of each drain in that time."""
+        drains = self._drains
+        if len(drains) == 1:
+            return [(begin, seconds, drains[0][1])]
+        first = max(1, bisect.bisect_right(drains, (begin, math.inf)))
+        last = max(first, bisect.bisect_left(drains, (begin + seconds,)))
+        edges = [0.0, *(time - begin for time, _ in drains[first:last]), seconds]
+        spans = zip(itertools.pairwise(edges), drains[first - 1 : last], strict=True)
+        return [(begin + a, b - a, watts) for (a, b), (_, watts) in spans]
+
+    def _drain_until(self, time: float) -> None:
+        horizon = self._instance.horizon
+        for begin, seconds, drain in (
+            () if self.is_dead else self._pieces(self.times[-1], time - self.times[-1])
+        ):
+            level, end = self.levels[-1], begin + seconds
+            if drain and (empty_at := begin + level / drain) < end - FREE_OUTAGE * horizon:
+                self._go_off(empty_at, end, drain)
+                self._note(empty_at, 0.0)
+                if self._instance.death_cost is not None and self.first_off is not None:
+                    self.is_dead, self.outages[-1] = True, (empty_at, horizon)
+                    self._note(horizon, 0.0)
+                    return
+            self._note(end, max(0.0, level - drain * seconds))
+
+    def _charge(self, start: float, stay: float) -> None:
+        for begin, seconds, drain in self._pieces(start, stay):
+            level, gain = self.levels[-1], self._instance.charge_power - drain
+            if (wasted := level + gain * seconds - self.top) > 0:
+                self.stored -= wasted
+                self._note(begin + max(0.0, self.top - level) / gain, self.top)
+            self._note(begin + seconds, min(self.top, level + gain * seconds))
 
     def _go_off(self, begin: float, end: float, drain: float) -> None:
         self.outages.append((begin, end))
-        self._missed.append(drain * (end - begin))
+        self.missed += drain * (end - begin)
+        if self.first_off is None and self.missed > self.tolerance:
+            self.first_off = begin
 
-    def _note(self, time: float, level: float) -> float:
+    def _note(self, time: float, level: float) -> None:
         self.times.append(time)
         self.levels.append(level)
-        return level
-
-    def _first_off(self) -> float:
-        """Outages that are only rounding do not count."""
-        totals = itertools.accumulate(self._missed)
-        pairs = zip(self.outages, totals, strict=True)
-        return next(
-            (begin for (begin, _), total in pairs if total > self.tolerance), self.outages[-1][0]
-        )
 
 
 class ScheduleReplay:
@@ -202,9 +143,14 @@ class ScheduleReplay:
         self.rounds = [self._drive(number, trip) for number, trip in by_departure]
         self.batteries = {sensor.id: self._battery(sensor) for sensor in instance.sensors}
         self.cost = math.fsum(trip.travel_energy for trip in self.rounds)
-        if instance.outage_cost is not None:
-            self.cost += instance.outage_cost * math.fsum(
-                s.weight * self.batteries[s.id].exact_seconds_off for s in instance.sensors
+        if instance.allows_outages:
+            self.cost += math.fsum(
+                sensor.weight
+                * (
+                    (instance.outage_cost or 0.0) * battery.exact_seconds_off
+                    + (instance.death_cost or 0.0) * battery.is_dead
+                )
+                for sensor, battery in zip(instance.sensors, self.batteries.values(), strict=True)
             )
         else:
             self._require_life()

@@ -4,12 +4,12 @@ import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, TypeAlias
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
-from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.arrays import Bools, Floats, Ints, positions
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.method import Options
 from wrsnopt.core.text import quoted
@@ -17,12 +17,25 @@ from wrsnopt.core.trial import require_instance
 from wrsnopt.problems.charging_schedule.algorithms.batteries import Batteries
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of, per
 from wrsnopt.problems.charging_schedule.algorithms.vehicle import Vehicle
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
+
+_LATER: Any = None
+"""A view that a program makes itself may lack the later fields."""
 
 
 class PolicyOptions(Options):
     threshold: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.3
     """A sensor asks for a charge when it falls to this share of its usable range."""
+
+
+class OtherVehicle(NamedTuple):
+    vehicle: int
+    position: tuple[float, float]
+    sensor: int | None
+    """The one that it drives to, or charges."""
+    free_at: float
+    spent: float
+    """The joules of its round by then."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +49,33 @@ class VehicleView:
     energies: Floats
     """The joules in each battery."""
     lifetimes: Floats
-    """The seconds until each sensor runs out. It is negative for one that has been off."""
+    """The seconds until each sensor runs out, by the forecast. It is negative for one that has been off."""
     distances: Floats
     """The metres to each sensor. With `travel_times`, that is the seconds times the speed."""
     loads: Floats
     """The joules that it could give to each sensor, and still get home."""
     can_serve: Bools
-    """No other vehicle has chosen the sensor, and a round can reach it in time."""
+    """The sensor is not dead, no other vehicle has chosen it, and a round can reach it in time."""
     requests: Ints
-    """The sensors that ask, and that it can serve. The oldest request comes first."""
+    """The sensors that ask, and that it can serve. The oldest request comes first.
+
+    With a `death_cost`, those that would be dead on its arrival are left out.
+    """
+    instance: ChargingSchedule = _LATER
+    """Without its `actual_drains`."""
+    positions: Floats = _LATER
+    """Each sensor's x and y."""
+    room: Floats = _LATER
+    """The joules that each battery can still take."""
+    estimated_drains: Floats = _LATER
+    """Watts, from what each sensor has used so far."""
+    request_times: Floats = _LATER
+    """Since when each sensor asks. It is infinite for one that does not."""
+    dead: Bools = _LATER
+    spent: float = 0.0
+    """The joules that this vehicle has spent in its round."""
+    others: tuple[OtherVehicle, ...] = ()
+    """The rest of the fleet, with at most one vehicle for each sensor."""
 
 
 Action: TypeAlias = int | tuple[int | None, float | None] | None
@@ -55,7 +86,7 @@ class Simulator:
     """Runs an on-demand policy, one decision at a time.
 
     With `may_turn`, a vehicle on its way to a sensor chooses again at each new request, unless the
-    instance has `travel_times`. Drains are those of the checker, so they include `drain_error`.
+    instance has `travel_times`. The batteries drain as in the checker, but a view shows no future.
     """
 
     STATION: ClassVar[int] = -1
@@ -76,6 +107,9 @@ class Simulator:
         self.seconds_off: Floats = self._batteries.seconds_off
         """For each sensor, until now."""
         self._fleet = [Vehicle(instance, 1)]
+        self._positions = positions(instance.sensors)
+        self._positions.flags.writeable = False
+        self._waits: list[float] = []
         self._idle_steps = 0
         self._go_on()
 
@@ -93,12 +127,18 @@ class Simulator:
 
     @property
     def cost(self) -> float:
-        """Of the outages until now, and of all the driving that is decided, the ways home included."""
+        """Of the outages and deaths until now, and of all the driving that is decided, the ways home included."""
         driving = sum(vehicle.driving_so_far for vehicle in self._fleet)
         outages = (self.instance.outage_cost or 0.0) * float(
             self._network.weights @ self.seconds_off
         )
-        return self.instance.travel_power * driving + outages
+        deaths = float(self._network.death_costs @ self._batteries.dead(self.time))
+        return self.instance.travel_power * driving + outages + deaths
+
+    @property
+    def latency(self) -> float | None:
+        """The mean seconds from a request to its stay, over the requests that were served."""
+        return math.fsum(self._waits) / len(self._waits) if self._waits else None
 
     @property
     def plan(self) -> SchedulePlan:
@@ -160,6 +200,8 @@ class Simulator:
             why = (
                 "another vehicle has chosen it"
                 if self._is_chosen[sensor]
+                else "it is dead"
+                if self.view.dead[sensor]
                 else "no round can reach it in time"
             )
             raise InputError(f"sensor {sensor} cannot be served, because {why}; see view.can_serve")
@@ -210,8 +252,10 @@ class Simulator:
 
     def _end_phase(self, vehicle: Vehicle, sensor: int) -> None:
         if vehicle.is_driving:
-            self._batteries.begin_stay(sensor, self.time)
-            vehicle.arrive(sensor)
+            is_alive = self._batteries.begin_stay(sensor, self.time)
+            if is_alive and self._asks[sensor] <= self.time:
+                self._waits.append(self.time - max(0.0, self._asks[sensor]))
+            vehicle.arrive(sensor, is_alive)
             return
         self._batteries.end_stay(sensor, self.time)
         self._is_chosen[sensor] = False
@@ -221,7 +265,9 @@ class Simulator:
 
     def _nearest_to_a_request(self, free: list[Vehicle]) -> Vehicle:
         if len(free) == 1 or not len(
-            open_ := np.flatnonzero((self._asks <= self.time) & ~self._is_chosen)
+            open_ := np.flatnonzero(
+                (self._asks <= self.time) & ~self._is_chosen & ~self._batteries.dead(self.time)
+            )
         ):
             return free[0]
         return min(free, key=lambda vehicle: vehicle.legs(self.time)[open_].min())
@@ -240,16 +286,44 @@ class Simulator:
         loads, refilled = vehicle.loads(now, legs), now + self._legs[-1] + instance.refill_time
         backs = np.where(loads > 0, now + legs + network.ways_home, refilled + network.trips)
         is_in_time = backs + network.stop_time < vehicle.deadline(now) * (1 - 1e-12)
-        can_serve = ~self._is_chosen & (network.loads > 0) & is_in_time
-        requests = np.flatnonzero(can_serve & (self._asks <= now))
+        dead, lifetimes = self._batteries.dead(now), per(self._levels, network.drains)
+        can_serve, is_asking = (
+            ~self._is_chosen & (network.loads > 0) & is_in_time & ~dead,
+            self._asks <= now,
+        )
+        is_open = can_serve & is_asking
+        if instance.death_cost is not None:
+            is_open &= now + lifetimes >= backs - network.ways_home + network.stop_time
+        requests, levels = np.flatnonzero(is_open), np.maximum(0.0, self._levels)
         return VehicleView(
             time=now,
             vehicle=vehicle.number,
-            position=vehicle.in_metres(vehicle.spot_at(now)),
-            energies=network.floors + np.maximum(0.0, self._levels),
-            lifetimes=per(self._levels, network.drains),
+            position=vehicle.position(now),
+            energies=network.floors + levels,
+            lifetimes=lifetimes,
             distances=legs * instance.speed,
             loads=loads,
             can_serve=can_serve,
             requests=requests[np.argsort(self._asks[requests], kind="stable")],
+            instance=forecast_of(instance),
+            positions=self._positions,
+            room=network.capacities - levels,
+            estimated_drains=self._batteries.estimated_drains(now),
+            request_times=np.where(is_asking & ~dead, np.maximum(0.0, self._asks), math.inf),
+            dead=dead,
+            spent=vehicle.spent,
+            others=self._others(vehicle),
+        )
+
+    def _others(self, asked: Vehicle) -> tuple[OtherVehicle, ...]:
+        """Vehicles join `_fleet` only when they are needed."""
+        now, station = self.time, self.instance.station
+        unused = range(len(self._fleet) + 1, min(self.instance.vehicles, len(self._asks)) + 1)
+        return (
+            *(
+                OtherVehicle(v.number, v.position(now), v.sensor, max(now, v.free_at), v.spent)
+                for v in self._fleet
+                if v is not asked
+            ),
+            *(OtherVehicle(number, (station.x, station.y), None, now, 0.0) for number in unused),
         )

@@ -10,10 +10,12 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.generating import PlaceCount, scatter
 from wrsnopt.core.instance import Point
 from wrsnopt.core.record import Count, Fraction, NonNegative, Positive, Record
-from wrsnopt.problems.charging_schedule.algorithms.traffic import drains_from_traffic
+from wrsnopt.problems.charging_schedule.algorithms.traffic import Radio, drains_from_traffic
 from wrsnopt.problems.charging_schedule.algorithms.travel import MOST_WITH_A_MATRIX
 from wrsnopt.problems.charging_schedule.algorithms.working_hours import shifts_of
 from wrsnopt.problems.charging_schedule.instance import LocalDate, Share, Shifts
+
+_MOST_DRAINS = 2_000_000
 
 
 class FleetSetting(Record):
@@ -46,6 +48,7 @@ class FieldSetting(Record):
     """Such as 08:00-18:00. With `days`, they make the shifts."""
     days: str | None = None
     """Such as Mon-Fri."""
+    death_cost: NonNegative | None = None
 
     def fields(self, horizon: float) -> dict[str, Any]:
         found = self.model_dump(include=FieldSetting.model_fields.keys() - {"hours", "days"})
@@ -56,7 +59,7 @@ class FieldSetting(Record):
         return found | {"shifts": shifts_of(self.hours, self.days, self.start_date, horizon)}
 
 
-class ScheduleSetting(FleetSetting, FieldSetting):
+class ScheduleSetting(FleetSetting, FieldSetting, Radio):
     sensors: PlaceCount = 100
     side: Positive = 1000.0
     station: Point | None = None
@@ -76,10 +79,18 @@ class ScheduleSetting(FleetSetting, FieldSetting):
     """Each sensor's own battery is uniform between this share of the instance's, and all of it."""
     detour: NonNegative = 0.0
     """Above 0 there are `travel_times`: each way takes up to this share longer than the straight one."""
+    drain_noise: Fraction = 0.0
+    """Each sensor's actual drain is drawn anew every `noise_period`, within this share of its mean."""
+    noise_period: Positive = 43_200.0
+    drain_bias: Fraction = 0.0
+    """Each sensor's mean is within this share of its forecast."""
 
     @model_validator(mode="after")
     def _ignores_nothing(self) -> Self:
-        kinds = {"traffic": ("sink", "min_rate", "max_rate"), "uniform": ("min_drain", "max_drain")}
+        kinds = {
+            "traffic": (*Radio.model_fields, "sink", "min_rate", "max_rate"),
+            "uniform": ("min_drain", "max_drain"),
+        }
         for kind, names in kinds.items():
             for name in names:
                 if kind != self.drains and name in self.model_fields_set:
@@ -88,6 +99,10 @@ class ScheduleSetting(FleetSetting, FieldSetting):
                     )
             if getattr(self, names[-2]) > getattr(self, names[-1]):
                 raise ValueError(f"{names[-2]}: must not be above {names[-1]}")
+        if self.drain_noise and self.sensors * self.horizon / self.noise_period > _MOST_DRAINS:
+            raise ValueError(
+                f"noise_period: there would be over {_MOST_DRAINS:,} drains; lengthen it"
+            )
         return self
 
 
@@ -97,7 +112,7 @@ def generate(setting: ScheduleSetting, rng: np.random.Generator) -> dict[str, An
     if setting.drains == "traffic":
         points = np.array([(sensor["x"], sensor["y"]) for sensor in sensors])
         rates = rng.uniform(setting.min_rate, setting.max_rate, count)
-        drains = drains_from_traffic(points, rates, positions([setting.sink or middle])[0])
+        drains = drains_from_traffic(points, rates, positions([setting.sink or middle])[0], setting)
     else:
         drains = rng.uniform(setting.min_drain, setting.max_drain, count)
     if setting.total_drain is not None:
@@ -130,4 +145,24 @@ def generate(setting: ScheduleSetting, rng: np.random.Generator) -> dict[str, An
         fields["travel_times"] = (
             (distances(places, places) * factors / setting.speed).round(3).tolist()
         )
+    if setting.drain_noise or setting.drain_bias:
+        _add_actual_drains(setting, sensors, rng)
     return fields | {"station": station, "sensors": sensors}
+
+
+def _add_actual_drains(
+    setting: ScheduleSetting, sensors: list[dict[str, Any]], rng: np.random.Generator
+) -> None:
+    """A drain that the noise would lift to `charge_power` stays just below it."""
+    times = (
+        np.arange(0.0, setting.horizon, setting.noise_period)
+        if setting.drain_noise
+        else np.zeros(1)
+    )
+    biases = 1 + setting.drain_bias * rng.uniform(-1, 1, len(sensors))
+    noises = 1 + setting.drain_noise * rng.uniform(-1, 1, (len(times), len(sensors)))
+    for sensor, factors in zip(sensors, (biases * noises).T, strict=True):
+        drains = np.minimum(sensor["drain"] * factors, 0.999 * setting.charge_power)
+        sensor["actual_drains"] = [
+            (t, float(f"{w:.5g}")) for t, w in zip(times.tolist(), drains, strict=True)
+        ]

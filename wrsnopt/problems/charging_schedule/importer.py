@@ -13,7 +13,7 @@ from wrsnopt.importing.batteries import charges
 from wrsnopt.importing.context import ImportContext, Records
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.travel_times import read_travel_times
-from wrsnopt.problems.charging_schedule.algorithms.traffic import drains_from_traffic
+from wrsnopt.problems.charging_schedule.algorithms.traffic import Radio, drains_from_traffic
 from wrsnopt.problems.charging_schedule.generate import FieldSetting, FleetSetting, ScheduleSetting
 
 _log = logging.getLogger("wrsnopt")
@@ -29,8 +29,8 @@ def build(context: ImportContext) -> dict[str, Any]:
     station = context.station()
     if any("drain" not in sensor for sensor in sensors):
         _add_drains(context, sensors, station)
-    elif any("rate" in sensor for sensor in sensors) or context.settings.get("sink") is not None:
-        _log.warning("Every sensor has a drain, so the rates and the sink are unused.")
+    elif context.settings.given(["sink", *Radio.model_fields]) or any("rate" in s for s in sensors):
+        _log.warning("Every sensor has a drain, so the rates, the sink and the radio are unused.")
     for sensor in sensors:
         sensor.pop("rate", None)
     fleet = context.settings.paper(FleetSetting().model_dump())
@@ -90,8 +90,9 @@ def _add_drains(context: ImportContext, sensors: Records, station: dict[str, flo
             f"{context.source}: {named('sensor', wrong)}: the rate is negative; correct it"
         )
     sink = context.sink(np.array([station["x"], station["y"]]))
+    radio = Radio.parse(context.settings.given(Radio.model_fields))
     with blame(context.source):
-        drains = drains_from_traffic(context.points, rates, np.array([sink["x"], sink["y"]]))
+        drains = drains_from_traffic(context.points, rates, np.array([sink["x"], sink["y"]]), radio)
     if silent := [
         s["id"] for s, drain in zip(sensors, drains, strict=True) if "drain" not in s and not drain
     ]:

@@ -1,5 +1,6 @@
 """The data of a charging schedule, and its plans."""
 
+import itertools
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -13,7 +14,7 @@ from pydantic import (
 )
 
 from wrsnopt.core.batteries import require_sound_batteries
-from wrsnopt.core.instance import Instance, Place, Point, SomeNamed
+from wrsnopt.core.instance import Instance, Place, Point, SomeNamed, once_per_instance
 from wrsnopt.core.record import Coordinate, Count, Id, NonNegative, Number, Positive, Record, Whole
 from wrsnopt.core.text import counted, named, quoted
 
@@ -48,6 +49,15 @@ def _rising(shifts: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float
     return shifts
 
 
+def _from_time_0(drains: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if not drains or drains[0][0]:
+        raise ValueError("must begin at time 0, as in [[0, 0.01], [86400, 0.02]]")
+    for (time, _), (later, _) in itertools.pairwise(drains):
+        if later <= time:
+            raise ValueError(f"the times must rise, but {later:.9g} follows {time:.9g}")
+    return drains
+
+
 def _date_as_text(given: Any) -> Any:
     return given.isoformat() if isinstance(given, date) else given
 
@@ -57,6 +67,8 @@ Shifts = Annotated[
     tuple[tuple[Number, Number], ...], Field(max_length=MOST_SHIFTS), AfterValidator(_rising)
 ]
 
+ActualDrains = Annotated[tuple[tuple[NonNegative, NonNegative], ...], AfterValidator(_from_time_0)]
+
 
 class ScheduleSensor(Place):
     drain: NonNegative
@@ -64,11 +76,13 @@ class ScheduleSensor(Place):
     energy: NonNegative | None = None
     """The joules in its battery at time 0. By default it is full."""
     weight: NonNegative = 1.0
-    """Multiplies the `outage_cost` of this sensor."""
+    """Multiplies the `outage_cost` and the `death_cost` of this sensor."""
     battery_max: Positive | None = None
     """Replaces the instance's."""
     battery_min: NonNegative | None = None
     """Replaces the instance's."""
+    actual_drains: ActualDrains | None = None
+    """Pairs of a time and the watts from then on. They are what happens, and `drain` is only a forecast."""
 
     @model_serializer(mode="wrap")
     def _without_unused_later_fields(self, serialize: Any) -> dict[str, Any]:
@@ -118,8 +132,11 @@ class ChargingSchedule(Instance):
     """Each round leaves and is back within one of these spans of time."""
     start_date: LocalDate | None = None
     """The local date and time of time 0. It only labels the work order and the picture."""
+    death_cost: NonNegative | None = None
+    """Joules for each sensor that runs out. It is then dead for good."""
 
     later_fields = (
+        "death_cost",
         "drain_error",
         "final_charge",
         "stop_time",
@@ -145,6 +162,14 @@ class ChargingSchedule(Instance):
                 f"{named('sensor', hungry)}: with drain_error, the drain must stay below charge_power "
                 f"({self.charge_power:g} W); lower drain_error, or raise charge_power"
             )
+        if hungry := [
+            s.id
+            for s in self.sensors
+            if any(w >= self.charge_power for _, w in s.actual_drains or ())
+        ]:
+            raise ValueError(
+                f"{named('sensor', hungry)}: actual_drains must stay below charge_power ({self.charge_power:g} W)"
+            )
         return self
 
     @model_validator(mode="after")
@@ -157,6 +182,11 @@ class ChargingSchedule(Instance):
             raise ValueError(
                 "final_charge: a plan that repeats has no end; leave out final_charge, or repeats"
             )
+        if self.death_cost is not None and (self.repeats or self.final_charge):
+            other = "repeats" if self.repeats else "final_charge"
+            raise ValueError(f"death_cost: it excludes {other}; leave out one of them")
+        if self.repeats and any(sensor.actual_drains for sensor in self.sensors):
+            raise ValueError("actual_drains: they exclude repeats; leave out one of them")
         size, matrix = len(self.sensors) + 1, self.travel_times
         if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
             raise ValueError(
@@ -182,12 +212,56 @@ class ChargingSchedule(Instance):
         return self.full_of(sensor) if sensor.energy is None else sensor.energy
 
     def drain_of(self, sensor: ScheduleSensor) -> float:
-        """At its worst."""
+        """The forecast, at its worst."""
         return sensor.drain * (1 + self.drain_error)
+
+    def drains_of(self, sensor: ScheduleSensor) -> list[tuple[float, float]]:
+        """What the checker replays until the horizon: each time, with the watts from then on."""
+        drains = sensor.actual_drains or [(0.0, self.drain_of(sensor))]
+        return [piece for piece in drains if piece[0] < self.horizon]
+
+    @property
+    def allows_outages(self) -> bool:
+        return self.outage_cost is not None or self.death_cost is not None
+
+    @property
+    def alive_until(self) -> float:
+        return self.horizon
 
     @property
     def plan_type(self) -> "type[SchedulePlan]":
         return SchedulePlan
+
+
+class ScheduleUntil(ChargingSchedule):
+    """A try of `longest`: the sensors need only live until then, and drain nothing afterwards."""
+
+    until: Positive
+
+    def drains_of(self, sensor: ScheduleSensor) -> list[tuple[float, float]]:
+        return super().drains_of(sensor) + [(self.until, 0.0)] * (self.until < self.horizon)
+
+    @property
+    def alive_until(self) -> float:
+        return self.until
+
+
+def for_lifetime(instance: ChargingSchedule) -> ChargingSchedule:
+    """The instance that the result of `longest` is for."""
+    return instance.model_copy(update={"outage_cost": 1.0, "death_cost": None, "final_charge": 0.0})
+
+
+@once_per_instance
+def _forecast(instance: ChargingSchedule) -> ChargingSchedule | None:
+    if not any(sensor.actual_drains for sensor in instance.sensors):
+        return None
+    sensors = tuple(s.model_copy(update={"actual_drains": None}) for s in instance.sensors)
+    return instance.model_copy(update={"sensors": sensors})
+
+
+def forecast_of(instance: ChargingSchedule) -> ChargingSchedule:
+    """What a planner may know: the instance without its `actual_drains`."""
+    return _forecast(instance) or instance
 
 
 class Visit(Record):

@@ -205,7 +205,7 @@ def _add_batteries(model: Model, periods: Periods) -> Expression:
         dict(zip(network.ids, values.tolist(), strict=True))
         for values in (periods.uses, periods.tops, network.levels, per(costs, network.drains, 0.0))
     )
-    may_lose = instance.outage_cost is not None
+    may_lose = instance.allows_outages
     model.level = pyo.Var(
         model.sensors,
         pyo.RangeSet(last + 1),
@@ -251,10 +251,43 @@ def _add_batteries(model: Model, periods: Periods) -> Expression:
         lost = sum(model.lost[sensor, p] for p in range(period, empty + 1) if may_lose)
         return visits + lost / lacking >= 1
 
+    if instance.death_cost is not None:
+        return _add_deaths(model, periods)
     outages = sum(
         prices[sensor] * model.lost[sensor, period] for sensor, period in model.lost if may_lose
     )
     return outages + _add_reserves(model, periods) if instance.final_charge else outages
+
+
+def _add_deaths(model: Model, periods: Periods) -> Expression:
+    """Returns the cost of the dead, which are off for the whole period in which they die."""
+    network, last = periods.network, periods.count
+    model.dead = pyo.Var(model.sensors, model.periods, domain=pyo.Binary)
+
+    @model.Constraint(model.sensors, model.periods)
+    def dies(model: Model, sensor: str, period: int) -> Relation:
+        """Only a dead sensor goes without energy."""
+        return (
+            model.lost[sensor, period]
+            <= float(periods.uses[network.numbers[sensor]]) * model.dead[sensor, period]
+        )
+
+    @model.Constraint(model.sensors, model.periods)
+    def stays_dead(model: Model, sensor: str, period: int) -> Relation:
+        """It is dead for good."""
+        if period == last:
+            return pyo.Constraint.Skip
+        return model.dead[sensor, period] <= model.dead[sensor, period + 1]
+
+    off, death = (
+        (periods.instance.outage_cost or 0.0) * periods.length,
+        periods.instance.death_cost or 0.0,
+    )
+    return sum(
+        weight * (off + death * (period == last)) * model.dead[sensor, period]
+        for sensor, weight in zip(network.ids, network.weights.tolist(), strict=True)
+        for period in model.periods
+    )
 
 
 def _add_reserves(model: Model, periods: Periods) -> Expression:
@@ -301,6 +334,9 @@ def set_plan(model: Model, plan: SchedulePlan) -> None:
     set_values(model.delivered, lambda key: delivered.get(key, 0.0))
     set_values(model.level, lambda key: levels[key[1] - 1, numbers[key[0]]])
     set_values(model.lost, lambda key: lost[key[1] - 1, numbers[key[0]]])
+    if hasattr(model, "dead"):
+        is_dead = lost.cumsum(axis=0) > periods.network.allowances / 10
+        set_values(model.dead, lambda key: float(is_dead[key[1] - 1, numbers[key[0]]]))
     if hasattr(model, "lacking"):
         lacking = np.maximum(0.0, periods.network.reserves - levels[-1])
         set_values(model.lacking, lambda sensor: lacking[numbers[sensor]])

@@ -1,5 +1,6 @@
 """Drives the annealing kernel through its cycles, and offers what it finds."""
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -7,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.problems.charging_schedule.algorithms.loading import loaded
-from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.algorithms.timetables import Stop, Timetables, stops_of_plan
+from wrsnopt.problems.charging_schedule.check import ScheduleReplay
 from wrsnopt.problems.charging_schedule.instance import SchedulePlan
 from wrsnopt.problems.charging_schedule.kernels.covering import LABEL, GapCover
 from wrsnopt.problems.charging_schedule.kernels.moves import ScheduleAnnealing, anneal
@@ -25,6 +26,8 @@ _HOTTEST, _LEAST_HOT, _COLD = 2.0, 0.3, 0.15
 _HEAT_PER_MOVE = 0.01
 """A cycle with few moves for each stop starts cooler, or it would not find its way back."""
 _QUENCH_SHARE = 0.05
+_TRIAGE_MOVES = 3
+"""For each move of the cycle before."""
 _PATIENCE = 20_000
 """Moves for each stop."""
 
@@ -47,10 +50,24 @@ class ScheduleSearch:
         # As bytes, because numpy copies records field by field.
         return partial(self._timetables.plan, nodes.view(np.uint8).copy().view(nodes.dtype))
 
+    @property
+    def stops(self) -> list[Stop]:
+        """Of the best timetable, also if it leaves a sensor short."""
+        return self._timetables.stops(self._annealing.best[: self._annealing.table.highest + 1])
+
     def start_from(self, plan: SchedulePlan) -> None:
-        if len(plan.vehicles) <= self._timetables.data.vehicles:
-            self._annealing = _annealing(loaded(self._timetables, plan), self._ways)
-            self._annealing.waiting_count = 0
+        timetables, levels = self._timetables, None
+        if timetables.instance.repeats:
+            batteries = ScheduleReplay(timetables.instance, plan).batteries.values()
+            levels = np.array([battery.levels[-1] for battery in batteries])
+        self.resume(stops_of_plan(timetables.network, plan), levels)
+
+    def resume(self, stops: list[Stop], levels: Floats | None = None) -> None:
+        """From what fits of these stops. `building` then plans the sensors that are short."""
+        table = self._timetables.loaded(stops, self._rng, levels)
+        self._annealing = annealing = _annealing(table, self._ways)
+        annealing.best_cost = table.driving + table.lack
+        annealing.best_short = table.short * table.data.is_strict
 
     def building(self) -> Task:
         """Plans one sensor after another."""
@@ -71,7 +88,44 @@ class ScheduleSearch:
             yield from self._cooling(schedule.pace, quench, 0.01 * _COLD * leg, 1.0)
             if annealing.best_cost < before * (1 - 1e-9):
                 schedule.note_improvement()
+            if table.data.is_mortal:
+                yield from self._saving_more(_TRIAGE_MOVES * moves)
             yield from between_cycles()
+
+    def _saving_more(self, moves: int) -> Task:
+        """A move saves a sensor whole or not at all, so in a busy fleet it seldom succeeds.
+
+        So choose whom to save as in a knapsack, and plan for them with penalties, which reward each step.
+        """
+        timetables = self._timetables
+        data, network, served = timetables.data, timetables.network, timetables.served
+        lacking = data.targets - data.first_lives
+        values, seconds = data.fines + data.prices * lacking, data.shares * lacking
+        order = np.argsort(-values / seconds, kind="stable")
+        order = order[network.may_be_reached[served[order]]]
+        order = order[np.cumsum(seconds[order]) < data.vehicles * (data.horizon - network.now)]
+        while True:
+            saved = values[self._annealing.best["uncovered"][: data.sensors] == 0].sum()
+            count = int(np.cumsum(values[order]).searchsorted(saved * (1 + 1e-9), "right")) + 1
+            if count > len(order):
+                return
+            strict = ScheduleSearch(
+                timetables.keeping_alive(served[order[:count]]),
+                self._run,
+                SearchOptions(iterations=moves),
+            )
+            strict.resume(self.stops)
+            for _ in itertools.chain(strict.building(), strict.improving()):
+                yield None
+                if strict.cost < math.inf and self._options.iterations is None:
+                    break
+            before = self._annealing
+            if strict.cost < math.inf:
+                self.resume(strict.stops)
+                self._annealing.waiting_count = 0
+            if self.cost >= before.best_cost * (1 - 1e-9):
+                self._annealing = before
+                return
 
     def _cooling(self, pace: Pace, moves: int, cold: float, time_share: float) -> Task:
         """Down to `cold` in so many moves, or sooner if that share of the time that is left runs out."""
@@ -118,14 +172,18 @@ def _annealing(table: Timetable, ways: Floats) -> ScheduleAnnealing:
         ends=np.zeros(data.sensors),
         keys=np.zeros(data.sensors),
     )
+    waiting = np.flatnonzero(table.nodes["uncovered"][: data.sensors])
+    keys = data.shares
+    if data.is_mortal:  # as in a knapsack: the most value for each second of charging comes first
+        keys = (data.prices + data.fines / (data.targets - data.first_lives)) / data.shares
     return ScheduleAnnealing(
         table=table,
         cover=cover,
         gaps=gaps,
-        waiting=np.argsort(data.shares),
-        waiting_count=data.sensors,
+        waiting=waiting[np.argsort(keys[waiting])],
+        waiting_count=len(waiting),
         best=table.nodes.copy(),
-        best_short=int(data.fine > 0),
+        best_short=int(data.is_strict),
         unsaved=np.zeros(size, dtype=np.int64),
         is_unsaved=np.zeros(size, dtype=bool),
     )

@@ -31,7 +31,7 @@ class Demands:
     loads: Floats
     """The most that a round which visits the sensor can give."""
     uses: Floats
-    """What the sensor drains over the horizon."""
+    """What the sensor would drain over the horizon, at its peak."""
     stays: Floats
     """The time that charging its need takes, in horizons."""
     vehicles: int

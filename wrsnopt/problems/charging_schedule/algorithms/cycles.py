@@ -12,6 +12,7 @@ from wrsnopt.problems.charging_schedule.algorithms.network import (
     network_of,
     require_plannable,
 )
+from wrsnopt.problems.charging_schedule.check import ScheduleReplay
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.run import Run
 
@@ -42,7 +43,13 @@ def renewable_plan(instance: ChargingSchedule, tour: Ints, run: Run) -> Schedule
         if best and not best.rank[0]:
             break
         period *= _SHRINK
-    return network.plan(best.rounds() if best else ())
+    rounds = list(best.rounds() if best else ())
+    if instance.death_cost is not None:
+        batteries = ScheduleReplay(instance, network.plan(rounds)).batteries.values()
+        deaths = [battery.outages[-1][0] if battery.is_dead else math.inf for battery in batteries]
+        for _, _, stops in rounds:
+            stops[:] = [stop for stop in stops if stop[1] <= deaths[stop[0]]]
+    return network.plan(trip for trip in rounds if trip[2])
 
 
 class RenewableCycle:
@@ -60,7 +67,7 @@ class RenewableCycle:
         self._repeat(max(period, self._length + instance.refill_time))
         self.rank = self._outages(), len(self._departures) * self._driving
         """What is lost, and then what is driven."""
-        if instance.outage_cost is not None:
+        if instance.allows_outages:
             self.rank = (
                 self.rank[0] and self.rank[0] + instance.travel_power * self.rank[1],
                 self.rank[1],
@@ -171,7 +178,7 @@ class RenewableCycle:
             off += np.fmax(0.0, arrivals - runs_out)
             full = arrivals + self._stays + network.capacities[tour] / drains
             runs_out = np.fmax(runs_out, np.minimum(np.maximum(runs_out, arrivals) + gains, full))
-        off += np.maximum(0.0, instance.horizon + network.reserves[tour] / drains - runs_out)
+        off += np.maximum(0.0, instance.alive_until + network.reserves[tour] / drains - runs_out)
         if instance.repeats:
             off += np.maximum(
                 0.0,
@@ -179,7 +186,9 @@ class RenewableCycle:
             )
         lost = np.where(off * drains > network.allowances[tour] / 10, off * drains, 0.0)
         return float(
-            lost.sum() if instance.outage_cost is None else lost @ network.outage_prices[self._tour]
+            lost @ network.outage_prices[tour] + (lost > 0) @ network.death_costs[tour]
+            if instance.allows_outages
+            else lost.sum()
         )
 
     def rounds(self) -> Iterator[tuple[int, float, list[PlannedStop]]]:

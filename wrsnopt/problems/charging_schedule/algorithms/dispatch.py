@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import counted, listing
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of, require_plannable
 from wrsnopt.problems.charging_schedule.check import check
 from wrsnopt.problems.charging_schedule.evaluator import Policy, Simulator, VehicleView
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
 from wrsnopt.runtime.pacing import Task, complete
 from wrsnopt.runtime.run import Run
 
@@ -35,13 +36,17 @@ def simulating(simulator: Simulator, policy: Policy) -> Task:
 def dispatch(
     instance: ChargingSchedule, policy: Policy, threshold: float, run: Run, may_turn: bool = False
 ) -> None:
+    if run.hint is not None and not run.details.get("variant"):
+        raise InputError("start: with actual_drains, a policy has no use for one; leave it out")
     simulator = Simulator(instance, threshold, may_turn)
     require_plannable(instance, network_of(instance).least_stops / (1 - threshold))
     complete(run, simulating(simulator, policy))
     remedy = "Try another threshold"
     if instance.repeats:
         remedy = "An on-demand policy does not plan for repeats; use the method tour"
-    report(instance, simulator.plan, run, remedy)
+    report(instance, plan := simulator.plan, run, remedy)
+    if run.plan is None or run.plan == plan:
+        run.details["latency"] = simulator.latency
 
 
 def report(instance: ChargingSchedule, plan: SchedulePlan, run: Run, remedy: str) -> None:
@@ -58,5 +63,9 @@ def report(instance: ChargingSchedule, plan: SchedulePlan, run: Run, remedy: str
         f" So {'does' if len(others) == 1 else 'do'} {counted(len(others), 'other sensor')}."
         * bool(others)
     )
-    ways = [remedy, "the method search", *([] if instance.repeats else ["an outage_cost"])]
-    run.explain(f"in this method's plan, {first}.{more} {listing(ways, joiner='or')}.")
+    ways = [
+        remedy,
+        "the method auto" if forecast_of(instance) is not instance else "the method search",
+        *([] if instance.repeats else ["an outage_cost"]),
+    ]
+    run.note_failure(plan, f"in this method's plan, {first}.{more} {listing(ways, joiner='or')}.")

@@ -13,7 +13,7 @@ from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.program import Program
 from wrsnopt.milp.simplex import solving_in_slices
 from wrsnopt.problems.charging_schedule.algorithms.cuts import Demands, EntryCut
-from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of, per
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
@@ -41,14 +41,14 @@ class EntryLp:
         network, self._instance = network_of(instance), instance
         battery = self._battery = float(network.capacities[sensors].max())
         horizon = instance.horizon
-        may_lose = instance.outage_cost is not None
+        may_lose = instance.allows_outages
         needs = np.append(network.bounded_needs[sensors], 0.0)
         self.demands = Demands(
             needs=needs / battery,
             batteries=np.append(network.capacities[sensors] / battery, 1.0),
             rounds=np.append(rounds_and_ends(instance)[0][sensors], 0.0),
             loads=np.append(network.load_after(network.trips[sensors], TOLERANCE), 0.0) / battery,
-            uses=np.append(network.drains[sensors], 0.0) * horizon / battery,
+            uses=np.append(network.actual.peaks[sensors], 0.0) * horizon / battery,
             stays=needs / instance.charge_power / horizon,
             vehicles=instance.vehicles,
             may_lose=may_lose,
@@ -58,10 +58,13 @@ class EntryLp:
         """Each edge is then one way, from its first place to its second."""
         self._first_cut = _FLEET_ROWS + size * self._is_directed
         self._second_cost = instance.travel_power if may_lose else 1.0
-        self._true_costs = battery * np.append(network.outage_prices[sensors], np.zeros(size + 1))
+        self._true_costs = battery * np.append(network.loss_prices[sensors], np.zeros(size + 1))
+        self._death_shares = 1 - per(network.outage_prices, network.loss_prices, 1.0)[sensors]
         self._unit = self._second_cost * self.legs.max() or self._true_costs.max() or 1.0
         """Costs are divided by this, so that they are near 1."""
-        lateness = np.append(network.lost_at_first[sensors], 0.0) / battery
+        lateness = (
+            np.append(network.lost_at_first[sensors], 0.0) / battery * (instance.death_cost is None)
+        )
         self._lower = np.append(may_lose * np.minimum(lateness, self.demands.needs), np.zeros(size))
         self._upper = np.append(
             may_lose * self.demands.needs, np.full(size, float(instance.vehicles))
@@ -274,34 +277,46 @@ class EntryLp:
         return self.edges_where(is_best & (costs < 0) & (self.reduced_costs < -1e-9 * self._unit))
 
     def whole_program(self, edges: Ints) -> Program:
-        """With whole drives over these edges, and a last column for the passes through each place."""
+        """With whole drives over these edges. Last come each place's passes, and each sensor's death."""
         size, count = len(self.legs), len(edges)
-        balanced = self._first_cut - _FLEET_ROWS
+        balanced, mortal = self._first_cut - _FLEET_ROWS, np.flatnonzero(self._death_shares)
         slacks = np.vstack(
             [self._fleet_slacks, np.zeros((balanced, 2 * size)), *(cut.slacks for cut in self.cuts)]
         )
+        needs, costs = self.demands.needs[mortal], self._slack_costs
+        deaths = costs[mortal] * self._death_shares[mortal]
+        costs[mortal] -= deaths
         blocks = [
-            [sparse.csr_array(slacks), self._edge_columns(edges, self.cuts, True), None],
-            [None, self._incidence(edges, 1.0), -2 * sparse.eye_array(size)],
+            [sparse.csr_array(slacks), self._edge_columns(edges, self.cuts, True), None, None],
+            [None, self._incidence(edges, 1.0), -2 * sparse.eye_array(size), None],
+            [
+                -sparse.eye_array(2 * size, format="csr")[mortal],
+                None,
+                None,
+                sparse.csr_array(np.diag(needs)),
+            ],
         ]
         least = np.concatenate(
             [
                 self._fleet_least,
                 np.zeros(balanced),
                 [cut.least for cut in self.cuts],
-                np.zeros(size),
+                np.zeros(size + len(mortal)),
             ]
         )
-        most = np.append(np.full(len(slacks), np.inf), np.zeros(size))
-        most[_FLEET_ROWS : self._first_cut] = 0.0
+        most = np.full(len(least), np.inf)
+        most[_FLEET_ROWS : self._first_cut] = most[len(slacks) : len(slacks) + size] = 0.0
+        wholes = count + size + len(mortal)
         return Program(
-            cost=np.concatenate([self._slack_costs, self._edge_costs(edges), np.zeros(size)])
+            cost=np.concatenate([costs, self._edge_costs(edges), np.zeros(size), deaths * needs])
             * self._unit,
             matrix=sparse.block_array(blocks, format="csr"),
             row_lower=least,
             row_upper=most,
-            lower=np.append(self._lower, np.zeros(count + size)),
-            upper=np.append(self._upper, np.full(count + size, np.inf)),
-            integer=np.arange(3 * size + count) >= 2 * size,
+            lower=np.append(self._lower, np.zeros(wholes)),
+            upper=np.concatenate(
+                [self._upper, np.full(count + size, np.inf), np.ones(len(mortal))]
+            ),
+            integer=np.arange(2 * size + wholes) >= 2 * size,
             offset=self._sure_cost,
         )

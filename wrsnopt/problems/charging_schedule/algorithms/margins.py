@@ -88,7 +88,7 @@ class MarginLp:
 
     def _is_off(self, battery: Battery) -> bool:
         """Its stays then keep their times, and so its outages their cost."""
-        return bool(battery.outages) and self._instance.outage_cost is not None
+        return bool(battery.outages) and self._instance.allows_outages
 
     def _column(self, lower: float, upper: float, gain: float, time: float) -> int:
         self._columns.append((lower, upper, gain, time))

@@ -1,7 +1,9 @@
 """The instance as arrays, with what follows from it at once."""
 
+import copy
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.instance import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.problems.charging_schedule.algorithms.drains import Drains
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION, Travel
 from wrsnopt.problems.charging_schedule.instance import (
     FREE_OUTAGE,
@@ -33,7 +36,7 @@ PlannedStop = tuple[int, float, float, Sequence[tuple[float, float]]]
 
 
 class ScheduleNetwork:
-    """Energies are joules above battery_min, and drains are at their worst."""
+    """Energies are joules above battery_min. With `actual_drains`, the needs are those of hindsight."""
 
     def __init__(self, instance: ChargingSchedule) -> None:
         sensors, horizon = instance.sensors, instance.horizon
@@ -60,6 +63,8 @@ class ScheduleNetwork:
         """The most that one vehicle is away from the station."""
         self._longest_shift = float(np.diff(self.shifts).max(initial=-1.0))
         self.drains = np.array([instance.drain_of(sensor) for sensor in sensors])
+        """The forecast, at its worst."""
+        self.actual, self.now = Drains(instance), 0.0
         self.weights = np.array([sensor.weight for sensor in sensors])
         self.floors = np.array([instance.floor_of(sensor) for sensor in sensors])
         fulls = np.array([instance.full_of(sensor) for sensor in sensors])
@@ -68,7 +73,7 @@ class ScheduleNetwork:
         self.reserves = instance.final_charge * self.capacities
         self.last_drains = np.maximum(self.drains, self.reserves / horizon)
         """After the horizon, while the reserves are used."""
-        used = self.drains * horizon
+        used, self._alive_until = self.actual.used_by(horizon), instance.alive_until
         self.needs = (
             used if instance.repeats else np.maximum(0.0, used + self.reserves - self.levels)
         )
@@ -79,21 +84,27 @@ class ScheduleNetwork:
             0.0, self.needs - (TOLERANCE * used if instance.repeats else self.allowances)
         )
         """What even a plan that uses the checker's tolerance gives."""
-        unpaid = _FREE_OUTAGES * FREE_OUTAGE * self.last_drains * horizon
-        self.bounded_needs = (
-            np.maximum(0.0, self.needs - unpaid)
-            if instance.outage_cost is not None
-            else np.maximum(0.0, self.sure_needs - instance.repeats * self.allowances)
-        )
-        """What a bound may count on to reach the battery, and not be wasted."""
-        costs = (instance.outage_cost or 0.0) * self.weights
-        self.outage_prices = per(costs, self.last_drains, 0.0)
-        """The least cost of each joule that a sensor goes without."""
+        peaks = np.maximum(self.actual.peaks, self.last_drains * (self.reserves > 0))
+        unpaid = _FREE_OUTAGES * FREE_OUTAGE * peaks * horizon
+        if instance.outage_cost is not None and instance.death_cost is None:
+            self.bounded_needs = np.maximum(0.0, self.needs - unpaid)
+            """What a bound may count on to reach the battery, and not be wasted."""
+        else:
+            self.bounded_needs = np.maximum(
+                0.0, self.sure_needs - instance.repeats * self.allowances
+            )
+        self.death_costs = (instance.death_cost or 0.0) * self.weights
+        self.outage_prices = per((instance.outage_cost or 0.0) * self.weights, peaks, 0.0)
+        """The least that the outage of each joule costs."""
+        self.loss_prices = self.outage_prices + per(self.death_costs, self.bounded_needs, 0.0)
+        """With the death's cost spread over the need: the convex envelope of the cost of a loss."""
         opening = self.shifts[0, 0] if len(self.shifts) else horizon
         self.first_starts = opening + self.ways + self.stop_time
         """No stay begins earlier."""
         waiting = np.minimum(self.first_starts - TOLERANCE * (1 + bool(opening)), horizon)
-        self.lost_at_first = np.maximum(0.0, self.drains * waiting - self.levels - unpaid)
+        self.lost_at_first = np.maximum(
+            0.0, self.actual.used_by(np.maximum(0.0, waiting)) - self.levels - unpaid
+        )
         """The joules that it goes without until a vehicle can be there."""
         self.travel_limit = (instance.travel_energy or math.inf) * (1 + _RANGE_SLACK)
         self.charge_limit = instance.charge_energy or math.inf
@@ -101,6 +112,19 @@ class ScheduleNetwork:
         self._travel_power, self._charge_power = instance.travel_power, instance.charge_power
         self.loads = self.load_after(self.trips)
         """The most that one round can give to each sensor."""
+        self.may_be_reached = self.load_after(self.trips, TOLERANCE) > 0
+        """For bounds. With a `death_cost`, a vehicle must also come in time."""
+        if instance.death_cost is not None:
+            self.may_be_reached &= self.lost_at_first <= 2 * self.allowances
+
+    def seen_from(self, now: float, levels: Floats, capacities: Floats, drains: Floats) -> Self:
+        """For a planner that begins at a later time. It is not fit for bounds."""
+        later = copy.copy(self)
+        later.now, later.levels, later.capacities, later.drains = now, levels, capacities, drains
+        later.last_drains = np.maximum(drains, self.last_drains * (self.reserves > 0))
+        later.needs = np.maximum(0.0, drains * (self._alive_until - now) + self.reserves - levels)
+        later.shifts = self.shifts[self.shifts[:, 1] > now]
+        return later
 
     def load_after(self, driving: Floats, slack: float = 0.0) -> Floats:
         """The joules that a round can give, if it drives for so many seconds. 0 if it cannot."""

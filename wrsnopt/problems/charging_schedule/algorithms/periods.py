@@ -21,6 +21,8 @@ Routes = Mapping[tuple[int, int], Route]
 """By vehicle and period, both from 1."""
 
 _SPARE_LOAD = 1.25
+_MOST_FINER = 4
+"""Periods get so many times shorter for a sensor that would die in the first one."""
 
 
 class PeriodOptions(Options):
@@ -53,8 +55,10 @@ class Periods:
         joules = np.minimum(
             network.capacities / 2, np.minimum(network.loads, network.capacities - network.reserves)
         )
-        if instance.outage_cost is None:
+        if not instance.allows_outages:
             joules = np.minimum(joules, network.levels)
+        elif instance.death_cost is not None:
+            joules = np.minimum(joules, np.maximum(network.levels, joules / _MOST_FINER))
         rounds = (
             _SPARE_LOAD
             * (network.needs[is_needy] / network.loads[is_needy]).sum()
@@ -184,13 +188,15 @@ class Periods:
 def greedy_routes(periods: Periods, keenness: float, run: Run) -> Routes | None:
     """Serve who must be served now, and take along others whose detour is under `keenness` round trips."""
     instance, network, uses = periods.instance, periods.network, periods.uses
-    may_lose, routes = instance.outage_cost is not None, {}
+    may_lose, routes = instance.allows_outages, {}
     if not may_lose and (network.levels < uses).any():
         return None
     levels = uses if instance.repeats else network.levels
+    is_dead = np.zeros(len(uses), dtype=bool)
     workable = 1 + np.flatnonzero(periods.windows[:, 1] > 0)
     for period in range(1, periods.count + (instance.repeats or network.reserves.any())):
         run.stop_if_expired()
+        is_dead |= (levels < uses * (1 - 1e-9)) & (instance.death_cost is not None)
         levels = np.maximum(0.0, levels - uses)
         in_all = uses * (periods.count - period + instance.repeats) + network.reserves
         wanted, later = np.minimum(periods.tops, in_all) - levels, workable[workable > period]
@@ -198,6 +204,7 @@ def greedy_routes(periods: Periods, keenness: float, run: Run) -> Routes | None:
             continue
         lasting = uses * (later[0] - period) if len(later) else in_all
         needed = np.maximum(0.0, lasting - levels) * (lasting - levels > 1e-9 * lasting)
+        needed[is_dead] = wanted[is_dead] = 0.0
         fleet: list[Route] = [[] for _ in range(periods.vehicles)]
         urgent = np.flatnonzero(needed)
         for sensor in urgent[np.argsort(-needed[urgent] * network.trips[urgent])].tolist():

@@ -36,7 +36,7 @@ def search_and_bound(
         run.explain(reason)
         return
     timetables, start = Timetables(instance), run.plan
-    if instance.outage_cost is not None or not timetables.data.sensors:
+    if instance.allows_outages or not timetables.data.sensors:
         run.offer(SchedulePlan(rounds=()))
     tasks = {
         _searching(timetables, run, options, start): 1.0
@@ -51,6 +51,17 @@ def search_and_bound(
     )
     with given_margins_afterwards(instance, run):
         share_time(run, tasks)
+
+
+def bound_with_hindsight(instance: ChargingSchedule, run: Run, with_lp: bool) -> None:
+    """It holds even for a plan that knows the actual drains. It comes last, so that it cannot shape the plan."""
+    if reason := why_impossible(instance):
+        run.prove_infeasible(reason)
+        return
+    run.prove_bound(plain_bound(instance))
+    if with_lp:
+        with run.phase("bound"):
+            share_time(run, {Relaxation(instance, run).bounding(): 1.0})
 
 
 def _searching(

@@ -21,13 +21,15 @@ _MOST_NEW_CUTS = 250
 _SEEDS = 100
 _WHOLE_GAP, _WHOLE_EDGES = 0.15, 3000
 """Whole drives are tried when the plan is this close to the bound, and so few edges can matter."""
+_WHOLE_PLACES = 12
+"""With so few, they are tried at any gap."""
 
 
 def plain_bound(instance: ChargingSchedule) -> float:
     """At any size: each joule must be carried to its sensor, or else be paid for."""
     network = network_of(instance)
     needs, loads = network.bounded_needs, network.load_after(network.trips, TOLERANCE)
-    if instance.outage_cost is None:
+    if not instance.allows_outages:
         # Whatever needs a round trip of over some length takes whole rounds of over that length.
         inwards = np.argsort(-network.trips)
         inwards = inwards[(needs[inwards] > 0) & (loads[inwards] > 0)]
@@ -35,7 +37,7 @@ def plain_bound(instance: ChargingSchedule) -> float:
         rounds = np.maximum(rounds, rounds_and_ends(instance)[0][inwards])
         widths = -np.diff(network.trips[inwards], append=0.0)
         return instance.travel_power * float(np.maximum.accumulate(rounds) @ widths)
-    reached, prices = loads > 0, network.outage_prices
+    reached, prices = network.may_be_reached, network.loss_prices
     carrying = network.trips[reached] / loads[reached]
     seconds, driving = carrying + 1 / instance.charge_power, instance.travel_power * carrying
     # Lagrangian relaxation of the fleet's time, at the multiplier of a fractional knapsack.
@@ -45,7 +47,18 @@ def plain_bound(instance: ChargingSchedule) -> float:
     per_second = np.append(savings[order], 0.0)[fitting]
     costs = prices.copy()
     costs[reached] = np.minimum(prices[reached], driving + per_second * seconds)
-    return max(0.0, float(costs @ needs * (1 - rounding_error(len(needs))) - per_second * time))
+    safe = 1 - rounding_error(len(needs))
+    bound = max(0.0, float(costs @ needs * safe - per_second * time))
+    if instance.death_cost is None:
+        return bound
+    # Deaths are whole. Even the quickest sensors leave so many that the fleet has no time for.
+    saved = np.searchsorted(np.cumsum(np.sort(needs[reached] * seconds)) * safe, time, "right")
+    alive = driving * needs[reached]
+    dead = (network.death_costs * (needs > 0))[reached]
+    more, fewest = np.sort(dead - alive), len(dead) - saved
+    chosen = more[: max(fewest, int((more < 0).sum()))]
+    terms = np.concatenate([alive, chosen, (prices * needs)[~reached]])
+    return max(bound, float(terms.sum() - (1 - safe) * abs(terms).sum()))
 
 
 class Relaxation:
@@ -54,9 +67,9 @@ class Relaxation:
     def __init__(self, instance: ChargingSchedule, run: Run) -> None:
         self._instance, self._run, self._rng = instance, run, run.rng.spawn(1)[0]
         network = network_of(instance)
-        is_reached = network.load_after(network.trips, TOLERANCE) > 0
+        is_reached = network.may_be_reached
         is_needy = network.bounded_needs > 0
-        self._lost_anyway = float(network.outage_prices @ (network.bounded_needs * ~is_reached))
+        self._lost_anyway = float(network.loss_prices @ (network.bounded_needs * ~is_reached))
         sensors = np.flatnonzero(is_needy & is_reached)
         work = (
             np.ceil(network.bounded_needs[sensors] / network.capacities[sensors])
@@ -95,7 +108,7 @@ class Relaxation:
 
     def _claim(self, value: float) -> None:
         """`value` is in the LP's terms."""
-        if self._instance.outage_cost is not None:
+        if self._instance.allows_outages:
             self._run.prove_bound(value + self._lost_anyway)
         elif self._run.plan is None and (reason := why_impossible(self._instance, value)):
             self._run.prove_infeasible(reason)
@@ -106,7 +119,7 @@ class Relaxation:
         """The best plan's value in the LP's terms."""
         if not (objective := self._run.objective):
             return None
-        if self._instance.outage_cost is not None:
+        if self._instance.allows_outages:
             return objective - self._lost_anyway
         return objective / self._instance.travel_power
 
@@ -145,7 +158,8 @@ class Relaxation:
         while (ceiling := self._ceiling()) and lp.bound >= lp.dual_value * (1 - 1e-7):
             gap = ceiling * (1 + 1e-6) - lp.bound
             edges = lp.edges_where(lp.reduced_costs <= gap)
-            if ceiling - best > _WHOLE_GAP * ceiling or not 0 < len(edges) <= _WHOLE_EDGES:
+            is_near = ceiling - best <= _WHOLE_GAP * ceiling or len(lp.legs) <= _WHOLE_PLACES
+            if not is_near or not 0 < len(edges) <= _WHOLE_EDGES:
                 return
             session = Session(lp.whole_program(edges))
             session.solve(self._run.beside(seconds), MilpOptions(gap=0))

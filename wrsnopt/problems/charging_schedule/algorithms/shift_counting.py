@@ -21,27 +21,22 @@ def rounds_and_ends(instance: ChargingSchedule) -> tuple[Floats, Floats]:
     """
     network, count = network_of(instance), len(instance.sensors)
     rounds, ends = np.zeros(count), np.full(count, np.inf)
-    if instance.shifts is None or instance.outage_cost is not None or not len(network.shifts):
+    if instance.shifts is None or instance.allows_outages or not len(network.shifts):
         return rounds, ends
     loads = network.load_after(network.trips, TOLERANCE)
-    left = np.flatnonzero((network.drains > 0) & (loads > 0))
-    drains, slack = network.drains[left], np.zeros(count)
-    slack[left] = network.allowances[left] / drains + 4 * TOLERANCE
-    reach, lives, gains, targets = np.zeros((4, count))
-    reach[left], lives[left], gains[left], targets[left] = (
-        joules[left] / drains
-        for joules in (network.levels, network.capacities, loads, network.reserves)
-    )
-    reach, targets = reach + slack, targets + instance.horizon
+    drains, wanted = network.actual, network.actual.used_by(instance.horizon) + network.reserves
+    supplies = network.levels + network.allowances  # what each sensor can have had, from time 0
+    is_left = loads > 0
     for _ in range(_MOST_STEPS):
-        if not len(left := left[reach[left] < targets[left]]):
+        if not (is_left := is_left & (supplies < wanted)).any():
             break
-        last_departures = reach[left] - network.ways[left] - network.stop_time
+        reach = np.minimum(drains.moments(supplies), instance.horizon)
+        last_departures = reach - network.ways - network.stop_time + 4 * TOLERANCE
         shift = network.shifts[:, 0].searchsorted(last_departures, "right") - 1
-        full = network.shifts[shift, 1] - network.ways_home[left] + lives[left] + slack[left]
-        further = np.where(shift >= 0, np.minimum(full, reach[left] + gains[left]), 0.0)
-        is_stuck = further <= reach[left]
-        ends[left[is_stuck]] = reach[left[is_stuck]]
-        reach[left] = further
-        rounds[left := left[~is_stuck]] += 1
+        leaves = np.maximum(0.0, network.shifts[shift, 1] - network.ways_home + 4 * TOLERANCE)
+        full = drains.used_by(leaves) + network.capacities + network.allowances
+        further = np.where(shift >= 0, np.minimum(full, supplies + loads), 0.0)
+        is_stuck = is_left & (further <= supplies)
+        ends[is_stuck], is_left = reach[is_stuck], is_left & ~is_stuck
+        supplies, rounds = np.where(is_left, further, supplies), rounds + is_left
     return rounds, ends

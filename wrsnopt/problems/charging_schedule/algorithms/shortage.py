@@ -7,7 +7,7 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.text import counted, duration, listing, named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.problems.charging_schedule.algorithms.network import ScheduleNetwork, network_of, per
+from wrsnopt.problems.charging_schedule.algorithms.network import ScheduleNetwork, network_of
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 
@@ -16,7 +16,7 @@ _MOST_URGENT = 200
 
 def why_impossible(instance: ChargingSchedule, driving: float = 0.0) -> str | None:
     """`driving` is a proven bound on the seconds that the vehicles drive in all."""
-    if instance.outage_cost is not None:
+    if instance.allows_outages:
         return None
     network = network_of(instance)
     needy = np.flatnonzero(network.sure_needs > 0)
@@ -33,7 +33,7 @@ def only_just_out_of_reach(instance: ChargingSchedule) -> str | None:
     """No proof: a round that uses the checker's tolerance might still get there."""
     network = network_of(instance)
     needy = np.flatnonzero(network.sure_needs > 0)
-    return _out_of_reach(instance, network, needy, 0.0) if instance.outage_cost is None else None
+    return None if instance.allows_outages else _out_of_reach(instance, network, needy, 0.0)
 
 
 def _remedy(instance: ChargingSchedule, *ways: str) -> str:
@@ -74,7 +74,7 @@ def _out_of_reach(
 
 def _last_moments(network: ScheduleNetwork, sensors: Ints) -> Floats:
     """When the checker would call each sensor off, if nobody came."""
-    return per(network.levels + network.allowances, network.drains)[sensors] + 2 * TOLERANCE
+    return network.actual.moments(network.levels + network.allowances)[sensors] + 2 * TOLERANCE
 
 
 def _too_late(instance: ChargingSchedule, network: ScheduleNetwork, needy: Ints) -> str | None:

@@ -1,14 +1,26 @@
 """Between instances and plans, and the arrays of the compiled planner."""
 
+import itertools
 import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.errors import InputError
-from wrsnopt.problems.charging_schedule.algorithms.network import MOST_STOPS, network_of
+from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.problems.charging_schedule.algorithms.network import (
+    MOST_STOPS,
+    PlannedStop,
+    ScheduleNetwork,
+    network_of,
+    per,
+)
 from wrsnopt.problems.charging_schedule.instance import FREE_OUTAGE, ChargingSchedule, SchedulePlan
 from wrsnopt.problems.charging_schedule.kernels.data import ScheduleData
+from wrsnopt.problems.charging_schedule.kernels.loading import STOP, load
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
     NODE,
     NONE,
@@ -24,48 +36,89 @@ _PENALTY = 10.0
 """A forbidden outage costs this many times the work that would prevent it."""
 
 
+@dataclass
+class VehicleState:
+    """Where and when a vehicle is free, and what its round has spent by then."""
+
+    place: int = STATION
+    ready: float = 0.0
+    driven: float = 0.0
+    stayed: float = 0.0
+
+
+class Stop(NamedTuple):
+    """Vehicles count from 0. The sensor has the instance's number."""
+
+    vehicle: int
+    is_first: bool
+    """It begins a round."""
+    sensor: int
+    start: float
+    stay: float
+    until: float = math.inf
+    """The sensor is meant to last until then."""
+    leave_by: float = math.inf
+    """The later stops still hold if it ends by then."""
+
+
 class Timetables:
     """Makes the timetables of one instance, and reads plans from them."""
 
-    def __init__(self, instance: ChargingSchedule) -> None:
-        self.instance, self.network = instance, network_of(instance)
-        network = self.network
+    def __init__(
+        self,
+        instance: ChargingSchedule,
+        network: ScheduleNetwork | None = None,
+        fleet: Sequence[VehicleState] = (),
+        only: Ints | None = None,
+    ) -> None:
+        """By default, everything is as at time 0, and any sensor may be served."""
+        self.instance, self.network = instance, (network := network or network_of(instance))
         is_wanted = network.needs > (0.0 if instance.repeats else network.allowances / 10)
-        if instance.outage_cost is not None:
-            is_wanted = (network.needs > 0) & (network.weights * instance.outage_cost > 0)
-        self.served: Ints = np.flatnonzero(is_wanted & (network.loads > 0))
+        if instance.allows_outages:
+            is_wanted &= network.death_costs > 0
+            is_wanted |= (network.needs > 0) & (network.weights * (instance.outage_cost or 0.0) > 0)
+        self.served: Ints = (
+            np.flatnonzero(is_wanted & (network.loads > 0)) if only is None else only
+        )
         """The instance's number of each sensor in the timetable."""
+        self._fleet = fleet or [VehicleState()] * useful_vehicles(instance, network)
+        self._fleet = self._fleet if len(self.served) and len(network.shifts) else ()
         self.data = self._data()
 
+    def keeping_alive(self, sensors: Ints) -> "Timetables":
+        """For these sensors alone, none of which may be off."""
+        strict = self.instance.model_copy(update={"outage_cost": None, "death_cost": None})
+        return Timetables(strict, self.network, self._fleet, np.sort(sensors))
+
     def _data(self) -> ScheduleData:
-        instance, network, served = self.instance, self.network, self.served
-        horizon, travel, places = instance.horizon, network.travel, np.append(served, STATION)
+        instance, network, served, fleet = self.instance, self.network, self.served, self._fleet
+        horizon, travel = instance.horizon, network.travel
+        origins = np.array([vehicle.place for vehicle in fleet], dtype=np.int64)
+        places = np.concatenate([served, origins[origins != STATION], [STATION]])
+        origins[origins != STATION] = np.arange(len(served), len(places) - 1)
         drains, lives, first_lives, targets = self._batteries()
-        shares = drains / instance.charge_power
         longest_way = network.trips[served].max(initial=0.0) + 1e-9 * horizon
         negligible = 1e-9 * np.minimum(lives, horizon)
-        if instance.outage_cost is None:
-            covers = np.minimum(lives, network.loads[served] / drains)
-            prices = _PENALTY * np.maximum(shares, longest_way / np.minimum(covers, horizon))
+        if instance.allows_outages:
+            prices, fines = self._costs(drains, first_lives < horizon)
+            negligible = np.minimum(
+                negligible, per(np.full(len(served), 1e-4 * longest_way), prices)
+            )
         else:
-            costs = instance.outage_cost * network.weights[served]
-            costs *= np.where(first_lives < horizon, 1.0, drains / network.last_drains[served])
-            # Where driving is free, it still takes time.
-            least = 1e-6 * (costs * network.needs[served] / drains).sum() / horizon
-            prices = costs / (instance.travel_power or least)
-            negligible = np.minimum(negligible, 1e-4 * longest_way / prices)
-        # Idle vehicles only slow the search.
-        useful = int(min(network.least_stops, _SPARE_VEHICLES + 2 * shares.sum()))
+            covers = np.minimum(lives, network.loads[served] / drains)
+            prices = _PENALTY * np.maximum(
+                drains / instance.charge_power, longest_way / np.minimum(covers, horizon)
+            )
+            fines = np.full(len(served), _PENALTY * longest_way)
         count = min(len(served), _NEIGHBOURS)
         near = travel.nearest(served, count) if count else np.zeros((0, 1))
-        vehicles = min(instance.vehicles, useful if len(served) else 0)
-        if (calls := vehicles * len(network.shifts)) > 5 * MOST_STOPS:
+        if (calls := len(fleet) * len(network.shifts)) > 5 * MOST_STOPS:
             raise InputError(
                 f"shifts: the vehicles have {calls:,} in all, and the limit is {5 * MOST_STOPS:,}; use fewer"
             )
         return ScheduleData(
             sensors=len(served),
-            vehicles=vehicles,
+            vehicles=len(fleet),
             horizon=horizon,
             refill=instance.refill_time,
             repeats=instance.repeats,
@@ -78,10 +131,15 @@ class Timetables:
             lives=np.where(instance.repeats & (lives >= horizon), 4 * lives, lives),
             first_lives=first_lives,
             targets=targets,
-            shares=shares,
+            shares=drains / instance.charge_power,
             negligible=np.maximum(negligible, FREE_OUTAGE * horizon),
             prices=prices,
-            fine=_PENALTY * longest_way if instance.outage_cost is None else 0.0,
+            fines=fines,
+            is_strict=not instance.allows_outages,
+            is_mortal=instance.death_cost is not None,
+            origins=origins,
+            driven=np.array([vehicle.driven for vehicle in fleet], dtype=float),
+            stayed=np.array([vehicle.stayed for vehicle in fleet], dtype=float),
             most_driving=network.travel_limit / instance.travel_power
             if instance.travel_power
             else math.inf,
@@ -91,24 +149,35 @@ class Timetables:
             neighbours=_own_first(near.astype(np.int64)),
         )
 
+    def _costs(self, drains: Floats, is_off_in_time: Bools) -> tuple[Floats, Floats]:
+        """Of a second off, and of a death, in seconds of driving."""
+        instance, network, served = self.instance, self.network, self.served
+        costs, deaths = (
+            (instance.outage_cost or 0.0) * network.weights[served],
+            network.death_costs[served],
+        )
+        costs *= np.where(is_off_in_time, 1.0, drains / network.last_drains[served])
+        # Where driving is free, it still takes time.
+        least = 1e-6 * (costs * network.needs[served] / drains + deaths).sum() / instance.horizon
+        second = instance.travel_power or least
+        # A death that outweighs all driving needs no more digits than that.
+        if (deaths > 0).all() and len(deaths):
+            second = max(second, deaths.min() / (10 * len(self._fleet) * instance.horizon))
+        return costs / second, deaths / second
+
     def _batteries(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The drains, the lives of a full and of the first battery, and until when the sensors must live.
 
         One that only needs its reserve, whenever that comes, is taken to drain only after the horizon.
         """
-        network, served, horizon = self.network, self.served, self.instance.horizon
-        used, reserves, levels = (
-            network.drains[served] * horizon,
-            network.reserves[served],
-            network.levels[served],
-        )
-        is_idle = (reserves > 0) & (
-            used <= np.minimum(levels, network.capacities[served] - reserves)
-        )
+        network, served, end = self.network, self.served, self.instance.alive_until
+        used, capacities = network.drains[served] * (end - network.now), network.capacities[served]
+        reserves, levels = network.reserves[served], network.levels[served]
+        is_idle = (reserves > 0) & (used <= np.minimum(levels, capacities - reserves))
         drains = np.where(is_idle, network.last_drains[served], network.drains[served])
-        lives = (network.capacities[served] - is_idle * used) / drains + is_idle * horizon
-        first_lives = (levels - is_idle * used) / drains + is_idle * horizon
-        return drains, lives, first_lives, horizon + reserves / drains
+        lives = (capacities - is_idle * used) / drains + is_idle * end
+        first_lives = (levels - is_idle * used) / drains + np.where(is_idle, end, network.now)
+        return drains, lives, first_lives, end + reserves / drains
 
     def empty(self, more_stops: int = 0) -> Timetable:
         """No vehicle leaves the station."""
@@ -137,6 +206,9 @@ class Timetables:
                 np.append(shifts[0, 1], shifts[:, 1]) - 1e-13 * data.horizon
             )
             ends["release"] = ends["early"] = np.append(shifts[:, 0], 0.0)
+            ends["release"][:, 0] = ends["early"][:, 0] = np.maximum(
+                [v.ready for v in self._fleet], shifts[0, 0]
+            )
             ends["early"][:, -1], ends["leave_by"], ends["busy"][:, 1:-1] = (
                 shifts[-1, 0],
                 math.inf,
@@ -149,7 +221,7 @@ class Timetables:
             free=fixed,
             spare=len(nodes) - fixed,
             highest=fixed - 1,
-            lack=float(data.prices @ heads["uncovered"]),
+            lack=float(data.prices @ heads["uncovered"] + data.fines.sum()),
             short=count,
             stamps=np.zeros(len(nodes), dtype=np.int64),
             changed=np.zeros(len(nodes), dtype=np.int64),
@@ -158,34 +230,89 @@ class Timetables:
             sensor_marks=np.arange(count),
         )
 
-    def rounds(self, nodes: Nodes) -> list[tuple[int, list[int]]]:
-        """Each round's vehicle, from 0, and its nodes."""
+    def loaded(
+        self, stops: Sequence[Stop], rng: np.random.Generator, levels: Floats | None = None
+    ) -> Timetable:
+        """With as much of these stops as fits. A plan that repeats needs the `levels` after its first run."""
+        table, data = self.empty(len(stops)), self.data
+        if levels is not None:
+            heads, begins = (
+                table.nodes[: data.sensors],
+                levels[self.served] / self.network.drains[self.served],
+            )
+            is_renewed = data.lives <= data.horizon
+            heads["until"][is_renewed] = np.minimum(data.first_lives, begins)[is_renewed]
+            heads["since"] = heads["until"] + data.horizon
+        numbers = dict(zip(self.served.tolist(), itertools.count()))
+        rows = [
+            (
+                s.vehicle,
+                self.network.shift_of(s.start - TOLERANCE),
+                s.is_first,
+                numbers.get(s.sensor, -1),
+                s.start,
+                s.stay,
+            )
+            for s in sorted(stops, key=lambda stop: stop.start)
+            if s.vehicle < data.vehicles
+        ]
+        load(table, np.array(rows, dtype=STOP), np.zeros(data.vehicles, dtype=np.int64), rng)
+        return table
+
+    def stops(self, nodes: Nodes) -> list[Stop]:
+        """Vehicle by vehicle. Each is as early as it can be, which leaves the batteries the most in reserve."""
         following, sensors = nodes["next"].tolist(), nodes["sensor"].tolist()
-        found: list[tuple[int, list[int]]] = []
-        for vehicle in range(self.data.vehicles):
-            at = self.data.sensors + (2 + self.data.breaks) * vehicle
+        starts, stays = (nodes["early"] - nodes["stay"]).tolist(), nodes["stay"].tolist()
+        leaves = (nodes["late"].take(nodes["next"], mode="clip") - nodes["leg"]).tolist()
+        served, untils, found = self.served.tolist(), nodes["until"].tolist(), []
+        for vehicle, state in enumerate(self._fleet):
+            at = following[self.data.sensors + (2 + self.data.breaks) * vehicle]
+            is_first = state.place == STATION
             while at != NONE:
-                if sensors[at] == STATION:
-                    found.append((vehicle, []))
-                else:
-                    found[-1][1].append(at)
-                at = following[at]
-        return [(vehicle, visits) for vehicle, visits in found if visits]
+                if sensors[at] != STATION:
+                    found.append(
+                        Stop(
+                            vehicle,
+                            is_first,
+                            served[sensors[at]],
+                            starts[at],
+                            stays[at],
+                            untils[at],
+                            leaves[at],
+                        )
+                    )
+                at, is_first = following[at], sensors[at] == STATION
+        return found
 
     def plan(self, nodes: Nodes) -> SchedulePlan:
-        """Each visit is as early as it can be, which leaves the batteries the most in reserve."""
-        sensors, stays = nodes["sensor"].tolist(), nodes["stay"].tolist()
-        starts = (nodes["early"] - nodes["stay"]).tolist()
-        served, numbers = self.served.tolist(), dict[int, int]()
-        leads = (self.network.ways[self.served] + self.data.stop_time).tolist()
-        return self.network.plan(
-            (
-                numbers.setdefault(vehicle, len(numbers) + 1),
-                max(0.0, starts[visits[0]] - leads[sensors[visits[0]]]),
-                [(served[sensors[v]], starts[v], stays[v], ()) for v in visits],
-            )
-            for vehicle, visits in self.rounds(nodes)
-        )
+        return plan_of_stops(self.network, self.stops(nodes))
+
+
+def useful_vehicles(instance: ChargingSchedule, network: ScheduleNetwork) -> int:
+    """Idle vehicles only slow the search."""
+    busy = network.drains.sum() / instance.charge_power
+    return int(min(instance.vehicles, network.least_stops, _SPARE_VEHICLES + 2 * busy))
+
+
+def plan_of_stops(network: ScheduleNetwork, stops: Iterable[Stop]) -> SchedulePlan:
+    """The stops come vehicle by vehicle. Those vehicles that have any are numbered from 1."""
+    numbers, rounds = dict[int, int](), list[tuple[int, float, list[PlannedStop]]]()
+    leads = (network.ways + network.stop_time).tolist()
+    for stop in stops:
+        if stop.is_first:
+            vehicle = numbers.setdefault(stop.vehicle, len(numbers) + 1)
+            rounds.append((vehicle, max(0.0, stop.start - leads[stop.sensor]), []))
+        rounds[-1][2].append((stop.sensor, stop.start, stop.stay, ()))
+    return network.plan(rounds)
+
+
+def stops_of_plan(network: ScheduleNetwork, plan: SchedulePlan) -> list[Stop]:
+    numbers = {vehicle: k for k, vehicle in enumerate(plan.vehicles)}
+    return [
+        Stop(numbers[trip.vehicle], not k, network.numbers[stop.sensor], stop.start, stop.stay)
+        for trip in plan.rounds
+        for k, stop in enumerate(stop for stop in trip.stops if stop.stay > 0)
+    ]
 
 
 def _own_first(near: Ints) -> Ints:

@@ -41,6 +41,10 @@ class Vehicle:
         station, speed = self._instance.station, self._instance.speed
         return station.x + speed * spot[0], station.y + speed * spot[1]
 
+    def position(self, time: float) -> Spot:
+        """In metres. One that is on its way home counts as there."""
+        return self.in_metres(self.spot_at(time))
+
     def spot_at(self, time: float) -> Spot:
         x, y = self._turns[-1] if self._turns else self._spot(self._last_stop)
         if not self.is_driving or self.sensor is None:
@@ -71,6 +75,20 @@ class Vehicle:
         )
         given = self._instance.charge_power * self._stayed
         return np.maximum(0.0, network.load_after(driven + legs + network.ways_home) - given)
+
+    @property
+    def free_at(self) -> float:
+        """When it has done what it was told, its stay included."""
+        return self.since if self.is_waiting else self.busy_until + self.is_driving * self._stay
+
+    @property
+    def spent(self) -> float:
+        """The joules of this round by then."""
+        driven, stayed = (
+            self._driven + self.is_driving * self._leg,
+            self._stayed + self.is_driving * self._stay,
+        )
+        return self._instance.travel_power * driven + self._instance.charge_power * stayed
 
     @property
     def driving_so_far(self) -> float:
@@ -128,8 +146,8 @@ class Vehicle:
         self._begin(time, time + leg + self._instance.stop_time)
         self.sensor, self._leg, self.is_driving, self.is_fresh = sensor, leg, True, False
 
-    def arrive(self, sensor: int) -> None:
-        start = self.busy_until
+    def arrive(self, sensor: int, is_alive: bool) -> None:
+        start, self._stay = self.busy_until, self._stay * is_alive
         self.rounds[-1][2].append(
             (sensor, start, self._stay, list(map(self.in_metres, self._turns)))
         )

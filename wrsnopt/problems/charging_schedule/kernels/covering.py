@@ -20,6 +20,7 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     Nodes,
     Timetable,
     node_before,
+    place_of,
     visit_before,
 )
 
@@ -67,6 +68,8 @@ class GapCover(Struct):
     """The cost of the best label with what it leaves open, or else the most that may be spent."""
     stop_cost: float
     """A trifle, so that of two equal covers the one with fewer stops wins."""
+    keenness: float = 1.0
+    """Fines count so many times, so that one visit can open the way for its neighbours."""
     cursors: Ints
     """For each vehicle, the next node to try."""
     focus: float = math.inf
@@ -110,7 +113,9 @@ def find_cover(table: Timetable, cover: GapCover, budget: float, rng: np.random.
 def _cost_of_gap(table: Timetable, cover: GapCover, seconds: float) -> float:
     if seconds <= table.data.negligible[cover.sensor] / 2:
         return 0.0
-    return table.data.fine + table.data.prices[cover.sensor] * seconds
+    return (
+        cover.keenness * table.data.fines[cover.sensor] + table.data.prices[cover.sensor] * seconds
+    )
 
 
 @routine
@@ -186,7 +191,7 @@ def _try_chain(
     data, nodes = table.data, table.nodes
     sensor, node, is_straight = cover.sensor, nodes[at], not len(data.matrix)
     wanted = data.shares[cover.sensor] * (cover.target - cover.labels[0].reach)
-    there = leg(data, node.sensor, sensor)
+    there = leg(data, place_of(table, node), sensor)
     while at != end and node.next != NONE and node.early < cover.last_start:
         following = nodes[node.next]
         if following.late > until:
@@ -222,15 +227,18 @@ def _try_splits(
     following = nodes[node.next]
     head = nodes[node.round]
     way_out, way_home = leg(data, STATION, cover.sensor), leg(data, cover.sensor, STATION)
-    home, out = leg(data, node.sensor, STATION), leg(data, STATION, following.sensor)
+    origin = place_of(table, node)
+    home, out = leg(data, origin, STATION), leg(data, STATION, following.sensor)
     as_last = there + way_home + out - node.leg if following.sensor != STATION else math.inf
-    as_first = home + way_out + onward - node.leg if node.sensor != STATION else math.inf
+    as_first = home + way_out + onward - node.leg if origin != STATION else math.inf
     if min(as_last, as_first) >= cover.bound:
         return
     driven, stayed, passed = 0.0, 0.0, node
     while passed.sensor != STATION:
         stayed, passed = stayed + passed.stay, nodes[passed.previous]
         driven += passed.leg
+    if passed.previous == NONE:
+        driven, stayed = driven + data.driven[node.vehicle], stayed + data.stayed[node.vehicle]
     if as_last < cover.bound:
         free = room(data, driven + there + way_home, stayed)
         leave = following.late - out - data.refill - way_home
@@ -293,7 +301,9 @@ def _try_place(
             + cover.stop_cost
             + _cost_of_gap(table, cover, since - parent.reach)
         )
-        if cost >= cover.bound:
+        if cost >= cover.bound or (
+            data.is_mortal and since - parent.reach > data.negligible[cover.sensor] / 2
+        ):
             continue
         taken = 0.0 if form == STATION_FIRST else _taken(cover, number, own_round)
         most = min(leave - arrival, free - taken) / share

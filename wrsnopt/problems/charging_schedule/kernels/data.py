@@ -8,7 +8,7 @@ from wrsnopt.jit.structs import Struct
 
 
 class ScheduleData(Struct):
-    """Only the sensors that need charging. The station is the last place."""
+    """The places are the sensors that need charging, the vehicles' origins, and last the station."""
 
     sensors: int
     vehicles: int
@@ -34,8 +34,17 @@ class ScheduleData(Struct):
     """A gap this short is only rounding."""
     prices: Floats
     """The cost of a second off, in seconds of driving."""
-    fine: float
-    """The cost of being off at all, where that is forbidden."""
+    fines: Floats
+    """The cost of being off at all: that of a death, or a penalty where outages are forbidden."""
+    is_strict: bool
+    """Outages are forbidden."""
+    is_mortal: bool
+    """A sensor that runs out is dead. Its visits then have no gap between them."""
+    origins: Ints
+    """Where each vehicle begins. If that is not the station, its round is under way."""
+    driven: Floats
+    stayed: Floats
+    """What that round has spent already."""
     most_driving: float
     most_staying: float
     most_total: float

@@ -10,14 +10,17 @@ from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_schedule.kernels.covering import GapCover
 from wrsnopt.problems.charging_schedule.kernels.data import leg
 from wrsnopt.problems.charging_schedule.kernels.refill import refill
-from wrsnopt.problems.charging_schedule.kernels.ruin import OpenGaps, note_gap, ruin
+from wrsnopt.problems.charging_schedule.kernels.ruin import OpenGaps, give_up, note_gap, ruin
 from wrsnopt.problems.charging_schedule.kernels.timetable import (
     STATION,
     Nodes,
     Timetable,
     is_inner_station,
+    lack_of,
     merge_rounds,
 )
+
+_KEENNESS, _KEEN_CHANCE = 5.0, 0.1
 
 
 class ScheduleAnnealing(Struct):
@@ -25,7 +28,7 @@ class ScheduleAnnealing(Struct):
     cover: GapCover
     gaps: OpenGaps
     waiting: Ints
-    """The sensors that have not had their first visits, the next one last."""
+    """The sensors that are still to be planned for the whole horizon, the next one last."""
     waiting_count: int
     temperature: float = 0.0
     cooling: float = 1.0
@@ -57,6 +60,9 @@ def anneal(annealing: ScheduleAnnealing, rng: np.random.Generator, moves: int) -
             annealing.temperature *= annealing.cooling
             limit = _cost(table) - annealing.temperature * math.log(1 - rng.random())
             annealing.cover.focus = ruin(table, gaps, rng)
+            annealing.cover.keenness = (
+                _KEENNESS if table.data.is_mortal and rng.random() < _KEEN_CHANCE else 1.0
+            )
         if _recreate(annealing, limit, rng) and _cost(table) <= limit:
             _keep(annealing)
         else:
@@ -69,16 +75,26 @@ def anneal(annealing: ScheduleAnnealing, rng: np.random.Generator, moves: int) -
 
 @routine
 def _cost(table: Timetable) -> float:
-    return table.driving + table.lack + table.data.fine * table.short
+    return table.driving + table.lack
 
 
 @routine
 def _recreate(annealing: ScheduleAnnealing, limit: float, rng: np.random.Generator) -> bool:
     table, gaps, fits = annealing.table, annealing.gaps, True
     _sort_gaps(table, gaps, rng)
+    pending = 0.0  # the part of the lack that may still go
     for sensor in gaps.sensors[: gaps.count]:
-        begin, gaps.begins[sensor] = gaps.begins[sensor], math.inf
-        fits = fits and refill(table, annealing.cover, sensor, begin, gaps.ends[sensor], limit, rng)
+        pending += lack_of(table, sensor)
+    for sensor in gaps.sensors[: gaps.count]:
+        begin, end, gaps.begins[sensor] = gaps.begins[sensor], gaps.ends[sensor], math.inf
+        if not fits:
+            continue
+        if table.data.is_mortal:
+            begin, end = 0.0, math.inf
+        settled, pending = max(0.0, table.lack - pending), pending - lack_of(table, sensor)
+        fits = refill(table, annealing.cover, sensor, begin, end, limit - settled, rng)
+        if fits and table.data.is_mortal and table.nodes[sensor].uncovered:
+            give_up(table, sensor, math.inf if table.data.prices[sensor] else 0.0)
     gaps.count = 0
     for change in range(table.changes if fits else 0):
         station, original = table.changed[change], table.originals[change]
@@ -104,7 +120,9 @@ def _sort_gaps(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> No
         if kind < 0.25:
             key = -leg(data, STATION, sensor)
         elif kind < 0.6:
-            key = data.shares[sensor] / (1.0 if data.fine else data.prices[sensor])
+            needed = max(data.targets[sensor] - data.first_lives[sensor], data.negligible[sensor])
+            worth = 1.0 if data.is_strict else data.prices[sensor] + data.fines[sensor] / needed
+            key = data.shares[sensor] / worth
         else:
             key = rng.random()
         at = place
@@ -121,7 +139,7 @@ def _keep(annealing: ScheduleAnnealing) -> None:
         if not annealing.is_unsaved[number]:
             annealing.is_unsaved[number], annealing.unsaved[annealing.unsaved_count] = True, number
             annealing.unsaved_count += 1
-    short = table.short if table.data.fine else 0
+    short = table.short if table.data.is_strict else 0
     is_better = _cost(table) < annealing.best_cost * (1 - 1e-10)
     if is_better if (short > 0) == (annealing.best_short > 0) else short == 0:
         annealing.best_cost, annealing.best_short = _cost(table), short

@@ -20,6 +20,7 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     add_station,
     add_visit,
     edit,
+    place_of,
     remove_visit,
     retime,
     set_cover,
@@ -76,8 +77,11 @@ def refill(
         is_as_planned = _insert_cover(table, cover, earlier, time, stop, rng)
         if data.vehicles > 1:
             is_as_planned &= _keep_apart(table, earlier, later, rng)
-        # Where outages are forbidden, any gap that is left is worth another try.
-        if tries == _TRIES or (is_as_planned and (cover.best == 0 or not data.fine)):
+        # Where there is a fine, any gap that is left is worth another try.
+        if tries == _TRIES or (is_as_planned and (cover.best == 0 or not data.fines[sensor])):
+            reached = nodes[visit_before(table, sensor, stop)].until
+            if data.is_mortal and reached < stop - data.negligible[sensor]:
+                return True
             time = stop
     return True
 
@@ -187,10 +191,10 @@ def _insert_stays(
     data, nodes, label, sensor = table.data, table.nodes, cover.labels[number], cover.sensor
     if table.spare < 2 * _MOST_BATTERIES:
         return earlier
-    after = _open_place(table, label.after, label.form)
+    after = open_place(table, label.after, label.form)
     node = nodes[after]
     following, head = nodes[node.next], nodes[node.round]
-    there, onward = leg(data, node.sensor, sensor), leg(data, sensor, following.sensor)
+    there, onward = leg(data, place_of(table, node), sensor), leg(data, sensor, following.sensor)
     arrival, leave = node.early + there + data.stop_time, following.late - onward
     free = room(data, head.driving + there + onward - node.leg, head.staying)
     since = time if arrival <= time + data.negligible[sensor] / 2 else arrival
@@ -216,13 +220,15 @@ def _insert_stays(
 
 
 @routine
-def _open_place(table: Timetable, after: int, form: int) -> int:
+def open_place(table: Timetable, after: int, form: int) -> int:
     """Add the form's call at the station, if there is still time. Returns the node to follow."""
     node = table.nodes[after]
     following = table.nodes[node.next]
     data = table.data
     by_station = (
-        leg(data, node.sensor, STATION) + data.refill + leg(data, STATION, following.sensor)
+        leg(data, place_of(table, node), STATION)
+        + data.refill
+        + leg(data, STATION, following.sensor)
     )
     if form == ALONE or (following.sensor == STATION and form == THEN_STATION):
         return after
@@ -244,7 +250,7 @@ def _keep_apart(table: Timetable, first: int, last: int, rng: np.random.Generato
     at, is_past, is_whole = nodes[sensor].later if at == sensor else at, False, True
     while at != sensor and nodes[at].later != sensor:
         later, is_past = nodes[at].later, is_past or at == last
-        if not _separate(table, at, later, rng):
+        if not separate(table, at, later, math.inf, rng):
             is_past, is_whole = is_past or later == last, False
             retime(table, remove_visit(table, later))
         elif is_past:
@@ -255,7 +261,10 @@ def _keep_apart(table: Timetable, first: int, last: int, rng: np.random.Generato
 
 
 @routine
-def _separate(table: Timetable, first: int, second: int, rng: np.random.Generator) -> bool:
+def separate(
+    table: Timetable, first: int, second: int, latest: float, rng: np.random.Generator
+) -> bool:
+    """Put a border between two visits to one sensor, if possible by the time `latest`."""
     node, other = table.nodes[first], table.nodes[second]
     is_in_order = node.vehicle == other.vehicle and node.early < other.early
     if is_in_order or node.due + node.busy <= other.release - other.stay:
@@ -263,7 +272,7 @@ def _separate(table: Timetable, first: int, second: int, rng: np.random.Generato
     last_start = other.late + table.data.stop_time
     if node.early > last_start or node.vehicle == other.vehicle:
         return False
-    border = _between(node.early, last_start, rng)
+    border = _between(node.early, max(node.early, min(last_start, latest)), rng)
     edit(table, first).due = min(node.due, border - node.busy)
     edit(table, second).release = max(other.release, border + other.stay)
     retime(table, first)

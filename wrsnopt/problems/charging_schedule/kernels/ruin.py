@@ -16,12 +16,13 @@ from wrsnopt.problems.charging_schedule.kernels.timetable import (
     is_inner_station,
     merge_rounds,
     node_before,
+    place_of,
     remove_visit,
     retime,
     visit_before,
 )
 
-_HISTORY_CHANCE, _CROSSING_CHANCE = 0.3, 0.15
+_HISTORY_CHANCE, _CROSSING_CHANCE, _GIVING_UP_CHANCE = 0.3, 0.15, 0.05
 _LONGEST_STRING, _MOST_STRINGS, _MOST_HISTORIES = 10, 2, 5
 _TIME_SPREAD, _HISTORY_REACH = 0.3, 3.0
 """In lives of a full battery."""
@@ -73,7 +74,10 @@ def ruin(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> float:
         return 0.0
     else:
         sensor, time = table.nodes[visit].sensor, _time_of(table, visit)
-    if kind < _HISTORY_CHANCE:
+    if data.is_mortal and rng.random() < _GIVING_UP_CHANCE:
+        for other in data.neighbours[sensor, : 1 + pick(1 + pick(_MOST_HISTORIES, rng), rng)]:
+            give_up(table, other, time if data.prices[other] and rng.random() < 0.5 else 0.0)
+    elif kind < _HISTORY_CHANCE:
         _remove_histories(table, gaps, sensor, time, rng)
     elif kind < 1:
         _remove_strings(table, gaps, sensor, time, rng)
@@ -84,6 +88,18 @@ def ruin(table: Timetable, gaps: OpenGaps, rng: np.random.Generator) -> float:
             if table.nodes[listed].later == listed or rng.random() < 0.05:
                 _shift_phase(table, gaps, listed, rng)
     return time
+
+
+@routine
+def give_up(table: Timetable, sensor: int, time: float) -> None:
+    """Remove the sensor's visits from that time on, and those after its first gap."""
+    nodes, data, at = table.nodes, table.data, sensor
+    while nodes[at].later != sensor and nodes[nodes[at].later].since < min(
+        time, nodes[at].until + data.negligible[sensor]
+    ):
+        at = nodes[at].later
+    while nodes[at].later != sensor:
+        _mend(table, remove_visit(table, nodes[at].later))
 
 
 @routine
@@ -147,7 +163,12 @@ def _take_out(table: Timetable, gaps: OpenGaps, visit: int) -> int:
 
 @routine
 def _take_out_alone(table: Timetable, gaps: OpenGaps, visit: int) -> None:
-    before = _take_out(table, gaps, visit)
+    _mend(table, _take_out(table, gaps, visit))
+
+
+@routine
+def _mend(table: Timetable, before: int) -> None:
+    """After the visits behind this node have gone."""
     retime(table, before)
     if table.nodes[before].sensor == STATION == table.nodes[table.nodes[before].next].sensor:
         _close_up(table, before)
@@ -156,7 +177,10 @@ def _take_out_alone(table: Timetable, gaps: OpenGaps, visit: int) -> None:
 @routine
 def _close_up(table: Timetable, station: int) -> None:
     """Drop the empty round that begins here."""
-    merge_rounds(table, station if is_inner_station(table, station) else table.nodes[station].next)
+    if place_of(table, table.nodes[station]) == STATION:
+        merge_rounds(
+            table, station if is_inner_station(table, station) else table.nodes[station].next
+        )
 
 
 @routine
@@ -194,9 +218,7 @@ def _remove_string(
             merge_rounds(table, at)
         at = following
     if before != NONE:
-        retime(table, before)
-        if nodes[before].sensor == STATION == nodes[nodes[before].next].sensor:
-            _close_up(table, before)
+        _mend(table, before)
 
 
 @routine

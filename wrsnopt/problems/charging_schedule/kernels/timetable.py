@@ -65,7 +65,7 @@ class Timetable(Struct):
     """No node above this one was ever used."""
     driving: float = 0.0
     lack: float = 0.0
-    """The price of the time that is not covered."""
+    """The fines and prices of the time that is not covered."""
     short: int = 0
     """How many sensors have such time."""
     move: int = 1
@@ -98,6 +98,18 @@ def first_node(table: Timetable, vehicle: int) -> int:
 
 
 @routine
+def place_of(table: Timetable, node: Node) -> int:
+    """From where the vehicle drives on."""
+    return table.data.origins[node.vehicle] if node.previous == NONE else node.sensor
+
+
+@routine
+def lack_of(table: Timetable, sensor: int) -> float:
+    seconds = table.nodes[sensor].uncovered
+    return table.data.prices[sensor] * seconds + table.data.fines[sensor] if seconds else 0.0
+
+
+@routine
 def is_inner_station(table: Timetable, number: int) -> bool:
     return table.nodes[number].sensor == STATION and number >= first_node(
         table, table.data.vehicles
@@ -116,7 +128,8 @@ def retime(table: Timetable, number: int) -> None:
         node = nodes[at]
         if node.previous != NONE:
             before = nodes[node.previous]
-            busy = 0.0 if at < fixed and node.previous < fixed else node.busy
+            is_at_home = at < fixed and node.previous < fixed and place_of(table, before) == STATION
+            busy = 0.0 if is_at_home else node.busy
             early = max(before.early + before.leg + busy, node.release)
             if early != node.early:
                 edit(table, at).early = early
@@ -143,7 +156,7 @@ def retime(table: Timetable, number: int) -> None:
 @routine
 def _join(table: Timetable, first: int, second: int) -> None:
     before, after = edit(table, first), edit(table, second)
-    seconds = leg(table.data, before.sensor, after.sensor)
+    seconds = leg(table.data, place_of(table, before), after.sensor)
     edit(table, before.round).driving += seconds - before.leg
     table.driving += seconds - before.leg
     before.next, after.previous, before.leg = second, first, seconds
@@ -177,10 +190,22 @@ def _recount(table: Timetable, station: int) -> None:
     """Gather the round that begins at this station."""
     head = edit(table, station)
     head.round, head.driving, head.staying, at = station, head.leg, 0.0, head.next
+    if head.previous == NONE:
+        head.driving += table.data.driven[head.vehicle]
+        head.staying = table.data.stayed[head.vehicle]
     while table.nodes[at].sensor != STATION:
         node = edit(table, at)
         head.driving, head.staying = head.driving + node.leg, head.staying + node.stay
         node.round, at = station, node.next
+
+
+@routine
+def set_out(table: Timetable, vehicle: int) -> None:
+    """Give an empty chain its way home from the vehicle's origin."""
+    first = first_node(table, vehicle)
+    _join(table, first, first + 1)
+    _recount(table, first)
+    retime(table, first)
 
 
 @routine
@@ -201,8 +226,9 @@ def merge_rounds(table: Timetable, station: int) -> None:
     nodes = table.nodes
     second, previous = nodes[station], nodes[station].previous
     last, first, head = nodes[previous], nodes[second.next], nodes[nodes[previous].round]
-    saving = last.leg + second.leg - leg(table.data, last.sensor, first.sensor)
-    is_empty = last.sensor == STATION or first.sensor == STATION
+    origin = place_of(table, last)
+    saving = last.leg + second.leg - leg(table.data, origin, first.sensor)
+    is_empty = origin == STATION or first.sensor == STATION
     driving, staying = head.driving + second.driving - saving, head.staying + second.staying
     # In a matrix, the way through the station can be the quicker one.
     is_shorter = saving >= 0 or not len(table.data.matrix)
@@ -214,13 +240,11 @@ def merge_rounds(table: Timetable, station: int) -> None:
 
 @routine
 def _uncover(table: Timetable, sensor: int, seconds: float) -> None:
-    head, data = edit(table, sensor), table.data
+    head, lack = edit(table, sensor), lack_of(table, sensor)
     before, after = head.uncovered, head.uncovered + seconds
-    head.uncovered = after if abs(after) > data.negligible[sensor] else 0.0
+    head.uncovered = after if abs(after) > table.data.negligible[sensor] else 0.0
     table.short += int(head.uncovered != 0) - int(before != 0)
-    table.lack = (
-        table.lack + data.prices[sensor] * (head.uncovered - before) if table.short else 0.0
-    )
+    table.lack = table.lack + (lack_of(table, sensor) - lack) if table.short else 0.0
 
 
 @routine

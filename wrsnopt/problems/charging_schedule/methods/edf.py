@@ -1,11 +1,13 @@
 """Earliest deadline first."""
 
+from wrsnopt.core.method import seeing_what_happens
 from wrsnopt.problems.charging_schedule.algorithms.dispatch import dispatch, most_urgent
 from wrsnopt.problems.charging_schedule.evaluator import PolicyOptions
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.runtime.run import Run
 
 
+@seeing_what_happens
 def solve(instance: ChargingSchedule, options: PolicyOptions, run: Run) -> None:
     """A free vehicle takes the request of the sensor that runs out first, and fills that battery."""
     dispatch(instance, most_urgent, options.threshold, run)

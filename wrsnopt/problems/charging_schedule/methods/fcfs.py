@@ -1,11 +1,13 @@
 """First come, first served."""
 
+from wrsnopt.core.method import seeing_what_happens
 from wrsnopt.problems.charging_schedule.algorithms.dispatch import dispatch, oldest
 from wrsnopt.problems.charging_schedule.evaluator import PolicyOptions
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.runtime.run import Run
 
 
+@seeing_what_happens
 def solve(instance: ChargingSchedule, options: PolicyOptions, run: Run) -> None:
     """A free vehicle takes the oldest request, and fills that battery."""
     dispatch(instance, oldest, options.threshold, run)

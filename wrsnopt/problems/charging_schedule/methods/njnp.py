@@ -1,11 +1,13 @@
 """Nearest job next, with preemption."""
 
+from wrsnopt.core.method import seeing_what_happens
 from wrsnopt.problems.charging_schedule.algorithms.dispatch import dispatch, nearest
 from wrsnopt.problems.charging_schedule.evaluator import PolicyOptions
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
 from wrsnopt.runtime.run import Run
 
 
+@seeing_what_happens
 def solve(instance: ChargingSchedule, options: PolicyOptions, run: Run) -> None:
     """A free vehicle takes the nearest request, and chooses again on the way at each new one."""
     dispatch(instance, nearest, options.threshold, run, may_turn=True)

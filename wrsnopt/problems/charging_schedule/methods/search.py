@@ -1,11 +1,25 @@
 """Our own anytime heuristic."""
 
-from wrsnopt.problems.charging_schedule.algorithms.portfolio import search_and_bound
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.core.method import seeing_what_happens
+from wrsnopt.problems.charging_schedule.algorithms.portfolio import (
+    bound_with_hindsight,
+    search_and_bound,
+)
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, forecast_of
 from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.forecast import held, on_the_forecast
 from wrsnopt.runtime.run import Run
 
 
+@seeing_what_happens
 def solve(instance: ChargingSchedule, options: SearchOptions, run: Run) -> None:
     """Chooses the visits, their order and their stays by simulated annealing, in continuous time."""
-    search_and_bound(instance, options, run, bound_share=0.0)
+
+    def plan(planning: Run) -> None:
+        if (start := held(planning, run.hint)) is not None:
+            planning.details["given_start"] = planning.offer(start)
+        search_and_bound(forecast_of(instance), options, planning, bound_share=0.0)
+
+    on_the_forecast(run, plan)
+    if forecast_of(instance) is not instance:
+        bound_with_hindsight(instance, run, with_lp=False)
