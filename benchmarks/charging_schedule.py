@@ -8,6 +8,7 @@ import logging
 import math
 import os
 import sys
+import time
 from pathlib import Path
 from statistics import geometric_mean, mean
 
@@ -15,6 +16,9 @@ import numpy as np
 from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
+from wrsnopt.problems.charging_schedule import PROBLEM
+from wrsnopt.problems.charging_schedule.algorithms.portfolio import bound_with_hindsight
+from wrsnopt.runtime.run import Run
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT))
@@ -115,6 +119,57 @@ def margins():
         farm.objective / EXPECTED["schedule-farm"]["best_known"],
         at_most=0.85,
     )
+
+
+def online():
+    """Noisy drains: rolling in 60 s on the test case and in 20 s on ten networks, and the bound with hindsight."""
+
+    def row(name, instance, seconds):
+        cost = wrsnopt.solve(instance, "rolling", time_limit=seconds).objective
+        run = Run(PROBLEM, instance, time_limit=5)
+        bound_with_hindsight(instance, run, with_lp=True)
+        rival, which = best_baseline(instance)
+        return (
+            name,
+            round(cost),
+            round(rival.objective),
+            which,
+            cost / rival.objective,
+            round(run.bound),
+            100 * (1 - run.bound / cost),
+        )
+
+    header = ["network", "rolling", "baseline", "which", "ratio", "hindsight", "gap (%)"]
+    ((_, cost, _, _, ratio, _, _),) = table(
+        header, [row("schedule-noisy", case("schedule-noisy"), 60)]
+    )
+    target("rolling / the known plan", cost / EXPECTED["schedule-noisy"]["best_known"], at_most=1)
+    target("rolling / baseline", ratio, at_most=0.6)
+    noisy = {
+        "sensors": 50,
+        "drain_noise": 0.3,
+        "drain_bias": 0.2,
+        "outage_cost": 1,
+        "final_charge": 0.05,
+    }
+    rows = table(header, (row(seed, network(seed, **noisy), 20) for seed in range(200, 210)))
+    target("rolling / baseline", mean(row[4] for row in rows), at_most=0.6)
+
+
+def simulator():
+    """Steps of the simulator at 100 sensors, the policy included."""
+
+    def row(noise):
+        instance = network(0, horizon=180 * DAY, outage_cost=1, drain_noise=noise)
+        steps, running = 0, wrsnopt.Simulator(instance)
+        began = time.perf_counter()
+        while not running.done:
+            running.follow(lambda view: view.requests[0] if len(view.requests) else None)
+            steps += 1
+        return noise, steps, round(steps / (time.perf_counter() - began))
+
+    rows = table(["drain_noise", "steps", "steps a second"], map(row, (0.0, 0.3)))
+    target("steps a second", min(row[2] for row in rows), at_least=5000)
 
 
 def tours():
@@ -284,4 +339,6 @@ def horizons():
 
 
 if __name__ == "__main__":
-    main(cases, baselines, margins, model, scale, field, horizons, routing, tours)
+    main(
+        cases, baselines, margins, online, simulator, model, scale, field, horizons, routing, tours
+    )

@@ -63,7 +63,7 @@ def three_come_early(model, instance):
 def short_rounds(model, _):
     @model.Constraint(model.shifts)
     def few_stops(model, *shift):
-        return sum(model.visits[sensor, shift] for sensor in model.sensors) <= 6
+        return sum(model.visits[sensor, shift] for sensor in model.sensors) <= 8
 
 
 CASES = [

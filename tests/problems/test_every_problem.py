@@ -19,7 +19,12 @@ TINY = {
     "charging-rounds": {"sensors": 2},
     "charging-schedule": {"sensors": 2, "total_drain": 0.04, "horizon": 4e5},
 }
-BUDGETS = {"search": {"iterations": 2000}, "ga": {"generations": 20}, "nsga2": {"generations": 10}}
+BUDGETS = {
+    "rolling": {"iterations": 20},
+    "search": {"iterations": 2000},
+    "ga": {"generations": 20},
+    "nsga2": {"generations": 10},
+}
 
 pytestmark = pytest.mark.parametrize("problem", problems.NAMES)
 

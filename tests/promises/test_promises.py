@@ -56,3 +56,10 @@ def test_stored_files_with_fleets_open_whole(file):
         assert json.loads(stored.read_bytes()).items() <= opened.to_dict().items()
     verdict = wrsnopt.check(instance, result)
     assert (verdict.feasible, verdict.value) == (True, pytest.approx(result.objective))
+
+
+@pytest.mark.parametrize(
+    "file", sorted(STORED.parent.glob("in-the-field/*-result.json")), ids=lambda f: f.stem
+)
+def test_stored_files_with_margins_shifts_and_actual_drains_open_whole(file):
+    test_stored_files_with_fleets_open_whole(file)

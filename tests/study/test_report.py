@@ -11,7 +11,9 @@ import pytest
 import wrsnopt
 from tests.helpers import case, need
 from tests.study.test_running import PLUGIN
-from wrsnopt.study.report import charts
+from wrsnopt.study import report
+from wrsnopt.study.report.styles import Styles
+from wrsnopt.study.report.table import ReportTable
 
 NAME = "=1+1 <script>document.title='hacked'</script> 传感器"
 LABEL = r"@a_b & $\frac{1$ 100% | <b>"
@@ -57,7 +59,7 @@ def test_the_page_in_a_browser(folder, tmp_path):
         html.unescape(re.search(r"<body>(.*)</body>", dom.stdout.decode(), re.DOTALL)[1])
     )
     assert (seen["title"], seen["scripts"], seen["requests"]) == ("Names", 1, 0)
-    assert len(seen["images"]) == 6
+    assert len(seen["images"]) == 7
     assert min(seen["images"]) > 100
     assert seen["overflow"] <= 0
     assert seen["order"] == sorted(seen["order"])
@@ -79,7 +81,7 @@ def test_names_stay_text_in_csv_latex_and_markdown(folder):
 
 
 def test_figures_are_written_as_pdf(folder):
-    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 4
+    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 5
 
 
 def test_a_sweep_is_in_order_though_two_blocks_share_instances(tmp_path):
@@ -110,7 +112,7 @@ def test_failure_never_looks_like_success(tmp_path):
     pages = [(tmp_path / name).read_text("utf-8") for name in ("report.html", "tables.tex")]
     for text in (str(outcome), *pages):
         assert "fails 4 of 8" in text
-        assert all(words in text for words in ("fails k of n:", "95", "confidence interval"))
+        assert "fails k of n:" in text
     _, fickle, random = table(tmp_path, "4 instances")
     assert float(fickle[6]) > 2 > float(random[6]), "giving up must not look quick"
     _, *rows = table(tmp_path, "objective of each run")
@@ -127,7 +129,10 @@ def test_unlike_instances_are_not_averaged(tmp_path):
     wrsnopt.run_study({"generate": [block], "run": [run]}, tmp_path, jobs=1)
     header, *rows = table(tmp_path, "the solvers' work")
     assert [row[header.index("variables")] for row in rows[::2]] == ["11", "13", "14", "16"]
-    assert {row[2] for row in table(tmp_path, "means by sensors")[1:]} == {"2"}
+    assert {row[3] for row in table(tmp_path, "means by sensors")[1:]} == {"2"}
+    wrsnopt.run_study(
+        {"instances": [case("source-10x20")], "generate": [block], "run": [run]}, tmp_path, jobs=1
+    )
     assert "gap (%)" in table(tmp_path, "means by near\\_sites")[0]
 
 
@@ -145,4 +150,69 @@ def test_the_latex_compiles_and_fits_the_page(folder, tmp_path):
 
 
 def test_each_of_many_runs_has_a_line_of_its_own():
-    assert len({str(charts._style(number)) for number in range(32)}) == 32
+    styles = Styles([])
+    assert len({str(styles(str(number))) for number in range(32)}) == 32
+
+
+@pytest.mark.figures
+def test_a_report_for_a_paper(tmp_path, monkeypatch):
+    drawn, render = [], report.render
+    monkeypatch.setattr(
+        report, "render", lambda f, kind, **o: drawn.append(f) or render(f, kind, **o)
+    )
+    fields = {
+        "sensors": [4, 6],
+        "vehicles": [1, 2],
+        "horizon": 3e5,
+        "drains": "uniform",
+        "max_drain": 0.5,
+        "charge_power": 1,
+    }
+    study = {
+        "generate": [
+            {"problem": "charging-schedule", "count": 2, "set": fields | {"death_cost": 1e5}}
+        ],
+        "run": [
+            {"method": "fcfs"},
+            {"method": "edf"},
+            {"method": "search", "label": "search", "set": {"iterations": 50}},
+        ],
+        "measures": ["objective", "sensors_empty", "latenzy"],
+        "reference": "search",
+    }
+    outcome = wrsnopt.run_study(study, tmp_path, jobs=1)
+    assert re.search("'latenzy'.*latency", str(outcome))
+    assert all("sensors_empty" in row for row in outcome.runs)
+    assert {(row[0], row[2]) for row in table(tmp_path, "paired tests")[1:]} == {("search", "gap")}
+    assert table(tmp_path, "means by sensors (horizon=300000.0, drains=uniform")[0] == [
+        "vehicles",
+        "sensors",
+        "run",
+        "planned",
+        "cost (J)",
+        r"sensors\_empty",
+    ]
+    assert table(tmp_path, "objective of each run")[1][0] == "sensors=4, vehicles=1, seed=0"
+    assert len(list(tmp_path.glob("results/*sensors-6-vehicles-2-seed-1-edf-*"))) == 1
+    assert [axes.get_title() for axes in drawn[0].axes] == ["vehicles=1", "vehicles=2"]
+    looks = set()
+    for legend in (
+        figure.legends[0] for figure in drawn if figure.legends and figure.get_figwidth() < 10
+    ):
+        pairs = zip(legend.get_texts(), legend.legend_handles, strict=True)
+        looks |= {(text.get_text(), line.get_color(), line.get_marker()) for text, line in pairs}
+    assert sorted(name for name, *_ in looks) == ["best bound", "edf", "fcfs", "search"]
+    with pytest.raises(wrsnopt.InputError, match=r"reference: .*serch.*search"):
+        wrsnopt.run_study(study | {"reference": "serch"}, tmp_path)
+
+
+def test_a_wide_table_is_split_and_keeps_its_names_and_bold_cells():
+    whole = ReportTable(
+        "p", "k", "t", ["name", *"abcdefgh"], [["x", *["1" * 20] * 8]], bold=frozenset({(0, 8)})
+    )
+    first, second = whole.parts()
+    assert (first.header, second.header, second.bold) == (
+        ["name", *"abcde"],
+        ["name", *"fgh"],
+        {(0, 3)},
+    )

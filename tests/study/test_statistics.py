@@ -9,10 +9,13 @@ from wrsnopt.study import statistics
 
 
 def test_mean_interval():
-    # The standard deviation of 2, 4, 6 is 2, and Student's t for 2 degrees of freedom is 4.3027.
-    assert statistics.mean_interval([2, 4, 6]) == pytest.approx(
-        (4, 4.3027 * 2 / math.sqrt(3)), rel=1e-4
+    # The standard deviation of 1 to 7 is 2.1602, and Student's t for 6 degrees of freedom is 2.4469.
+    half = 2.4469 * 2.1602 / math.sqrt(7)
+    assert statistics.mean_interval(range(1, 8)).interval == pytest.approx(
+        (4 - half, 4 + half), rel=1e-4
     )
+    assert statistics.mean_interval([0, 0, 0, 0, 10]).interval[0] == 0
+    assert statistics.mean_interval([2, 400]) == (201, None)
     assert statistics.mean_interval([5]) == (5, None)
 
 
@@ -58,3 +61,12 @@ def test_signed_rank_test():
 def test_holm():
     # 0.01 · 3, then 0.03 · 2, then 0.04 · 1 raised to the one before it.
     assert statistics.holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
+
+
+@pytest.mark.parametrize("count", [1, 3, 28])
+def test_tests_need_so_many_instances_that_one_can_be_significant(count):
+    least = statistics.least_for_tests(count)
+    few, enough = (
+        statistics.signed_rank_test(range(1, n + 1), [0] * n)[2] for n in (least - 1, least)
+    )
+    assert count * enough < statistics.LEVEL <= count * few

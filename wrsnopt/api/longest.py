@@ -56,7 +56,7 @@ def longest(
     call = MethodCall.of(PROBLEM, method, options)
     if call.variant:
         raise InputError("variant: longest changes the horizon, and with it the model; use solve")
-    question = _Question(
+    question = _LifetimeQuestion(
         for_lifetime(parsed), call, Request.of(time_limit, seed, threads, call.solver(solver))
     )
     if start is not None:
@@ -64,7 +64,7 @@ def longest(
     return question.answer()
 
 
-class _Question:
+class _LifetimeQuestion:
     def __init__(self, instance: ChargingSchedule, call: MethodCall, request: Request) -> None:
         self._instance, self._call, self._request = instance, call, request
         self._budget = Budget(math.inf if request.time_limit is None else request.time_limit)
@@ -113,7 +113,7 @@ class _Question:
         horizon = min(
             self._instance.horizon, time + network_of(self._instance).ways_home.max() * (1 + 1e-9)
         )
-        fields = dict(self._instance) | {
+        fields: dict[str, Any] = dict(self._instance) | {
             "outage_cost": None,
             "horizon": float(horizon),
             "until": time,

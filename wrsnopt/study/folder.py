@@ -32,6 +32,13 @@ def slug(text: str, most: int = 60) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[-most:].strip("-") or "x"
 
 
+def _stem(instance: StudyInstance) -> str:
+    """A long name gives up what all instances share, and keeps what tells them apart."""
+    if instance.setting is None or len(slug(instance.name, 200)) <= 60:
+        return slug(instance.name)
+    return slug(f"{instance.problem} {instance.short_name}", 120)
+
+
 class ResultFolder:
     """Files of runs that the study no longer has are left alone."""
 
@@ -61,9 +68,7 @@ class ResultFolder:
             return None
 
     def save(self, job: StudyJob, text: str) -> RunRecord:
-        name = (
-            f"{slug(job.instance.name)}-{slug(job.setup.label, 30)}-seed{job.seed}-{job.key}.json"
-        )
+        name = f"{_stem(job.instance)}-{slug(job.setup.label, 70)}-seed{job.seed}-{job.key}.json"
         file = self._files.setdefault(job.key, self._results / name)
         record = json.loads(text)
         if "log" in record:
@@ -79,7 +84,7 @@ class ResultFolder:
         return self.folder / "logs" / f"{result_file.stem}.log"
 
     def instance_file(self, instance: StudyInstance) -> Path | None:
-        name = f"{slug(instance.name)}-{instance.sha256[:8]}.json"
+        name = f"{_stem(instance)}-{instance.sha256[:8]}.json"
         return None if instance.model_file else self._instances / name
 
     def save_instances(self, instances: list[StudyInstance]) -> None:

@@ -38,8 +38,11 @@ class StudyInstance:
     model_file: tuple[str, bytes] | None = None
     """Its suffix and content."""
     model_path: Path | None = None
-    setting: str | None = None
+    setting: dict[str, Any] | None = None
     """The fields that it was generated from. Instances of one setting are alike."""
+    seed: int = 0
+    constants: dict[str, Any] = field(default_factory=dict)
+    """Those fields that all the instances of its problem share."""
     known_infeasible: bool = False
     known_objective: float | None = None
     known_bound: float | None = None
@@ -52,7 +55,9 @@ class StudyInstance:
         """A variant is another problem, of which nothing is known."""
         if variant is None:
             return self
-        kept = {name: getattr(self, name) for name in ("data", "setting", "sweeps")}
+        kept = {
+            name: getattr(self, name) for name in ("data", "setting", "seed", "constants", "sweeps")
+        }
         return StudyInstance(
             self.name, self.problem, self.sense, self.sha256, variant=variant, **kept
         )
@@ -65,13 +70,16 @@ class StudyInstance:
     @property
     def kind(self) -> str:
         """Raw values are averaged only over the instances of one kind."""
-        return self.name if self.setting is None else self.setting
+        return self.name if self.setting is None else spelt(self._own_setting) or "default setting"
 
     @property
     def short_name(self) -> str:
-        """For a table that names the problem already."""
-        own = self.name.removeprefix(f"{self.problem}(")
-        return self.name if self.setting is None else own.replace(")", "")
+        """For a table whose caption names the problem and the constants."""
+        return self.name if self.setting is None else spelt(self._own_setting | {"seed": self.seed})
+
+    @property
+    def _own_setting(self) -> dict[str, Any]:
+        return {k: v for k, v in (self.setting or {}).items() if k not in self.constants}
 
     @cached_property
     def payload(self) -> tuple[str, bytes]:
@@ -89,6 +97,14 @@ def gather(study: Study, home: Path) -> list[StudyInstance]:
             instances += _generated(block, number)
     if not instances:
         raise InputError("there are no instances; add instances = [...] or a [[generate]] block")
+    for problem in {instance.problem for instance in instances}:
+        own = [instance for instance in instances if instance.problem == problem]
+        first, *others = (instance.setting or {} for instance in own)
+        constants = {
+            k: v for k, v in first.items() if all(k in other and other[k] == v for other in others)
+        }
+        for instance in own:
+            instance.constants = constants
     return _distinct(instances)
 
 
@@ -163,7 +179,7 @@ def _generated(block: GenerateBlock, number: int) -> Iterator[StudyInstance]:
         for seed in range(block.seed, block.seed + block.count):
             name = f"{block.problem}({spelt(values | {'seed': seed})})"
             instance = _of(generate(block.problem, seed, **values, name=name), name)
-            instance.sweeps[number], instance.setting = swept, spelt(values) or "default setting"
+            instance.sweeps[number], instance.setting, instance.seed = swept, values, seed
             yield instance
 
 

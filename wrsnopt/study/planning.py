@@ -79,6 +79,10 @@ def plan(study: Study, home: Path, is_local: bool) -> list[StudyJob]:
     if idle := next((instance for instance in instances if not setups[instance.problem]), None):
         name = "milp" if idle.problem == MODEL else "auto"
         raise InputError(f'no [[run]] applies to {idle.name}; add one with method = "{name}"')
+    labels = dict.fromkeys(setup.label for own in setups.values() for setup in own)
+    if study.reference not in (None, *labels):
+        remedy = suggestion(str(study.reference), labels)
+        raise InputError(f"reference: no run is called {quoted(study.reference)}; {remedy}")
     count = len(study.seeds) * sum(len(setups[instance.problem]) for instance in instances)
     if count > MOST_RUNS:
         raise InputError(

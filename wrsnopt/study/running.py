@@ -70,7 +70,7 @@ def run_study(
         rows = _complete(planned, spec, store, client, workers, progress)
     title = spec.name or ("Study" if isinstance(study, Mapping) else Path(study).stem)
     runs = write_runs(rows, store)
-    summary, conflicts = write_report(title, rows, store.folder)
+    summary, conflicts = write_report(title, spec, rows, store.folder)
     return StudyOutcome(runs, conflicts, store.folder / "report.html", summary)
 
 

@@ -29,7 +29,7 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 def measures_of(problem: str) -> dict[str, str]:
     """A model that was read from a file has none."""
-    return problems.find(problem).measures if problem in problems.NAMES else {}
+    return {} if problem == MODEL else problems.find(problem).measures
 
 
 def front_of(row: RunRecord) -> list[fronts.Pair]:
@@ -51,6 +51,7 @@ class Score:
     best: float | None
     best_in_model: float | None = None
     """The best that is known within the slots, rings or periods of this run's model."""
+    best_bound: float | None = None
 
     @property
     def lp_bound(self) -> float | None:
@@ -61,6 +62,15 @@ class Score:
         """In percent."""
         gap = relative_gap(self.lp_bound, self.best_in_model)
         return None if gap is None else 100 * gap
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """Those among the result's details."""
+        details = self.row.result.details if self.row.result else {}
+        found = (
+            details | details.get("indicators", {}) if self.instance.sense == "front" else details
+        )
+        return {name: value for name, value in found.items() if type(value) in (int, float)}
 
     @property
     def label(self) -> str:
@@ -108,12 +118,16 @@ def score(rows: list[RunRecord]) -> list[Score]:
     scores = []
     for instance, own in grouped(rows, lambda row: row.job.instance).items():
         values, best = (_hypervolumes if instance.sense == "front" else _objectives)(instance, own)
+        bounds = [instance.known_bound, *(row.result.bound for row in own if row.result)]
+        tightest = max if instance.sense == "minimize" else min
+        bound = tightest((bound for bound in bounds if bound is not None), default=None)
         scores += [
             Score(
                 row,
                 value,
                 best,
                 None if row.job.setup.gives_plans else _best_in_model(row, own, best),
+                bound,
             )
             for row, value in zip(own, values, strict=True)
         ]

@@ -64,6 +64,10 @@ class Study(Record):
     best_known: Annotated[dict[str, Number], WrapValidator(_or_path)] = {}  # noqa: RUF012
     """Values by instance, or the path of a .solu file."""
     plugins: tuple[Path, ...] = ()
+    measures: Annotated[tuple[Id, ...], Field(min_length=1)] | None = None
+    """What is charted and tabulated against each sweep."""
+    reference: Id | None = None
+    """The label that is tested against all the others."""
     generate: tuple[GenerateBlock, ...] = ()
     run: Annotated[tuple[RunBlock, ...], Field(min_length=1)]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -12,14 +13,29 @@ from wrsnopt.core.result import TracePoint
 TIME_SHIFT = 1.0
 """Seconds. It keeps the quickest runs from deciding the geometric mean."""
 
+LEAST_FOR_AN_INTERVAL = 5
+LEVEL = 0.05
+
 _TIE = 1e-9
 
 
-def mean_interval(values: Sequence[float]) -> tuple[float, float | None]:
-    """The mean, and the half-width of its 95% interval by Student's t. One value gives none."""
-    if len(values) < 2:
-        return float(values[0]), None
-    return float(np.mean(values)), float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+class Estimate(NamedTuple):
+    mean: float
+    interval: tuple[float, float] | None = None
+
+
+def mean_interval(values: Sequence[float]) -> Estimate:
+    """The 95% interval is Student's. It ends at the extreme values, so it holds no impossible one."""
+    mean = float(np.mean(values))
+    if len(values) < LEAST_FOR_AN_INTERVAL or min(values) == max(values):
+        return Estimate(mean)
+    half = float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+    return Estimate(mean, (max(min(values), mean - half), min(max(values), mean + half)))
+
+
+def least_for_tests(count: int) -> int:
+    """With fewer instances, none of so many tests can be significant, even if one run wins on all."""
+    return math.floor(math.log2(2 * count / LEVEL)) + 1
 
 
 def shifted_geometric_mean(values: Sequence[float], shift: float = TIME_SHIFT) -> float:

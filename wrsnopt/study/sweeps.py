@@ -1,135 +1,91 @@
-"""The results against each swept parameter."""
+"""The runs, arranged against each swept parameter."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
+from wrsnopt.study.measures import Measure, chosen
 from wrsnopt.study.scores import Score, grouped
 from wrsnopt.study.spec import spelt
-from wrsnopt.study.statistics import mean_interval, shifted_geometric_mean
-
-Estimate = tuple[float, float | None]
-"""A mean, and the half-width of its interval."""
 
 
 @dataclass(frozen=True)
 class SweepPoint:
-    series: str
     setting: Any
-    value: Estimate | None
-    """Of the sweep's measure. None if any run failed, because the rest would look too good."""
-    failures: int
-    runs: int
-    instances: int
-    """Those that the value is a mean of."""
-    bound: float | None
-    points: float | None
-    seconds: float
+    panel: dict[str, Any]
+    """The values of the other factors. A run that lacks one belongs to all its panels."""
+    series: str
+    scores: list[Score]
 
 
 @dataclass(frozen=True)
 class Sweep:
     parameter: str
     points: list[SweepPoint]
-    is_relative: bool
-    """The measure is the gap, and not the objective, because the instances are unlike."""
+    measures: list[Measure]
 
     @property
     def is_numeric(self) -> bool:
-        settings = (point.setting for point in self.points)
-        return all(isinstance(value, Real) and not isinstance(value, bool) for value in settings)
+        return all(_is_number(point.setting) for point in self.points)
+
+    @property
+    def panels(self) -> dict[str, list[SweepPoint]]:
+        panels = {spelt(point.panel): point.panel for point in self.points}
+        return {
+            title: [point for point in self.points if _is_part(point.panel, panel)]
+            for title, panel in panels.items()
+            if not any(
+                len(other) > len(panel) and _is_part(panel, other) for other in panels.values()
+            )
+        }
 
 
-def per_instance(scores: list[Score], measure: Callable[[Score], float | None]) -> list[float]:
-    """Seeds are averaged first, because only instances are independent."""
-    groups = (
-        [value for value in map(measure, own) if value is not None]
-        for own in grouped(scores, lambda score: score.instance).values()
-    )
-    return [float(np.mean(values)) for values in groups if values]
+def _is_part(part: dict[str, Any], whole: dict[str, Any]) -> bool:
+    return all(name in whole and whole[name] == value for name, value in part.items())
 
 
-def find_sweeps(scores: list[Score]) -> list[Sweep]:
-    """Each value of another parameter that is swept in the same block has its own series."""
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def find_sweeps(scores: list[Score], measures: Sequence[str] | None) -> list[Sweep]:
     fields = dict.fromkeys(
         (k, name) for s in scores for k, swept in s.instance.sweeps.items() for name in swept
     )
     sweeps = [
-        _sweep(
-            name, [s for s in scores if block in s.instance.sweeps], partial(_by_field, block, name)
-        )
+        _sweep(name, block, [s for s in scores if block in s.instance.sweeps], measures, True)
         for block, name in fields
     ]
     for name in dict.fromkeys(name for score in scores for name in score.row.job.setup.swept):
-        sweeps.append(
-            _sweep(
-                name,
-                [s for s in scores if name in s.row.job.setup.swept],
-                partial(_by_option, name),
-            )
-        )
+        own = [score for score in scores if name in score.row.job.setup.swept]
+        block = next((k for k, _ in fields if all(k in score.instance.sweeps for score in own)), -1)
+        sweeps.append(_sweep(name, block, own, measures, False))
     return sweeps
 
 
-def _by_field(block: int, name: str, score: Score) -> tuple[str, Any]:
-    return _series(score.label, score.instance.sweeps[block], name)
+def _sweep(
+    parameter: str, block: int, scores: list[Score], measures: Sequence[str] | None, is_field: bool
+) -> Sweep:
+    """Lines compare. So a swept option makes panels only if it is a number, and there are methods to compare."""
+    has_rivals = len({score.row.job.setup.family for score in scores}) > 1
 
+    def place(score: Score) -> tuple[Any, dict[str, Any], str]:
+        setup = score.row.job.setup
+        fields, options = dict(score.instance.sweeps.get(block, {})), dict(setup.swept)
+        setting = (fields if is_field else options).pop(parameter)
+        if has_rivals and all(map(_is_number, options.values())):
+            fields, options = fields | options, {}
+        return setting, fields, f"{setup.family} [{spelt(options)}]" if options else setup.family
 
-def _by_option(name: str, score: Score) -> tuple[str, Any]:
-    return _series(score.row.job.setup.family, score.row.job.setup.swept, name)
-
-
-def _series(label: str, swept: dict[str, Any], name: str) -> tuple[str, Any]:
-    others = spelt({other: value for other, value in swept.items() if other != name})
-    return f"{label} [{others}]" if others else label, swept[name]
-
-
-def _sweep(parameter: str, scores: list[Score], place: Callable[[Score], tuple[str, Any]]) -> Sweep:
-    points, groups = [], grouped(scores, lambda score: repr(place(score))).values()
-    is_relative = scores[0].instance.sense != "front" and any(
-        len({score.instance.kind for score in own}) > 1 for own in groups
+    groups = grouped(scores, lambda score: repr(place(score))).values()
+    is_relative = any(len({score.instance.kind for score in own}) > 1 for own in groups)
+    sweep = Sweep(
+        parameter,
+        [SweepPoint(*place(own[0]), own) for own in groups],
+        chosen(scores, measures, is_relative),
     )
-    for own in groups:
-        values = per_instance(own, (lambda score: score.gap) if is_relative else _value)
-        failures = sum(score.has_failed for score in own)
-        planned = [score for score in own if score.best is not None]
-        has_bounds = planned and not is_relative and all(_bound(s) is not None for s in planned)
-        sizes = per_instance(own, _size)
-        points.append(
-            SweepPoint(
-                *place(own[0]),
-                value=mean_interval(values) if values and not failures else None,
-                failures=failures,
-                runs=len(own),
-                instances=len(values),
-                bound=float(np.mean(per_instance(planned, _bound))) if has_bounds else None,
-                points=float(np.mean(sizes)) if sizes and not failures else None,
-                seconds=shifted_geometric_mean([score.seconds for score in own]),
-            )
-        )
     # An instance that two blocks share comes first in the study, whatever its setting here.
-    if (sweep := Sweep(parameter, points, is_relative)).is_numeric:
+    if sweep.is_numeric:
         sweep.points.sort(key=lambda point: point.setting)
     return sweep
-
-
-def _value(score: Score) -> float | None:
-    return (
-        100 - score.gap
-        if score.instance.sense == "front" and score.gap is not None
-        else score.value
-    )
-
-
-def _bound(score: Score) -> float | None:
-    return score.row.result.bound if score.row.result else None
-
-
-def _size(score: Score) -> float | None:
-    return (
-        score.row.result.details.get("indicators", {}).get("points") if score.row.result else None
-    )

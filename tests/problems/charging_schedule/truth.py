@@ -118,3 +118,44 @@ def one_visit_each(points, demands=None, capacity=None):
     return wrsnopt.ChargingSchedule(
         station=points[0], horizon=horizon, charge_energy=capacity, sensors=sensors, **physics
     )
+
+
+def uncertain(seed, most_sensors=5, **fields):
+    """With actual drains, deaths, or both."""
+    data, rng = in_the_field(seed, most_sensors).to_dict(), np.random.default_rng([seed, 2])
+    data["repeats"] = False
+    for sensor in data["sensors"] if seed % 3 else ():
+        times = [0, *np.sort(rng.uniform(0, 1.1 * data["horizon"], rng.integers(0, 8))).tolist()]
+        factors = rng.choice([0, 0.7, 1, 1.3, 2], len(times)).tolist()
+        sensor["actual_drains"] = [
+            (t, f * (sensor["drain"] or 0.01)) for t, f in zip(times, factors, strict=True)
+        ]
+    if seed % 3 != 1:
+        data |= {"death_cost": 10 ** rng.uniform(0, 6), "final_charge": 0}
+    return wrsnopt.read(data | fields)
+
+
+def stepped_cost(instance, plan, steps=20_000):
+    """The cost of outages and deaths, from small steps in time. There is no final_charge."""
+    cost, edges = 0.0, np.linspace(0, instance.horizon, steps + 1)
+    for sensor in instance.sensors:
+        times, watts = np.transpose(sensor.actual_drains or [(0, instance.drain_of(sensor))])
+        stays = np.cumsum([(0, 0), *stays_of(plan, sensor)], axis=1)
+        own = np.unique([*edges, *stays.flat, *times[times < instance.horizon]])
+        middles = (own[1:] + own[:-1]) / 2
+        drains = watts[times.searchsorted(middles) - 1]
+        is_charged = stays.ravel().searchsorted(middles) % 2
+        floor, off = instance.floor_of(sensor), 0.0
+        level, top = instance.energy_of(sensor) - floor, instance.full_of(sensor) - floor
+        for end, seconds, drain, charged in zip(
+            own[1:], np.diff(own), drains, is_charged, strict=True
+        ):
+            level = min(top, level + (charged * instance.charge_power - drain) * seconds)
+            if level < -1e-4 and instance.death_cost is not None:
+                cost += sensor.weight * instance.death_cost
+                off = instance.horizon - end - level / drain
+                break
+            if level < 0 and instance.death_cost is None:
+                off, level = off - level / drain, 0.0
+        cost += sensor.weight * (instance.outage_cost or 0) * off
+    return cost

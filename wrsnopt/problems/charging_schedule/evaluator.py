@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from wrsnopt.core.arrays import Bools, Floats, Ints, positions
-from wrsnopt.core.errors import InputError
+from wrsnopt.core.errors import InputError, warn
 from wrsnopt.core.method import Options
 from wrsnopt.core.text import quoted
 from wrsnopt.core.trial import require_instance
@@ -110,7 +110,7 @@ class Simulator:
         self._positions = positions(instance.sensors)
         self._positions.flags.writeable = False
         self._waits: list[float] = []
-        self._idle_steps = 0
+        self._idle_steps, self._must_warn = 0, not instance.allows_outages
         self._go_on()
 
     @property
@@ -155,7 +155,7 @@ class Simulator:
 
     def follow(self, policy: Policy) -> float:
         """One `step`, as the policy chooses."""
-        action = policy(self.view)
+        action, self._must_warn = policy(self.view), False
         if isinstance(action, tuple) and len(action) == 2:
             return self.step(*action)
         return self.step(action)
@@ -182,6 +182,15 @@ class Simulator:
         if self._idle_steps > 1000 + 10 * len(self._asks):
             raise InputError(
                 f"the policy lets no time pass at {self.time:g} s; when there is nothing to do, return None"
+            )
+        if (
+            self._must_warn
+            and (self.seconds_off * self._network.drains > self._network.allowances).any()
+        ):
+            self._must_warn = False
+            warn(
+                "a sensor ran out, which adds nothing to the cost, so a learner gains by doing nothing; "
+                "set an outage_cost or a death_cost"
             )
         return self.cost - before
 

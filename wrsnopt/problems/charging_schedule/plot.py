@@ -18,8 +18,9 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from wrsnopt.core.arrays import Floats, positions
 from wrsnopt.files import figures
+from wrsnopt.problems.charging_schedule.algorithms.drains import Drains
 from wrsnopt.problems.charging_schedule.check import Battery, ScheduleReplay
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
 
 _COLUMNS = 600
 _MOST_VEHICLES, _MOST_BATTERIES, _MOST_LABELS = 40, 14, 25
@@ -28,8 +29,13 @@ _PALE, _REST, _ALARM = "#D9DCE0", "#FBF0D9", "#D0021B"
 
 def draw(figure: Figure, instance: ChargingSchedule, plan: SchedulePlan | None) -> None:
     if plan is None:
-        drains = np.array([sensor.drain for sensor in instance.sensors])
-        _draw_sensors(figures.map_axes(figure, instance), instance, drains, "drain (W)", [])
+        drains, title = np.array([sensor.drain for sensor in instance.sensors]), "drain (W)"
+        if forecast_of(instance) is not instance:
+            drains, title = (
+                Drains(instance).used_by(instance.horizon) / instance.horizon,
+                "mean actual drain (W)",
+            )
+        _draw_sensors(figures.map_axes(figure, instance), instance, drains, title, [])
         return
     replay = ScheduleReplay(instance, plan)
     figure.set_size_inches(13.5, 6.8)
@@ -83,7 +89,8 @@ def _draw_map(
     is_off = [battery.first_off is not None for battery in batteries]
     if any(is_off):
         size = 3.2 * figures.marker_size(len(points), 46)
-        axes.scatter(*points[is_off].T, size, "none", ec=_ALARM, lw=1, zorder=5, label="went off")
+        fate = "went off" if instance.death_cost is None else "died"
+        axes.scatter(*points[is_off].T, size, "none", ec=_ALARM, lw=1, zorder=5, label=fate)
     _draw_sensors(
         axes, instance, np.array([len(battery.stays) for battery in batteries]), "visits", named
     )
@@ -244,6 +251,8 @@ def _draw_batteries(
         )
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
         axes.set(xlabel=f"date, from {start:%Y-%m-%d %H:%M}")
-    axes.set_title(
-        "the lowest batteries" + " (red: off)" * bool(np.isnan(image).any()), fontsize=9, loc="left"
+    title = "the lowest batteries" + ", under the actual drains" * (
+        forecast_of(instance) is not instance
     )
+    red = " (red: off)" if instance.death_cost is None else " (red: dead)"
+    axes.set_title(title + red * bool(np.isnan(image).any()), fontsize=9, loc="left")

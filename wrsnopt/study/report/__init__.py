@@ -7,23 +7,29 @@ from typing import Any
 import jinja2
 
 from wrsnopt.core.output import make_folder, write_bytes
-from wrsnopt.core.text import counted
+from wrsnopt.core.text import counted, quoted, suggestion
 from wrsnopt.files.figures import render
 from wrsnopt.study.conflicts import find_conflicts
 from wrsnopt.study.folder import RunRecord, slug
+from wrsnopt.study.measures import BUILT_IN
 from wrsnopt.study.report import charts, formats, formulations, latex, tables
+from wrsnopt.study.report.styles import Styles
 from wrsnopt.study.scores import Score, grouped, score
+from wrsnopt.study.spec import Study, spelt
 from wrsnopt.study.sweeps import find_sweeps
 
 _MOST_PRINTED = 10
 
 
-def write_report(title: str, rows: list[RunRecord], folder: Path) -> tuple[str, list[str]]:
+def write_report(
+    title: str, study: Study, rows: list[RunRecord], folder: Path
+) -> tuple[str, list[str]]:
     """Returns the summary for the terminal, and the conflicts."""
     conflicts, errors = find_conflicts(rows), [row for row in rows if row.error]
-    by_problem = grouped(score(rows), lambda score: score.instance.section)
+    every_score, styles = score(rows), Styles(row.job.setup for row in rows)
+    by_problem = grouped(every_score, lambda score: score.instance.section)
     sections = [
-        _section(problem, scores, make_folder(folder / "figures"))
+        _section(problem, study, scores, styles, make_folder(folder / "figures"))
         for problem, scores in by_problem.items()
     ]
     every_table = [table for section in sections for table in section["tables"]]
@@ -35,7 +41,7 @@ def write_report(title: str, rows: list[RunRecord], folder: Path) -> tuple[str, 
         runs=len(rows),
         conflicts=conflicts,
         errors=errors,
-        cautions=(cautions := _cautions(rows)),
+        cautions=(cautions := _unknown_measures(study, every_score) + _cautions(rows)),
         sections=sections,
         measures=tables.MEASURES,
         machines=sorted({result.details.get("machine", "") for result in results}),
@@ -67,12 +73,29 @@ def _cautions(rows: list[RunRecord]) -> list[str]:
     ]
 
 
-def _section(problem: str, scores: list[Score], figure_folder: Path) -> dict[str, Any]:
+def _unknown_measures(study: Study, scores: list[Score]) -> list[str]:
+    """Only the results say which there are."""
+    known = dict.fromkeys([*BUILT_IN, *(name for score in scores for name in score.numbers)])
+    return [
+        f"measures: no run has a number called {quoted(name)}; {suggestion(name, known)}"
+        for name in study.measures or ()
+        if name not in known
+    ]
+
+
+def _section(
+    problem: str, study: Study, scores: list[Score], styles: Styles, figure_folder: Path
+) -> dict[str, Any]:
     planned = [score for score in scores if score.row.job.setup.gives_plans]
-    sweeps, pictures = find_sweeps(planned), []
+    sweeps, pictures, constants = (
+        find_sweeps(planned, study.measures),
+        [],
+        scores[0].instance.constants,
+    )
     for number, (caption, figure) in enumerate(
-        charts.all_charts(planned, sweeps) if planned else (), 1
+        charts.all_charts(planned, sweeps, styles) if planned else (), 1
     ):
+        caption += f" Setting: {spelt(constants)}." * bool(constants)
         name = f"{slug(problem, 100)}-{number}-{slug(caption.partition(':')[0]).lower()}.pdf"
         write_bytes(figure_folder / name, render(figure, "pdf"))
         pictures.append(
@@ -82,9 +105,11 @@ def _section(problem: str, scores: list[Score], figure_folder: Path) -> dict[str
         {"caption": caption, "source": _inline(render(figure, "png", dpi=80), "png")}
         for caption, figure in charts.best_plans(scores)
     ]
+    found = tables.all_tables(problem, study, planned, sweeps)
+    found[2:2] = filter(None, [formulations.table(problem, scores)])
     return {
         "problem": problem,
-        "tables": tables.all_tables(problem, planned, sweeps, formulations.table(problem, scores)),
+        "tables": [tables.captioned(table, constants) for table in found],
         "charts": pictures,
         "plans": plans,
     }

@@ -44,7 +44,7 @@ def markdown(conflicts: list[str], tables: list[ReportTable]) -> str:
         return f"| {' | '.join(texts)} |\n"
 
     parts = [f"**Conflict:** {escaped(conflict)}\n" for conflict in conflicts]
-    for table in tables:
+    for table in (part for whole in tables for part in whole.parts()):
         rule = "|" + "".join(
             ":--|" if k < table.text_columns else "--:|" for k in range(len(table.header))
         )

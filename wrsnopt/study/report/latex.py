@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from wrsnopt.study.folder import slug
 from wrsnopt.study.report.formats import one_line
-from wrsnopt.study.report.table import ReportTable
+from wrsnopt.study.report.table import WIDEST_NAME, ReportTable, heading_lines
 
 _ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -24,8 +24,6 @@ _ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
 _MOST_ROWS = 36
 _MOST_CHARACTERS = 84
 """In a line of small type."""
-_WIDEST_NAME = 40
-_WIDEST_HEADING = 12
 _FLOATS_BETWEEN_PAGES = 12
 """LaTeX gives up when too many wait for a place."""
 
@@ -51,7 +49,7 @@ def _floats(table: ReportTable) -> Iterator[str]:
     label = f"tab:{slug(table.problem, 100)}-{table.key}"
     blocks = [
         (range(first, min(first + _MOST_ROWS, len(table.rows))), columns)
-        for columns in _column_groups(table)
+        for columns in table.column_groups(_MOST_CHARACTERS)
         for first in range(0, len(table.rows), _MOST_ROWS)
     ]
     for part, (rows, columns) in enumerate(blocks, 1):
@@ -65,38 +63,16 @@ def _floats(table: ReportTable) -> Iterator[str]:
         )
 
 
-def _width(table: ReportTable, column: int) -> int:
-    """In characters, with its margins. A heading may be broken into lines."""
-    heading = max(map(len, _heading_lines(table.header[column])))
-    return 2 + min(_WIDEST_NAME, max(heading, *(len(row[column]) for row in table.rows)))
-
-
-def _heading_lines(text: str) -> list[str]:
-    return textwrap.wrap(text, _WIDEST_HEADING, break_long_words=False) or [""]
-
-
-def _column_groups(table: ReportTable) -> list[list[int]]:
-    """Each has the names, and as many figures as fit beside them."""
-    names = list(range(table.text_columns))
-    groups = [names.copy()]
-    for column in range(table.text_columns, len(table.header)):
-        is_full = sum(_width(table, k) for k in (*groups[-1], column)) > _MOST_CHARACTERS
-        if is_full and len(groups[-1]) > len(names) + 1:
-            groups.append(names.copy())
-        groups[-1].append(column)
-    return groups
-
-
 def _tabular(table: ReportTable, rows: range, columns: list[int]) -> str:
     def cell(row: int, column: int) -> str:
         text = table.rows[row][column]
-        if len(text) > _WIDEST_NAME:
-            return _stacked(textwrap.wrap(text, _WIDEST_NAME), "t", "l")
+        if len(text) > WIDEST_NAME:
+            return _stacked(textwrap.wrap(text, WIDEST_NAME), "t", "l")
         return rf"\textbf{{{escaped(text)}}}" if (row, column) in table.bold else escaped(text)
 
     sides = ["l" if column < table.text_columns else "r" for column in columns]
     header = [
-        _stacked(_heading_lines(table.header[k]), "b", side)
+        _stacked(heading_lines(table.header[k]), "b", side)
         for k, side in zip(columns, sides, strict=True)
     ]
     first, *body = (

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wrsnopt.study.measures import per_instance
 from wrsnopt.study.report.table import NOTHING, ReportTable, fails, fails_of, number
 from wrsnopt.study.scores import Score, grouped
-from wrsnopt.study.sweeps import per_instance
 
 MOST_INSTANCES = 200
 

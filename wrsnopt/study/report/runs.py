@@ -23,7 +23,7 @@ _DETAILS = (
 
 def _records(rows: list[RunRecord], store: ResultFolder) -> list[dict[str, Any]]:
     records = []
-    for scored in score(rows):
+    for scored in (scores := score(rows)):
         row, instance, setup, result = (
             scored.row,
             scored.instance,
@@ -75,6 +75,11 @@ def _records(rows: list[RunRecord], store: ResultFolder) -> list[dict[str, Any]]
                 },
             }
         )
+    ours = {name for record in records for name in record}
+    for record, scored in zip(records, scores, strict=True):
+        for name, value in scored.numbers.items():
+            is_taken = name in ours and record.get(name, value) != value
+            record[f"details.{name}" if is_taken else name] = value
     return records
 
 

@@ -2,16 +2,19 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wrsnopt.core.text import counted
 from wrsnopt.study import statistics
+from wrsnopt.study.measures import Measure, chosen, per_instance
 from wrsnopt.study.report import matrices
 from wrsnopt.study.report.table import NOTHING, ReportTable, estimate, fails, fails_of, number
 from wrsnopt.study.scores import INDICATORS, Score, front_of, grouped, measures_of
-from wrsnopt.study.sweeps import Sweep, per_instance
+from wrsnopt.study.spec import Study, spelt
+from wrsnopt.study.sweeps import Sweep
 
 _MOST_FOR_ALL_PAIRS = 8
 
@@ -26,6 +29,8 @@ MEASURES = {
     "Gap": "|value − best known| ÷ |best known|. Instances for which no plan is known are left out.",
     "Independence": "Intervals and tests take the instances as independent. The settings of a sweep share their "
     "seeds, so for a claim use the sweep's own table, or a study of one setting.",
+    "Intervals": f"They are Student's, and need {statistics.LEAST_FOR_AN_INTERVAL} instances. Each is cut at the "
+    "lowest and the highest instance, so it holds no impossible value.",
     "Hypervolume": "The value of a front: the area it dominates, from one reference point for each instance, at 0.9 "
     "times the lowest energy objective and 1.1 times the highest delay of all runs. The best known is that of all "
     "their points together.",
@@ -39,25 +44,35 @@ MEASURES = {
 
 
 def all_tables(
-    problem: str, scores: list[Score], sweeps: list[Sweep], formulations: ReportTable | None
+    problem: str, study: Study, scores: list[Score], sweeps: list[Sweep]
 ) -> list[ReportTable]:
     """The summary comes first. The scores are those of the runs that give plans."""
     if not scores:
-        return [formulations] if formulations else []
+        return []
     is_front = scores[0].instance.sense == "front"
+    summary, tests = _summary(problem, scores, is_front), _tests(problem, scores, study.reference)
+    if not tests.rows:
+        summary = replace(summary, notes=summary.notes + tests.notes)
     tables = [
-        _summary(problem, scores, is_front),
+        summary,
         matrices.values(problem, scores),
         matrices.proof_times(problem, scores),
         _indicators(problem, scores) if is_front else None,
-        _plan_measures(problem, scores),
-        formulations,
+        _plan_measures(problem, scores, study.measures),
         _solvers(problem, scores),
-        _tests(problem, grouped(scores, lambda score: score.label)),
-        *(_sweep(problem, k, sweep, is_front) for k, sweep in enumerate(sweeps, 1)),
+        tests,
+        *(_sweep(problem, k, sweep) for k, sweep in enumerate(sweeps, 1)),
         _instances(problem, scores),
     ]
     return [table for table in tables if table and table.rows]
+
+
+def captioned(table: ReportTable, constants: dict[str, Any]) -> ReportTable:
+    """What is the same in every row is said once."""
+    columns, shared = list(range(len(table.header))), spelt(constants)
+    if table.header[0] == "instances" and len(kinds := {row[0] for row in table.rows}) == 1:
+        columns, shared = columns[1:], shared or kinds.pop()
+    return table.with_columns(columns, f" ({shared})" * bool(shared))
 
 
 def _mean(scores: list[Score], measure: Callable[[Any], float | None]) -> float | None:
@@ -74,7 +89,7 @@ def _summary(problem: str, scores: list[Score], is_front: bool) -> ReportTable:
         discrete = statuses.count("discrete_optimal")
         solved = f"{sum(s.is_proven for s in own) - discrete}" + f" + {discrete}" * bool(discrete)
         plans = sum(score.value is not None for score in own)
-        gap = fails_of(own) or (estimate(*statistics.mean_interval(gaps)) if gaps else NOTHING)
+        gap = fails_of(own) or (estimate(statistics.mean_interval(gaps)) if gaps else NOTHING)
         seconds = statistics.shifted_geometric_mean([score.seconds for score in own])
         counts = map(str, (len(own), plans, solved, statuses.count("error")))
         rows.append([label, *counts, gap, number(seconds), *([] if is_front else [_integral(own)])])
@@ -145,26 +160,27 @@ def _indicators(problem: str, scores: list[Score]) -> ReportTable:
     )
 
 
-def _plan_measures(problem: str, scores: list[Score]) -> ReportTable | None:
-    if not (measures := measures_of(scores[0].instance.problem)):
+def _plan_measures(
+    problem: str, scores: list[Score], names: tuple[str, ...] | None
+) -> ReportTable | None:
+    wanted = names or tuple(measures_of(scores[0].instance.problem))
+    if not (wanted and (measures := chosen(scores, wanted))):
         return None
-    rows = []
-    for names, own in _by_kind_and_label(scores).items():
-        found = [s.row.result.details for s in own if s.row.result and s.value is not None]
-        if (failed := fails_of(own)) or not found:
-            rows.append([*names, failed or NOTHING, *[NOTHING] * (len(measures) - 1)])
-        else:
-            rows.append([*names, *(_mean_detail(found, name) for name in measures)])
-    header = ["instances", "run", *measures.values()]
+    rows = [
+        [*names, *(_cell(m, own) for m in measures)]
+        for names, own in _by_kind_and_label(scores).items()
+    ]
+    header = ["instances", "run", *(measure.title for measure in measures)]
     return ReportTable(
         problem, "measures", "the plans' measures, as means", header, rows, (_ALIKE,), 2
     )
 
 
-def _mean_detail(details: list[dict[str, Any]], name: str) -> str:
-    """The stored runs of an earlier release may lack it."""
-    values = [own.get(name) for own in details]
-    return NOTHING if None in values else number(np.mean(np.array(values)), 4)
+def _cell(measure: Measure, scores: list[Score]) -> str:
+    if (found := measure.estimate(scores)) is None:
+        return fails(measure.failures(scores), len(scores)) or NOTHING
+    is_plain = measure.name in ("seconds", "bound")
+    return number(found.mean, 3 + (measure.name == "bound")) if is_plain else estimate(found, 4)
 
 
 def _solvers(problem: str, scores: list[Score]) -> ReportTable:
@@ -190,8 +206,9 @@ def _solvers(problem: str, scores: list[Score]) -> ReportTable:
     return ReportTable(problem, "solvers", "the solvers' work, as means", header, rows, notes, 2)
 
 
-def _tests(problem: str, by_label: dict[str, list[Score]]) -> ReportTable:
-    """All pairs; or with many runs, the best against each other one."""
+def _tests(problem: str, scores: list[Score], reference: str | None) -> ReportTable:
+    """The reference against each other run. Without one, all pairs; or with many runs, the best against the rest."""
+    by_label = grouped(scores, lambda score: score.label)
     losses = {label: per_instance(own, lambda score: score.loss) for label, own in by_label.items()}
     times = {
         label: per_instance(own, lambda score: score.seconds_to_proof)
@@ -202,12 +219,23 @@ def _tests(problem: str, by_label: dict[str, list[Score]]) -> ReportTable:
     for measure, values in (("gap", losses), ("time", times)):
         ranked = sorted(values, key=lambda label: float(np.mean(values[label])))
         pairs = list(itertools.combinations(ranked, 2))
-        for a, b in pairs if len(ranked) <= _MOST_FOR_ALL_PAIRS else pairs[: len(ranked) - 1]:
-            if len(values[a]) > 1:
-                tests.append(((a, b, measure), statistics.signed_rank_test(values[a], values[b])))
+        if reference in by_label:
+            pairs = [
+                (reference, other) for other in ranked if reference in ranked and other != reference
+            ]
+        elif len(ranked) > _MOST_FOR_ALL_PAIRS:
+            pairs = pairs[: len(ranked) - 1]
+        tests += [
+            ((a, b, measure), statistics.signed_rank_test(values[a], values[b])) for a, b in pairs
+        ]
+    if tests and len({score.instance for score in scores}) < (
+        least := statistics.least_for_tests(len(tests))
+    ):
+        note = f"There are no paired tests, because they would need at least {least} instances."
+        return ReportTable(problem, "tests", "", [], [], (note,))
     adjusted = statistics.holm([p for _, (_, _, p) in tests])
     rows = [
-        [*names, str(wins), str(losses), number(p, 2), "yes" if p < 0.05 else "no"]
+        [*names, str(wins), str(losses), number(p, 2), "yes" if p < statistics.LEVEL else "no"]
         for (names, (wins, losses, _)), p in zip(tests, adjusted, strict=True)
     ]
     header = ["run", "against", "on", "better", "worse", "p", "significant at 5%"]
@@ -215,29 +243,43 @@ def _tests(problem: str, by_label: dict[str, list[Score]]) -> ReportTable:
         "better and worse count instances. No plan counts as the worst gap, and no proof as the time limit.",
         "p: Wilcoxon's signed-rank test, adjusted by Holm's method within this table.",
     )
-    return ReportTable(problem, "tests", "paired tests", header, rows, notes, text_columns=3)
+    return ReportTable(
+        problem, "tests", "paired tests", header, rows, notes * bool(rows), text_columns=3
+    )
 
 
-def _sweep(problem: str, serial: int, sweep: Sweep, is_front: bool) -> ReportTable:
+def _sweep(problem: str, serial: int, sweep: Sweep) -> ReportTable:
+    factors = list(dict.fromkeys(name for point in sweep.points for name in point.panel))
+    panels = list(dict.fromkeys(spelt(point.panel) for point in sweep.points))
     rows = [
         [
+            *(str(point.panel.get(name, "any")) for name in factors),
             str(point.setting),
             point.series,
-            str(point.instances),
-            estimate(*point.value, digits=4)
-            if point.value
-            else fails(point.failures, point.runs) or NOTHING,
-            number(point.points if is_front else point.bound, 4),
-            number(point.seconds),
+            str(len(per_instance(point.scores, lambda score: score.value))),
+            *(_cell(measure, point.scores) for measure in sweep.measures),
         ]
-        for point in sweep.points
+        for point in sorted(sweep.points, key=lambda point: panels.index(spelt(point.panel)))
     ]
-    value = "gap (%)" if sweep.is_relative else "objective"
-    measures = ["hypervolume (% of best)", "points"] if is_front else [value, "bound"]
-    header = [sweep.parameter, "run", "planned", *measures, "time (s)"]
-    notes = ("planned: the instances that have a plan. The means are over those.", _TIME)
+    header = [
+        *factors,
+        sweep.parameter,
+        "run",
+        "planned",
+        *(measure.title for measure in sweep.measures),
+    ]
+    notes = [
+        "planned: the instances that have a plan. Each mean is over the instances that have a value."
+    ]
+    notes += [_TIME] * any(measure.name == "seconds" for measure in sweep.measures)
     return ReportTable(
-        problem, f"sweep-{serial}", f"means by {sweep.parameter}", header, rows, notes, 2
+        problem,
+        f"sweep-{serial}",
+        f"means by {sweep.parameter}",
+        header,
+        rows,
+        tuple(notes),
+        len(factors) + 2,
     )
 
 
@@ -246,11 +288,10 @@ def _instances(problem: str, scores: list[Score]) -> ReportTable:
     rows = []
     for own in listed:
         instance, statuses = own[0].instance, {score.row.status for score in own}
-        bounds = [instance.known_bound, *(s.row.result.bound for s in own if s.row.result)]
-        tightest = max if instance.sense == "minimize" else min
         status = next((word for word in ("optimal", "infeasible") if word in statuses), "open")
-        bound = tightest((bound for bound in bounds if bound is not None), default=None)
-        rows.append([instance.short_name, status, number(own[0].best, 7), number(bound, 7)])
+        rows.append(
+            [instance.short_name, status, number(own[0].best, 7), number(own[0].best_bound, 7)]
+        )
     header = ["instance", "status", "best known", "best bound"]
     notes = ("open: no run of this study proved the answer.",)
     return ReportTable(problem, "instances", f"what is known of {which}", header, rows, notes, 2)

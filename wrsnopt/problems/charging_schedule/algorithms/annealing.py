@@ -8,7 +8,11 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.problems.charging_schedule.algorithms.timetables import Stop, Timetables, stops_of_plan
+from wrsnopt.problems.charging_schedule.algorithms.timetables import (
+    TimedStop,
+    Timetables,
+    stops_of_plan,
+)
 from wrsnopt.problems.charging_schedule.check import ScheduleReplay
 from wrsnopt.problems.charging_schedule.instance import SchedulePlan
 from wrsnopt.problems.charging_schedule.kernels.covering import LABEL, GapCover
@@ -51,7 +55,7 @@ class ScheduleSearch:
         return partial(self._timetables.plan, nodes.view(np.uint8).copy().view(nodes.dtype))
 
     @property
-    def stops(self) -> list[Stop]:
+    def stops(self) -> list[TimedStop]:
         """Of the best timetable, also if it leaves a sensor short."""
         return self._timetables.stops(self._annealing.best[: self._annealing.table.highest + 1])
 
@@ -62,7 +66,7 @@ class ScheduleSearch:
             levels = np.array([battery.levels[-1] for battery in batteries])
         self.resume(stops_of_plan(timetables.network, plan), levels)
 
-    def resume(self, stops: list[Stop], levels: Floats | None = None) -> None:
+    def resume(self, stops: list[TimedStop], levels: Floats | None = None) -> None:
         """From what fits of these stops. `building` then plans the sensors that are short."""
         table = self._timetables.loaded(stops, self._rng, levels)
         self._annealing = annealing = _annealing(table, self._ways)

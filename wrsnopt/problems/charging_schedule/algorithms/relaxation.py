@@ -37,7 +37,7 @@ def plain_bound(instance: ChargingSchedule) -> float:
         rounds = np.maximum(rounds, rounds_and_ends(instance)[0][inwards])
         widths = -np.diff(network.trips[inwards], append=0.0)
         return instance.travel_power * float(np.maximum.accumulate(rounds) @ widths)
-    reached, prices = network.may_be_reached, network.loss_prices
+    reached, prices = network.may_be_reached & (needs > 0), network.loss_prices
     carrying = network.trips[reached] / loads[reached]
     seconds, driving = carrying + 1 / instance.charge_power, instance.travel_power * carrying
     # Lagrangian relaxation of the fleet's time, at the multiplier of a fractional knapsack.
@@ -54,7 +54,7 @@ def plain_bound(instance: ChargingSchedule) -> float:
     # Deaths are whole. Even the quickest sensors leave so many that the fleet has no time for.
     saved = np.searchsorted(np.cumsum(np.sort(needs[reached] * seconds)) * safe, time, "right")
     alive = driving * needs[reached]
-    dead = (network.death_costs * (needs > 0))[reached]
+    dead = network.death_costs[reached]
     more, fewest = np.sort(dead - alive), len(dead) - saved
     chosen = more[: max(fewest, int((more < 0).sum()))]
     terms = np.concatenate([alive, chosen, (prices * needs)[~reached]])

@@ -23,9 +23,9 @@ from wrsnopt.problems.charging_schedule.algorithms.network import (
     require_plannable,
 )
 from wrsnopt.problems.charging_schedule.algorithms.timetables import (
-    Stop,
+    FreeVehicle,
+    TimedStop,
     Timetables,
-    VehicleState,
     plan_of_stops,
     stops_of_plan,
     useful_vehicles,
@@ -84,13 +84,13 @@ class RollingPlanner:
             useful_vehicles(forecast, self._network),
             min(forecast.vehicles, len(forecast.sensors), 10),
         )
-        self._fleet = [VehicleState() for _ in range(count)]
-        self._done: list[list[Stop]] = [[] for _ in self._fleet]
+        self._fleet = [FreeVehicle() for _ in range(count)]
+        self._done: list[list[TimedStop]] = [[] for _ in self._fleet]
         """A stop is done, and beyond change, once the vehicle sets out for it."""
-        self._ahead: list[deque[Stop]] = [deque() for _ in self._fleet]
+        self._ahead: list[deque[TimedStop]] = [deque() for _ in self._fleet]
         self._events: list[tuple[float, bool, int]] = []
         """Of the stays that are done: a time, whether one begins or ends then, and its sensor."""
-        self._latest: dict[int, Stop] = {}
+        self._latest: dict[int, TimedStop] = {}
         self._follow([])
 
     @property
@@ -141,7 +141,7 @@ class RollingPlanner:
         state, network = self._fleet[vehicle], self._network
         if self._goes_home(vehicle):
             back = max(self._now, state.ready) + network.ways_home[state.place]
-            self._fleet[vehicle] = VehicleState(ready=back + self._instance.refill_time)
+            self._fleet[vehicle] = FreeVehicle(ready=back + self._instance.refill_time)
             return
         ahead, stop = self._ahead[vehicle], self._as_needed(self._ahead[vehicle][0])
         self._lasts[stop.sensor] = stop.until
@@ -166,7 +166,7 @@ class RollingPlanner:
             (max(state.ready, math.nextafter(stop.start, math.inf)), False, stop.sensor),
         )
 
-    def _as_needed(self, stop: Stop) -> Stop:
+    def _as_needed(self, stop: TimedStop) -> TimedStop:
         """It fills the battery, as far as the later stops leave time and energy for that."""
         sensor, state, network = stop.sensor, self._fleet[stop.vehicle], self._network
         arrival = state.ready + float(network.travel.leg(state.place, sensor)) + network.stop_time
@@ -183,9 +183,8 @@ class RollingPlanner:
         ]
         way = [state.place, *(s.sensor for s in rest), STATION]
         load = network.load_after(state.driven + network.travel.leg(way[:-1], way[1:]).sum())
-        spare = max(0.0, load / power - state.stayed - sum(s.stay for s in rest))
-        longer = min(spare, stop.leave_by - start - stop.stay)
-        stay = min(stop.stay + longer, stop.leave_by - start, fills)
+        spare = max(0.0, float(load) / power - state.stayed - sum(s.stay for s in rest))
+        stay = min(stop.stay + spare, stop.leave_by - start, fills)
         return stop._replace(
             start=start, stay=float(stay) * (not self._batteries.dead(self._now)[sensor])
         )
@@ -225,7 +224,7 @@ class RollingPlanner:
         )
         self._review = self._now + max(step, 1e-4 * horizon)
 
-    def _plan_anew(self, stops: list[Stop]) -> None:
+    def _plan_anew(self, stops: list[TimedStop]) -> None:
         for state in self._fleet:
             state.ready = max(state.ready, self._now)
         timetables = Timetables(self._instance, self._outlook(), self._fleet)
@@ -237,6 +236,10 @@ class RollingPlanner:
             self._search(timetables, stops, share)
         else:
             self._follow([])
+        # Of a sensor that the plan gives up, an alarm would say nothing new.
+        is_kept = np.minimum(self._next_starts, self._instance.horizon) <= self._lasts * (1 + 1e-6)
+        self._alarms = np.where(is_kept, self._alarms, -math.inf)
+        self._batteries.ask_at(self._alarms)
 
     def _outlook(self) -> ScheduleNetwork:
         """The network from now on, with drains that are a little high and batteries that are a little small."""
@@ -260,7 +263,6 @@ class RollingPlanner:
         least = np.minimum(wanted, np.maximum(wanted / 2, urgent))
         margins = np.minimum(kept.clip(least, wanted) if self.plans else wanted, levels / 2)
         self._alarms = _ALARM * np.minimum(least, margins)
-        self._batteries.ask_at(self._alarms)
         outlook = network.seen_from(
             now, levels - margins, network.capacities - wanted, drains * ~self._batteries.dead(now)
         )
@@ -268,7 +270,7 @@ class RollingPlanner:
         self._lasts = np.minimum(now + per(outlook.levels, drains), end)
         return outlook
 
-    def _search(self, timetables: Timetables, stops: list[Stop], share: float) -> None:
+    def _search(self, timetables: Timetables, stops: list[TimedStop], share: float) -> None:
         """`share` is of the time that is left, less what all the repairs and moves to come will take."""
         run, moves, horizon = self._run, self._options.iterations, self._instance.horizon
         patience = None if moves else _PATIENCE * max(1, int(timetables.network.least_stops))
@@ -288,8 +290,8 @@ class RollingPlanner:
         finally:
             self._follow(search.stops)
 
-    def _follow(self, stops: list[Stop]) -> None:
-        ahead = [deque[Stop]() for _ in self._fleet]
+    def _follow(self, stops: list[TimedStop]) -> None:
+        ahead = [deque[TimedStop]() for _ in self._fleet]
         self._starts = [deque([math.inf]) for _ in self._network.ids]
         for stop in sorted(stops, key=lambda stop: -stop.start):
             ahead[stop.vehicle].appendleft(stop)

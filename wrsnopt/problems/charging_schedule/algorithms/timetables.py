@@ -37,7 +37,7 @@ _PENALTY = 10.0
 
 
 @dataclass
-class VehicleState:
+class FreeVehicle:
     """Where and when a vehicle is free, and what its round has spent by then."""
 
     place: int = STATION
@@ -46,7 +46,7 @@ class VehicleState:
     stayed: float = 0.0
 
 
-class Stop(NamedTuple):
+class TimedStop(NamedTuple):
     """Vehicles count from 0. The sensor has the instance's number."""
 
     vehicle: int
@@ -68,7 +68,7 @@ class Timetables:
         self,
         instance: ChargingSchedule,
         network: ScheduleNetwork | None = None,
-        fleet: Sequence[VehicleState] = (),
+        fleet: Sequence[FreeVehicle] = (),
         only: Ints | None = None,
     ) -> None:
         """By default, everything is as at time 0, and any sensor may be served."""
@@ -81,7 +81,7 @@ class Timetables:
             np.flatnonzero(is_wanted & (network.loads > 0)) if only is None else only
         )
         """The instance's number of each sensor in the timetable."""
-        self._fleet = fleet or [VehicleState()] * useful_vehicles(instance, network)
+        self._fleet = fleet or [FreeVehicle()] * useful_vehicles(instance, network)
         self._fleet = self._fleet if len(self.served) and len(network.shifts) else ()
         self.data = self._data()
 
@@ -231,7 +231,7 @@ class Timetables:
         )
 
     def loaded(
-        self, stops: Sequence[Stop], rng: np.random.Generator, levels: Floats | None = None
+        self, stops: Sequence[TimedStop], rng: np.random.Generator, levels: Floats | None = None
     ) -> Timetable:
         """With as much of these stops as fits. A plan that repeats needs the `levels` after its first run."""
         table, data = self.empty(len(stops)), self.data
@@ -259,7 +259,7 @@ class Timetables:
         load(table, np.array(rows, dtype=STOP), np.zeros(data.vehicles, dtype=np.int64), rng)
         return table
 
-    def stops(self, nodes: Nodes) -> list[Stop]:
+    def stops(self, nodes: Nodes) -> list[TimedStop]:
         """Vehicle by vehicle. Each is as early as it can be, which leaves the batteries the most in reserve."""
         following, sensors = nodes["next"].tolist(), nodes["sensor"].tolist()
         starts, stays = (nodes["early"] - nodes["stay"]).tolist(), nodes["stay"].tolist()
@@ -271,7 +271,7 @@ class Timetables:
             while at != NONE:
                 if sensors[at] != STATION:
                     found.append(
-                        Stop(
+                        TimedStop(
                             vehicle,
                             is_first,
                             served[sensors[at]],
@@ -294,7 +294,7 @@ def useful_vehicles(instance: ChargingSchedule, network: ScheduleNetwork) -> int
     return int(min(instance.vehicles, network.least_stops, _SPARE_VEHICLES + 2 * busy))
 
 
-def plan_of_stops(network: ScheduleNetwork, stops: Iterable[Stop]) -> SchedulePlan:
+def plan_of_stops(network: ScheduleNetwork, stops: Iterable[TimedStop]) -> SchedulePlan:
     """The stops come vehicle by vehicle. Those vehicles that have any are numbered from 1."""
     numbers, rounds = dict[int, int](), list[tuple[int, float, list[PlannedStop]]]()
     leads = (network.ways + network.stop_time).tolist()
@@ -306,10 +306,10 @@ def plan_of_stops(network: ScheduleNetwork, stops: Iterable[Stop]) -> SchedulePl
     return network.plan(rounds)
 
 
-def stops_of_plan(network: ScheduleNetwork, plan: SchedulePlan) -> list[Stop]:
+def stops_of_plan(network: ScheduleNetwork, plan: SchedulePlan) -> list[TimedStop]:
     numbers = {vehicle: k for k, vehicle in enumerate(plan.vehicles)}
     return [
-        Stop(numbers[trip.vehicle], not k, network.numbers[stop.sensor], stop.start, stop.stay)
+        TimedStop(numbers[trip.vehicle], not k, network.numbers[stop.sensor], stop.start, stop.stay)
         for trip in plan.rounds
         for k, stop in enumerate(stop for stop in trip.stops if stop.stay > 0)
     ]

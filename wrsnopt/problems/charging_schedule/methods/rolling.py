@@ -1,14 +1,18 @@
 """Our planner as an online method."""
 
+from contextlib import suppress
+
 from wrsnopt.core.method import seeing_what_happens
 from wrsnopt.problems.charging_schedule.algorithms.portfolio import bound_with_hindsight
 from wrsnopt.problems.charging_schedule.algorithms.rolling import RollingOptions, roll
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.run import Run
 
 
 @seeing_what_happens
 def solve(instance: ChargingSchedule, options: RollingOptions, run: Run) -> None:
     """Plans with search, follows that plan, and plans again from where the vehicles are as the batteries stray."""
-    roll(instance, options, run)
+    with suppress(Stopped):
+        roll(instance, options, run)
     bound_with_hindsight(instance, run, with_lp=False)
