@@ -22,7 +22,12 @@ from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, for_li
 
 
 def check(
-    instance: Any, plan: PlanLike, *, point: int | str | None = None, **options: Any
+    instance: Any,
+    plan: PlanLike,
+    *,
+    point: int | str | None = None,
+    encoding: str | None = None,
+    **options: Any,
 ) -> Verdict:
     """Replay a plan: its value, every rule that it breaks, and what each sensor gets.
 
@@ -30,7 +35,10 @@ def check(
     exported model. All the points of a front are checked, and `point` chooses the one that
     `Verdict.sensors` describes, as in `plot`. With `options` that shape a model, such as `variant`, the
     plan must also satisfy that model. A model may stand for the instance: Pyomo's, PuLP's, or a file.
+    `encoding` is that of a plan's CSV file.
     """
+    if encoding and not (is_path(plan) and is_plan_table(plan)):
+        raise InputError("encoding: this is for a plan's CSV file; leave it out")
     options = {name: value for name, value in options.items() if value is not None}
     if is_model_file(instance) or not (
         isinstance(instance, Instance | Mapping) or is_path(instance)
@@ -44,12 +52,14 @@ def check(
     if options or is_solution_file(plan):
         from wrsnopt.api.model_plans import check_with_options
 
-        return check_with_options(parsed, plan, point, options)
-    found = plan_of(parsed, plan)
-    return with_rows(parsed, found, point, found and verdict_of(parsed, found, plan))
+        return check_with_options(
+            parsed, plan_of(parsed, plan, encoding=encoding) if encoding else plan, point, options
+        )
+    found = plan_of(parsed, plan, encoding=encoding)
+    return with_rows(parsed, found, point, found and verdict_of(parsed, found, plan, encoding))
 
 
-def verdict_of(instance: Instance, plan: Any, source: Any) -> Verdict:
+def verdict_of(instance: Instance, plan: Any, source: Any, encoding: str | None = None) -> Verdict:
     """If the plan came from a table, a problem may tell where in it each violation is."""
     problem = problems.find(instance.problem)
     verdict = problem.check(instance, plan)
@@ -59,7 +69,9 @@ def verdict_of(instance: Instance, plan: Any, source: Any) -> Verdict:
         return verdict
     return Verdict(
         verdict.value,
-        tuple(in_table(instance, PlanTable(source, instance.projection), verdict.violations)),
+        tuple(
+            in_table(instance, PlanTable(source, instance.projection, encoding), verdict.violations)
+        ),
     )
 
 
@@ -137,7 +149,9 @@ def as_solved(instance: Instance, source: Any) -> Instance:
     return instance
 
 
-def plan_of(instance: Instance, source: Any, model_options: Any = None) -> Any:
+def plan_of(
+    instance: Instance, source: Any, model_options: Any = None, encoding: str | None = None
+) -> Any:
     """The typed plan, or None, from anything that holds one. A result needs only its `plan`."""
     if is_solution_file(source):
         from wrsnopt.api.models import built_for, plan_in_file
@@ -146,7 +160,7 @@ def plan_of(instance: Instance, source: Any, model_options: Any = None) -> Any:
     if is_path(source):
         with blame(source):
             if is_plan_table(source):
-                table = PlanTable(source, instance.projection)
+                table = PlanTable(source, instance.projection, encoding)
                 return plan_of(
                     instance,
                     problems.find(instance.problem).map_features.plan_from(instance, table),

@@ -242,6 +242,9 @@ def check(
     point: Point = None,
     values: OptionValues = None,
     plugins: Plugins = None,
+    encoding: Annotated[
+        str | None, option(metavar="NAME", help="Of a plan's CSV file, such as gbk.")
+    ] = None,
 ) -> None:
     """Replay a plan. Print its value, and every rule that it breaks.
 
@@ -253,10 +256,10 @@ def check(
     require_outputs([output], inputs=[instance, result])
     if output and output.suffix.lower() not in (".csv", ""):
         raise InputError(f"{output}: the table of sensors is CSV; end its name in .csv")
-    options = parsing.settings(values, reserved=("instance", "plan", "point"))
+    options = parsing.settings(values, reserved=("instance", "plan", "point", "encoding"))
     load_plugins(plugins)
     parsed = instance if is_model_file(instance) else as_solved(wrsnopt.read(instance), result)
-    verdict = wrsnopt.check(parsed, result, point=point, **options)
+    verdict = wrsnopt.check(parsed, result, point=point, encoding=encoding, **options)
     print(verdict)
     if sensors:
         printing.table(verdict.sensors)

@@ -32,7 +32,7 @@ class Projection(Record):
         return self.to_exact_metres(lat, lon).round(4) + 0.0
 
     def to_exact_metres(self, lat: Floats, lon: Floats) -> Floats:
-        bearing, _, distance = _geodesics().inv(*self._centres(len(lat)), lon, lat)
+        bearing, _, distance = geodesics().inv(*self._centres(len(lat)), lon, lat)
         angle = np.radians(bearing)
         return np.column_stack([distance * np.sin(angle), distance * np.cos(angle)])
 
@@ -40,7 +40,7 @@ class Projection(Record):
         """A row of latitude and longitude for each point."""
         bearing = np.degrees(np.arctan2(points[:, 0], points[:, 1]))
         distance = np.hypot(points[:, 0], points[:, 1])
-        lon, lat, _ = _geodesics().fwd(*self._centres(len(points)), bearing, distance)
+        lon, lat, _ = geodesics().fwd(*self._centres(len(points)), bearing, distance)
         return np.column_stack([lat, lon])
 
     def _centres(self, count: int) -> tuple[Floats, Floats]:
@@ -54,7 +54,7 @@ def distortion(points: Floats) -> float:
 
 
 @cache
-def _geodesics() -> Any:
+def geodesics() -> Any:
     import pyproj
 
     return pyproj.Geod(ellps="WGS84")

@@ -79,7 +79,14 @@ _FORMATS = (
 )
 
 
-def refuse_foreign(content: bytes) -> None:
+def refuse_foreign(content: bytes, holds_walls: bool = False) -> None:
     for mark, name, remedy in _FORMATS:
         if re.match(mark, content[:600], re.DOTALL):
+            if holds_walls:
+                layer = "FILE lines (or multipolygons, for rooms)"
+                remedy = (
+                    remedy.replace("sensors.", "walls.")
+                    .replace("FILE points", layer)
+                    .replace("the points", "the lines")
+                )
             raise InputError(f"this is {name}, which is not read; {remedy}")

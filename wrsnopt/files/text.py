@@ -3,11 +3,12 @@
 import codecs
 import logging
 import os
+import re
 from pathlib import Path
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.output import PathLike
-from wrsnopt.core.text import closest, quoted
+from wrsnopt.core.text import closest, named, quoted
 
 MOST_BYTES = 512 * 2**20
 
@@ -41,7 +42,7 @@ def read_bytes(path: PathLike, first: int | None = None) -> bytes:
     return content
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
+def decode(content: bytes, encoding: str | None = None, may_be_padded: bool = False) -> str:
     """The text, with every kind of line end as a newline."""
     chosen = encoding or _detect(content)
     try:
@@ -51,8 +52,10 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
         raise InputError(
-            f"the file is not {chosen} text{place}; save it as UTF-8, or import it with --encoding"
+            f"the file is not {chosen} text{place}; save it as UTF-8, or give --encoding to import or check"
         ) from None
+    if may_be_padded and "\0" in text.rstrip("\0"):
+        text = _without_padding(text.rstrip("\0"))
     if "\0" in text.rstrip("\0"):
         raise InputError(_BINARY)
     text = text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n")
@@ -61,13 +64,29 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _without_padding(text: str) -> str:
+    """Loggers fill up cells, lines and blocks with NUL. Within a cell, it shows that the power failed."""
+    lines, broken = re.split(r"\r*\n|\r", text), []
+    for number, line in enumerate(lines):
+        if "\0" in line:
+            lines[number] = line = re.sub(r"(?<!\0)\0++(?=[,;\t])", "", line.strip("\0"))
+            if "\0\0" in line:
+                lines[number] = ""
+                broken.append(str(number + 1))
+    if broken:
+        _log.warning("Skipped %s: broken off, and padded with NUL.", named("line", broken))
+    return "\n".join(lines)
+
+
 def _detect(content: bytes) -> str:
     if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
         return marked
     even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
     if max(even, odd) > min(len(content), 2000) / 8 > min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if b"\0" in content[:2000].rstrip(b"\0"):
+    if b"\0" in content[:2000].rstrip(b"\0") and re.search(
+        rb"[\x01-\x08\x0e-\x1f]", content[:2000].rstrip(b"\0\x1a")
+    ):
         raise InputError(_BINARY)
     try:
         content.decode("utf-8")
@@ -76,7 +95,7 @@ def _detect(content: bytes) -> str:
             raise InputError("the file is cut off inside a character; copy it again") from None
         guess = "gb18030" if _is_chinese(content) else "cp1252"
         name = "GBK" if guess == "gb18030" else "Windows-1252"
-        _log.warning("The file is not UTF-8, and was read as %s (import: --encoding).", name)
+        _log.warning("The file is not UTF-8, and was read as %s (--encoding names another).", name)
         return guess
     return "utf-8"
 

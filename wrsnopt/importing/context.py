@@ -16,12 +16,14 @@ from wrsnopt.core.record import FARTHEST
 from wrsnopt.core.text import counted, named, quoted
 from wrsnopt.core.walls import Wall
 from wrsnopt.importing import batteries
+from wrsnopt.importing.crs import Frame
 from wrsnopt.importing.formats import read_table
+from wrsnopt.importing.levels import level_column, rows_on
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.settings import FieldSettings
-from wrsnopt.importing.stations import resting_station_rows, station_rows
+from wrsnopt.importing.stations import charger_rows, resting_station_rows, station_rows
 from wrsnopt.importing.table import ReadingOptions, as_text
-from wrsnopt.importing.walls import read_walls
+from wrsnopt.importing.walls import WallSettings, read_walls
 
 Records = list[dict[str, Any]]
 
@@ -45,7 +47,7 @@ class ImportContext:
         self.data, self.reading, self.settings = data, reading, settings
         self._site_data, self._site_reading = site_data, site_reading
         self.source = str(data) if is_path(data) else "sensors"
-        self.projection: Projection | None = None
+        self._frame = Frame()
         self.points = np.zeros((0, 2))
         """Every position of a sensor, in metres."""
         self.sheets: dict[str, SensorTable] = {}
@@ -56,6 +58,10 @@ class ImportContext:
         self._landmarks: dict[str, tuple[Floats, str]] = {}
         """The station and the sink, where the file has them, each with where that is."""
 
+    @property
+    def projection(self) -> Projection | None:
+        return self._frame.projection
+
     def sheet(self, fields: Sequence[str], has_batteries: bool = False) -> SensorTable:
         """The sensors' table. Sets `points` and `projection`."""
         table = read_table(self.data, self.reading, wants_tracks="time" in fields)
@@ -65,8 +71,12 @@ class ImportContext:
             table, [*fields, *more], self.reading, "--columns", *finder
         )
         self.is_timed = "time" in sheet.roles
-        if sheet.is_geographic:
-            self.projection = Projection.about(*sheet.points.T)
+        self._on_one_level(sheet, "sensors")
+        self._frame = (
+            Frame(Projection.about(*sheet.points.T))
+            if sheet.is_geographic
+            else Frame(crs=table.crs)
+        )
         self.points = self._in_metres(sheet, sheet.points)
         if (lead_point := sheet.lone_point(table.lead_point, table.lead_roles)) is not None:
             self._landmarks["station"] = (
@@ -79,6 +89,23 @@ class ImportContext:
             self._landmarks["sink"] = self._in_metres(sheet, sink[None])[0], table.sink[2]
         self._report_area()
         return sheet
+
+    def _on_one_level(self, sheet: SensorTable, what: str) -> None:
+        if (
+            (column := level_column(sheet.table)) is None
+            or column in sheet.roles.values()
+            or self.is_timed
+        ):
+            return
+        cells = sheet.table.cells(column)
+        if (level := self.settings.get("level")) is not None:
+            sheet.keep(rows_on(cells, level, what))
+        elif len(set(cells) - {""}) > 1:
+            _log.warning(
+                "The %s seem to be on several levels, by column %s. They are read as on one; --set level=... chooses.",
+                what,
+                sheet.table.title(column),
+            )
 
     def _height_role(self, reading: ReadingOptions) -> list[str]:
         return ["z"] * (self.may_have_heights and "z" in reading.columns)
@@ -94,11 +121,14 @@ class ImportContext:
         given = self.settings.get("station")
         stated = as_text(given) if isinstance(given, str | int | float) else None
         if stated is not None and stated.casefold() == "none" and stated not in ids:
-            rows = {}
-        elif self.is_timed:
+            return ids
+        labels = sheet.label_columns()
+        if chargers := charger_rows(sheet.table, ids, labels, sheet.roles.get("id"), stated):
+            ids = self._keep(sheet, ids, [row for row in range(len(ids)) if row not in chargers])
+        if self.is_timed:
             rows = resting_station_rows(ids, self.points, stated)
         else:
-            rows = station_rows(sheet.table, ids, sheet.label_columns(), stated)
+            rows = station_rows(sheet.table, ids, labels, stated)
         if rows and not (self.has_station or stated):
             name = ids[min(rows.values())]
             _log.warning(
@@ -119,17 +149,17 @@ class ImportContext:
             taken = {ids[row] for row in rows.values()}
             if not (kept := [row for row, name in enumerate(ids) if name not in taken]):
                 raise InputError("station: that is the only row; add the sensors")
-            sheet.table.keep(kept)
-            ids, sheet.points, self.points = (
-                [ids[row] for row in kept],
-                sheet.points[kept],
-                self.points[kept],
-            )
+            ids = self._keep(sheet, ids, kept)
         if not (self.has_station or given is None or stated):
             raise InputError(
                 "station: this problem has none; give the id of a row to leave that row out"
             )
         return ids
+
+    def _keep(self, sheet: SensorTable, ids: list[str], rows: list[int]) -> list[str]:
+        sheet.keep(rows)
+        self.points = self.points[rows]
+        return [ids[row] for row in rows]
 
     def sensors(
         self, paper: Mapping[str, Any], has_station: bool = False, has_batteries: bool = False
@@ -192,6 +222,7 @@ class ImportContext:
             sheet = self.sheets["sites"] = SensorTable(
                 table, roles, self._site_reading, "--site-columns"
             )
+            self._on_one_level(sheet, "sites")
             sites = _places(sheet.distinct_ids("c"), self._in_metres(sheet, sheet.points))
             for field in set(fields) & set(sheet.roles):
                 for site, value in zip(sites, sheet.values(field).tolist(), strict=True):
@@ -203,15 +234,9 @@ class ImportContext:
     def walls(self) -> list[Wall]:
         if (source := self._unused.pop("walls")) is None:
             return []
-        loss_db = self.settings.numbers("loss_db", [()], "a number")
+        given = WallSettings.parse(self.settings.given(WallSettings.model_fields))
         with blame(source if is_path(source) else "walls"):
-            return read_walls(
-                source,
-                self._plain_reading(),
-                self.projection,
-                self.points,
-                None if loss_db is None else float(loss_db),
-            )
+            return read_walls(source, self._plain_reading(), self._frame, self.points, given)
 
     def installed(self, field: Literal["power", "heading"]) -> Records:
         """The transmitters that are there already, each with its position and that field."""
@@ -224,6 +249,7 @@ class ImportContext:
             sheet = self.sheets["installed"] = SensorTable(
                 read_table(source, reading), roles, reading, "--installed-columns"
             )
+            self._on_one_level(sheet, "transmitters")
             records = [
                 {"x": x, "y": y}
                 for x, y in self._in_metres(sheet, sheet.points, "transmitters").tolist()
@@ -300,14 +326,12 @@ class ImportContext:
         self.settings.finish()
 
     def _in_metres(self, sheet: SensorTable, points: Floats, what: str = "sites") -> Floats:
-        if sheet.is_geographic != (self.projection is not None):
-            kinds = ("metres", "degrees")[:: -1 if sheet.is_geographic else 1]
-            raise InputError(f"the {what} are in {kinds[0]} and the sensors in {kinds[1]}; use one")
         if np.abs(points).max() > FARTHEST:
             row = int(np.abs(points).max(axis=1).argmax())
             place = f"{sheet.table.row_word} {sheet.table.lines[row]}"
             raise InputError(f"{place}: a coordinate is beyond {FARTHEST:g} m; correct it")
-        return self.projection.to_metres(*points.T) if self.projection else points
+        points = points[:, ::-1] if sheet.is_geographic else points
+        return self._frame.in_metres(points, sheet.is_geographic, sheet.table.crs, what)
 
     def _report_area(self) -> None:
         width, height = np.ptp(self.points, axis=0)

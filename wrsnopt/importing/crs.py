@@ -1,19 +1,25 @@
 """Positions in a coordinate system that a file states."""
 
 import logging
+import math
 import re
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.projection import Projection, geodesics
 from wrsnopt.core.text import quoted
 from wrsnopt.importing.table import Table
 
 WGS_84 = "EPSG:4326"
 CRS_NAMES = ("crs", "spatialreference", "srs", "srid", "epsg")
 _MOST_ERROR, _QUIET_ERROR = 5e-3, 1e-3
+_NEAR, _FAR = 2.0, 20.0
+"""Degrees outside a system's area of use. Whole countries use one zone, well beyond its area."""
 _CODE = re.compile(r"(EPSG|ESRI)\W+(?:[\d.]*[:/](?=\d))?(?:\D*code\W+)?(\d{4,6})", re.IGNORECASE)
 _log = logging.getLogger("wrsnopt")
 
@@ -55,34 +61,162 @@ def crs_in_columns(table: Table) -> str | None:
     return None
 
 
-def as_lon_lat(crs: str, points: Floats) -> Floats | None:
-    """None if the system's units are true metres where the points are, by its scale there."""
-    import pyproj
+def located(
+    crs: str, points: Floats, metres_per_unit: float | None = None, is_x_first: bool = False
+) -> tuple[Floats, bool]:
+    """East and north in the system if those are true metres, and else longitude and latitude of WGS 84.
 
-    try:
-        system = pyproj.CRS("EPSG:3857" if crs.endswith((":900913", ":102100")) else crs)
-        unit = system.axis_info[0]
-        if system.is_geographic and unit.unit_name.lower().startswith("deg"):
-            return points
-        if system.is_engineering and unit.unit_conversion_factor == 1:
-            return None
-        to_degrees = pyproj.Transformer.from_crs(system, WGS_84, always_xy=True).transform
-    except (pyproj.exceptions.ProjError, IndexError):
-        raise InputError(f"crs: {quoted(crs)} is unknown; export the layer in WGS 84") from None
+    Also returns whether they are degrees. `metres_per_unit` is what a header says of the points, and
+    `is_x_first` that their first column is only called x, which in some systems is the northing.
+    """
+    system = system_of(crs)
+    unit = 1.0 if system.is_geographic else system.axis_info[0].unit_conversion_factor
+    if metres_per_unit and not math.isclose(
+        metres_per_unit, unit, rel_tol=1e-4
+    ):  # the two feet differ less
+        points = points * (metres_per_unit / unit)
+    if system.is_engineering:
+        return points * unit, False
+    points = _east_first(system, points, is_x_first)
+    if system.is_geographic:
+        return _in_wgs_84(system, points), True
     ends = points[np.append(points.argmin(axis=0), points.argmax(axis=0))]
-    here, geodesics = to_degrees(*ends.T), pyproj.Geod(ellps="WGS84")
-    steps = ((1, 0), (0, 1), (0.6, 0.8))
-    scales = np.array([geodesics.inv(*here, *to_degrees(*(ends + step).T))[2] for step in steps])
-    if system.is_projected and (error := np.abs(scales - 1).max()) <= _MOST_ERROR:
+    here, steps = moved(ends, crs).T, ((1, 0), (0, 1), (0.6, 0.8))
+    scales = np.array([geodesics().inv(*here, *moved(ends + step, crs).T)[2] for step in steps])
+    if (error := np.abs(scales - 1).max()) <= _MOST_ERROR:
         if error > _QUIET_ERROR:
             _log.warning("Distances in %s are off by up to %.2g%% here.", system.name, 100 * error)
-        return None
-    degrees = np.column_stack(to_degrees(*points.T))
-    if not np.isfinite(degrees).all():
+        return points, False
+    if not np.isfinite(degrees := moved(points, crs)).all():
         raise InputError(
             f"crs: some positions lie outside {quoted(system.name)}; correct them, or the crs"
         )
     _log.warning(
         "%s is not in true metres here, so the positions were converted to degrees.", system.name
     )
-    return degrees
+    return degrees, True
+
+
+@cache
+def system_of(crs: str) -> Any:
+    import pyproj
+
+    try:
+        system = pyproj.CRS("EPSG:3857" if crs.endswith((":900913", ":102100")) else crs)
+        if system.axis_info and (system.is_engineering or _transformer(system, WGS_84)):
+            return system
+    except pyproj.exceptions.ProjError:
+        pass
+    raise InputError(f"crs: {quoted(crs)} is unknown; export the layer in WGS 84")
+
+
+@cache
+def _transformer(source: Any, target: Any) -> Any:
+    import pyproj
+
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def moved(points: Floats, source: str, target: str = WGS_84) -> Floats:
+    """East comes first, in both systems."""
+    return np.column_stack(_transformer(system_of(source), system_of(target)).transform(*points.T))
+
+
+def _east_first(system: Any, points: Floats, is_x_first: bool) -> Floats:
+    """By the system's area of use."""
+    given, swapped = (
+        _degrees_outside(system, np.median(p, axis=0)) for p in (points, points[:, ::-1])
+    )
+    if swapped <= _NEAR < given:
+        _log.warning(
+            "The first coordinate was read as the northing, or the points would lie outside %s.",
+            system.name,
+        )
+        return points[:, ::-1]
+    if given > _FAR:
+        _log.warning("The positions lie far outside the area of %s. Check the crs.", system.name)
+    elif (
+        is_x_first
+        and swapped <= _NEAR
+        and system.is_projected
+        and system.axis_info[0].direction == "north"
+    ):
+        _log.warning(
+            "In %s, X is the northing, but x was read as the easting. If that is wrong, swap the columns.",
+            system.name,
+        )
+    return points
+
+
+def _degrees_outside(system: Any, point: Floats) -> float:
+    import pyproj
+
+    # A Shapefile's description of its system names no area.
+    code = None if system.area_of_use else system.to_authority()
+    if not (area := (pyproj.CRS(":".join(code)) if code else system).area_of_use):
+        return 0.0
+    lon, lat = _transformer(system, WGS_84).transform(*point)
+    if not (math.isfinite(lon) and abs(lat) <= 90):
+        return math.inf
+    width, east = (area.east - area.west) % 360 or 360, (lon - area.west) % 360
+    return float(max(min(east - width, 360 - east), area.south - lat, lat - area.north, 0))
+
+
+def _in_wgs_84(system: Any, points: Floats) -> Floats:
+    degrees = np.column_stack(_transformer(system, WGS_84).transform(*points.T))
+    if not np.isfinite(degrees).all():
+        return points  # the caller names the row
+    if np.abs((degrees - points + 180) % 360 - 180).max() > 1e-9:
+        _log.warning(
+            "Converted the degrees from %s to WGS 84. Give other files and places in that, too.",
+            system.name,
+        )
+        return degrees
+    if abs(system.ellipsoid.semi_major_metre - geodesics().a) > 1:
+        _log.warning(
+            "No shift from %s to WGS 84 is known here, so a plan on a map may be off.", system.name
+        )
+    return points
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How the sensors' positions became metres. Those of the other files must follow."""
+
+    projection: Projection | None = None
+    crs: str | None = None
+    """Only of true metres, which were kept."""
+
+    def in_metres(self, points: Floats, are_degrees: bool, crs: str | None, what: str) -> Floats:
+        """The points come from `located`, or from a file that states no system."""
+        source = (
+            WGS_84 if are_degrees else crs if crs and not system_of(crs).is_engineering else None
+        )
+        target = (
+            WGS_84
+            if self.projection
+            else self.crs
+            if self.crs and not system_of(self.crs).is_engineering
+            else None
+        )
+        if (
+            source
+            and target
+            and not system_of(source).equals(system_of(target), ignore_axis_order=True)
+        ):
+            if not np.isfinite(points := moved(points, source, target)).all():
+                raise InputError(
+                    f"the {what} lie outside the sensors' {system_of(target).name}; check both systems"
+                )
+            _log.warning(
+                "The %s were converted from %s to %s. Between two datums, that can be off by metres.",
+                what,
+                system_of(source).name,
+                system_of(target).name,
+            )
+        elif are_degrees != bool(self.projection):
+            kinds = ("metres", "degrees")[:: -1 if are_degrees else 1]
+            raise InputError(
+                f"the {what} are in {kinds[0]} and the sensors in {kinds[1]}; use one, or state the crs"
+            )
+        return self.projection.to_metres(*points.T[::-1]) if self.projection else points

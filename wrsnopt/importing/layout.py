@@ -9,6 +9,7 @@ from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import named, quoted
 from wrsnopt.importing.angles import is_angle
 from wrsnopt.importing.numbers import is_number, split_pair
+from wrsnopt.importing.stations import kind_of_place
 from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table, require_within_limits
 from wrsnopt.importing.units import is_unit
 from wrsnopt.importing.vocabulary import hinted_role, names_position, role_of
@@ -63,7 +64,26 @@ def find_table(
         header and re.match(r"cust(omer)?\W*no", header[0], re.IGNORECASE) and len(header) == 7
     )
     depot = rows[0][0] if is_solomon and rows else None
-    return Table(header, rows, lines, row_word, lead_point=lead_point, depot=depot)
+    table = Table(header, rows, lines, row_word, lead_point=lead_point, depot=depot)
+    for line, row in above[:1]:
+        if _used(row) == 1 and row[0].isdecimal() and len(row[0]) < 9:
+            _compare_with_count(table, line, int(row[0]))
+    return table
+
+
+def _compare_with_count(table: Table, line: int, count: int) -> None:
+    """Files that begin with the number of sensors often go on with the station."""
+    more = len(table.rows) - count
+    if not 0 < abs(more) <= 2 or any(
+        kind_of_place(cell) for row in table.rows[:_TOP] for cell in row
+    ):
+        return
+    words = f"{table.row_word.capitalize()} {line} says that there are {count}, but {len(table.rows)} rows follow"
+    if more == 1 and count > 1 and not (table.header or table.lead_point):
+        table.lead_point, table.lead_name = table.rows[0], f"{table.row_word} {table.lines[0]}"
+        table.keep(range(1, len(table.rows)))
+        words += ", so the first is taken for the station. If it is a sensor, correct the count"
+    _log.warning("%s.", words)
 
 
 def _holds_units(row: Row) -> bool:
@@ -86,9 +106,21 @@ def _named_header(top: list[Row], reading: ReadingOptions) -> int | None:
             or (wanted and wanted <= {cell.casefold() for cell in row})
         ):
             found = number
-        elif holds_position(row) and (found is not None or len(row) == _usual_width(top, len)):
+        elif holds_position(row) and found is not None:
             break
-    return found
+    if found is None:
+        return None
+    # Numbers above it are a preamble, unless they are most of the table and look like the rows below.
+    width, below = _usual_width(top, len), [row for row in top[found + 1 :] if holds_position(row)]
+    above = [row for row in top[:found] if len(row) == width and holds_position(row)]
+    is_alike = not below or any(
+        list(map(is_number, row)) == list(map(is_number, below[0])) for row in above
+    )
+    return (
+        None
+        if above and (len(top[found]) != width or (len(above) > len(below) and is_alike))
+        else found
+    )
 
 
 def _first_data_row(top: list[Row]) -> int:

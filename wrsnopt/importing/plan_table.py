@@ -16,7 +16,8 @@ from wrsnopt.files.text import decode, read_bytes
 from wrsnopt.files.writing import without_guard
 from wrsnopt.importing.formats import read_table
 from wrsnopt.importing.numbers import decimal_mark, numbers
-from wrsnopt.importing.table import ReadingOptions
+from wrsnopt.importing.table import NoRowsError, ReadingOptions, Table
+from wrsnopt.importing.vocabulary import names_position
 
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
 _SPREADSHEET_DIGITS = 13
@@ -33,9 +34,18 @@ def is_plan_table(path: PathLike) -> bool:
 class PlanTable:
     """Its columns by name. Those that a plan does not need are not read."""
 
-    def __init__(self, path: PathLike, projection: Projection | None) -> None:
+    def __init__(
+        self, path: PathLike, projection: Projection | None, encoding: str | None = None
+    ) -> None:
         self._projection = projection
-        self._table = None if _is_empty_plan(path) else read_table(path, ReadingOptions())
+        try:
+            self._table: Table | None = read_table(path, ReadingOptions(encoding=encoding))
+        except NoRowsError:
+            self._table = None
+            if not _is_only_a_header(path, encoding):
+                raise InputError(
+                    "no row is a step of a plan; give the table that 'wrsnopt solve' wrote"
+                ) from None
         header = (self._table and self._table.header) or ()
         self._names = [name.casefold() for name in header]
 
@@ -109,7 +119,9 @@ class PlanTable:
         return self._names.index(name)
 
 
-def _is_empty_plan(path: PathLike) -> bool:
+def _is_only_a_header(path: PathLike, encoding: str | None) -> bool:
+    """That is the plan which does nothing."""
     if Path(path).suffix.lower() in _WORKBOOKS:
         return False
-    return re.findall(r"\w+", decode(read_bytes(path))[:100]) in (["x", "y"], ["lat", "lon"])
+    lines = re.findall(r".*\w.*", decode(read_bytes(path), encoding).casefold())
+    return len(lines) == 1 and names_position(set(re.findall(r"\w+", lines[0])))

@@ -13,13 +13,13 @@ from wrsnopt.importing.numbers import is_number
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.vocabulary import names_position
 
-_NUMBERED_X = re.compile(r"(?i)(x|lat)[ _]?\d+|\D*\d+[ _.]?(x|lat)")
+NUMBERED_X = re.compile(r"(?i)(x|lat)[ _]?\d+|\D*\d+[ _.]?(x|lat)")
 
 
 def require_a_row_for_each_sensor(contents: ColumnContents) -> None:
     """For a table whose header names no position. No choice of columns could read these layouts."""
     table, columns = contents.table, range(contents.table.width)
-    numbered = [name for name in table.header or () if _NUMBERED_X.fullmatch(name)]
+    numbered = [name for name in table.header or () if NUMBERED_X.fullmatch(name)]
     numeric = sum(contents.mostly(column, is_number) for column in columns)
     if networks := list(filter(contents.lists_positions, columns)):
         fault = f"column {table.title(networks[0])} holds a whole network in each row"

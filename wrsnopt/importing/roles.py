@@ -1,6 +1,7 @@
 """Decides which column plays which role, and says so whenever that took a guess."""
 
 import logging
+import re
 import shlex
 from collections.abc import Sequence
 
@@ -11,12 +12,15 @@ from wrsnopt.core.text import listing, quoted, suggestion
 from wrsnopt.importing.contents import ColumnContents
 from wrsnopt.importing.degrees import GLOBE, PLANE, pair_order
 from wrsnopt.importing.numbers import is_number, split_pair
-from wrsnopt.importing.proposals import likeliest, require_a_row_for_each_sensor
+from wrsnopt.importing.proposals import NUMBERED_X, likeliest, require_a_row_for_each_sensor
 from wrsnopt.importing.stations import place_of_coordinate
 from wrsnopt.importing.table import Table
 from wrsnopt.importing.time_columns import time_columns
 from wrsnopt.importing.units import DEGREES, converted
 from wrsnopt.importing.vocabulary import (
+    INITIAL,
+    NO_CHARGE,
+    PRESENT,
     SPECIAL_ROLES,
     hinted_role,
     is_called_id,
@@ -67,6 +71,8 @@ class RoleFinder:
             if role not in self.roles and role not in declined:
                 self._find_by_name(role)
                 self._find_by_hint(role)
+                if role == "energy":
+                    self._doubt_energy()
         if "id" not in self.roles and "id" not in declined:
             self._find_id()
         if self._is_timed and "time" not in self.roles:
@@ -108,6 +114,12 @@ class RoleFinder:
             k for k, hint in enumerate(self._hints) if hint == role and k not in self.roles.values()
         ]
         found = [k for k in found if self._contents.mostly(k, is_number)]
+        if role == "energy":
+            found = [
+                k
+                for k in found
+                if not NO_CHARGE.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self._titles[k]))
+            ]
         if role == "drain" and role not in self.roles and not found:
             self._mention_power()
         if role in self.roles or role == "time" or not found:
@@ -123,6 +135,38 @@ class RoleFinder:
                 self._table.title(found[0]),
                 role,
                 self.option({role: found[0]}),
+            )
+
+    def _doubt_energy(self) -> None:
+        """What a battery holds now comes before what it began with."""
+        if (chosen := self.roles.get("energy")) is None:
+            return
+        titles = self._titles
+        others = [
+            k
+            for k, title in enumerate(titles)
+            if k not in self.roles.values() and hinted_role(title) == "energy"
+        ]
+        present = [
+            k
+            for k in others
+            if PRESENT.search(titles[k])
+            and not NO_CHARGE.search(titles[k])
+            and converted(np.ones(1), "energy", name_and_unit(titles[k])[1]) is not None
+            and self._contents.mostly(k, is_number)
+        ]
+        if present and not PRESENT.search(titles[chosen]):
+            self._choose(
+                "energy",
+                [*present, chosen] if INITIAL.search(titles[chosen]) else [chosen, *present],
+            )
+        elif self._hints[chosen] and not (
+            PRESENT.search(titles[chosen]) or INITIAL.search(titles[chosen])
+        ):
+            _log.warning(
+                "Column %s was taken for the energy at time 0 (%s energy=none: it is not).",
+                self._table.title(chosen),
+                self._flag,
             )
 
     def _mention_power(self) -> None:
@@ -198,7 +242,8 @@ class RoleFinder:
                     _log.warning("Ambiguous: using lat and lon; %s takes x and y.", plane)
                 for role in set(pair) - set(self.roles):
                     self._find_by_name(role)
-                if not stated and place_of_coordinate(self._titles[self.roles[pair[0]]]):
+                title = self._titles[self.roles[pair[0]]]
+                if not stated and (place_of_coordinate(title) or NUMBERED_X.fullmatch(title)):
                     require_a_row_for_each_sensor(self._contents)
                 if not stated and pair == PLANE and self._unit(self.roles["x"]) in DEGREES:
                     self.roles |= {"lon": self.roles.pop("x"), "lat": self.roles.pop("y")}
@@ -214,7 +259,8 @@ class RoleFinder:
 
     def _find_pair_cell(self) -> bool:
         """One column for both coordinates. The role named first takes the first number."""
-        for column in [*self._named("position"), *range(self._table.width)]:
+        unnamed = () if any(map(NUMBERED_X.fullmatch, self._titles)) else range(self._table.width)
+        for column in [*self._named("position"), *unnamed]:
             if (cells := self._contents.sample(column)) and all(map(split_pair, cells)):
                 title = self._table.header[column].casefold() if self._table.header else ""
                 order = pair_order(title, cells)
@@ -270,11 +316,7 @@ class RoleFinder:
                     self._flag,
                 )
         elif not found and self._header_roles[0] is None and 0 not in self.roles.values():
-            found = (
-                [0]
-                if not all(map(is_number, contents.sample(0))) and contents.is_distinct(0)
-                else []
-            )
+            found = [0] * (contents.is_distinct(0) and not all(map(is_number, contents.sample(0))))
         if self._is_timed:  # a date would cut each track at midnight
             found = [
                 k for k in found if contents.time_kind(k) in (None, "epoch") or self._is_own_name(k)
@@ -286,6 +328,35 @@ class RoleFinder:
         is_plain_id = is_called_id(title) and not self._is_timed
         if fitting or found:
             self._choose("id", list(dict.fromkeys(found if is_plain_id else fitting + found)))
+        elif self._table.header and not self._is_timed:
+            self._mention_numbers()
+
+    def _mention_numbers(self) -> None:
+        """The first unknown column may hold the ids, or a measurement."""
+        first = max(self._table.fixed_roles.values(), default=-1) + 1
+        if (
+            first >= len(self._titles)
+            or first in self.roles.values()
+            or self._header_roles[first]
+            or self._hints[first]
+        ):
+            return
+        contents, (name, unit) = self._contents, name_and_unit(self._titles[first])
+        is_label = contents.mostly(
+            first, lambda cell: cell.isdecimal() or not is_number(cell), 0.99
+        )
+        if (
+            name
+            and not unit
+            and is_label
+            and len(self._table.rows) > 1
+            and contents.is_distinct(first)
+        ):
+            _log.warning(
+                "Column %s is unused. If it holds the ids, give %s.",
+                self._table.title(first),
+                self.option({"id": first}),
+            )
 
     def _may_own(self, column: int) -> bool:
         """Under a header, a column of words is a track's id only if the times clash without one."""

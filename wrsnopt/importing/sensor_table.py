@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats
+from wrsnopt.core.arrays import Bools, Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import listing, named, quoted
-from wrsnopt.importing.crs import as_lon_lat, crs_in_columns
+from wrsnopt.importing.crs import crs_in_columns, located, system_of
 from wrsnopt.importing.degrees import GLOBE, PLANE, as_degrees, look_like_degrees, read_degrees
 from wrsnopt.importing.numbers import MISSING, decimal_mark, numbers, split_pair
 from wrsnopt.importing.roles import RoleFinder
+from wrsnopt.importing.stamps import ZONE_OR_PATTERN
 from wrsnopt.importing.table import ReadingOptions, Row, Table
 from wrsnopt.importing.units import OUR_UNIT, converted, is_unit, plain_unit, unit_factor
 from wrsnopt.importing.vocabulary import name_and_unit, role_of
@@ -47,19 +48,28 @@ class SensorTable:
             self._skip_outliers()
         numeric = [column for role, column in self.roles.items() if role not in ("id", "time")]
         self.decimal = reading.decimal or decimal_mark(table, numeric)
+        table.crs = table.crs or crs_in_columns(table)
+        if table.crs and self.is_geographic and not system_of(table.crs).is_geographic:
+            table.crs = None  # it is that of other columns
         self.points = self._read_points()
         self._is_reprojected = False
-        table.crs = table.crs or crs_in_columns(table)
-        if (
-            table.crs
-            and not self.is_geographic
-            and (degrees := as_lon_lat(table.crs, self.points)) is not None
-        ):
-            self.points, self.is_geographic, self._is_reprojected = degrees[:, ::-1], True, True
+        if table.crs:
+            self.points, self.is_geographic = self._located(self.points, table.crs)
+            self._is_reprojected = self.is_geographic and self._axes == PLANE
         if self.is_geographic:
             self._require_degrees()
         elif not (set(PLANE) & {*self._stated, *table.fixed_roles} or self.unit("x") or table.crs):
             self._require_metres()
+
+    def _located(self, points: Floats, crs: str) -> tuple[Floats, bool]:
+        if self._axes == GLOBE:
+            return located(crs, points[:, ::-1])[0][:, ::-1], True
+        factor = unit_factor("x", self.unit("x")) if self.unit("x") else None
+        is_x_first = (
+            not self.table.fixed_roles and "x" in self.table.title(self.roles["x"]).casefold()
+        )
+        points, are_degrees = located(crs, points / (factor or 1.0), factor, is_x_first)
+        return points[:, ::-1] if are_degrees else points, are_degrees
 
     def values(self, role: str) -> Floats:
         """In metres, seconds, watts or joules, with NaN for empty cells."""
@@ -83,7 +93,7 @@ class SensorTable:
                 OUR_UNIT[role],
             )
             return values
-        if unit_factor(role, unit) != 1 and role == "x":
+        if unit_factor(role, unit) != 1 and role == "x" and not self.table.crs:
             _log.warning(
                 "Converted x from %s. Plans, and places given by --set, are in metres.", unit
             )
@@ -96,7 +106,7 @@ class SensorTable:
         table, column = self.table, self.roles[role]
         title, beside, *_ = [*(table.header or [])[column : column + 2], "", ""]
         if unit := name_and_unit(title)[1]:
-            return unit
+            return "" if role == "time" and ZONE_OR_PATTERN.fullmatch(unit) else unit
         if role == "time" and is_unit(title) and unit_factor(role, plain_unit(title)):
             return plain_unit(title)
         if role not in (*PLANE, *GLOBE, "time") and re.search(r"(?i)units?$|单位$", beside):
@@ -104,6 +114,10 @@ class SensorTable:
             if any(map(is_unit, units)):
                 return " or ".join(sorted(units))
         return table.units.get(role, "")
+
+    def keep(self, rows: list[int]) -> None:
+        self.table.keep(rows)
+        self.points = self.points[rows]
 
     def time_option(self) -> str | None:
         return self._finder.time_option()
@@ -181,8 +195,12 @@ class SensorTable:
         if self.is_geographic and not (self._is_reprojected or roles):
             point = min(point, point[::-1], key=lambda p: np.abs(p - self.points[0]).sum())
         point *= [unit_factor(axis, self.unit(axis)) or 1.0 for axis in self._axes]
-        degrees = as_lon_lat(table.crs, point[None]) if self._is_reprojected and table.crs else None
-        return point if degrees is None else degrees[0, ::-1]
+        if not table.crs:
+            return point
+        found, are_degrees = self._located(point[None], table.crs)
+        if are_degrees != self.is_geographic:
+            raise InputError(f"{table.lead_name} is far from the sensors; correct it")
+        return found[0]
 
     def _report_columns(self) -> None:
         table, used = self.table, sorted(self.roles.items(), key=lambda item: item[1])
@@ -226,11 +244,24 @@ class SensorTable:
             _log.warning("Skipped %s: marked as not visible.", named(table.row_word, lines))
             table.keep([row for row, mark in enumerate(marks) if mark != "false"])
 
+    def _failed_fixes(self, points: Floats) -> Bools:
+        """Receivers write 0, 0. It is a true place only if the others are near it."""
+        is_zero = ~points.any(axis=1)
+        others = points[~is_zero & ~np.isnan(points).any(axis=1)]
+        if not (is_zero.any() and len(others)):
+            return np.zeros(len(points), dtype=bool)
+        nearest, is_track = np.hypot(*others.T).min(), "time" in self.roles
+        is_far = nearest > 3 * np.ptp(others, axis=0).max()
+        if self.is_geographic or (is_track and not self.unit("x") and look_like_degrees(others)):
+            return is_zero & (nearest > 1 and (is_track or (is_far and len(others) > 1)))
+        return is_zero & (nearest > 1e5 and is_far and (is_track or bool(self.table.crs)))
+
     def _read_points(self) -> Floats:
         table = self.table
         points = np.column_stack([self.values(axis) for axis in self._axes])
         if self.is_geographic:
             points[points[:, 0] == _NO_LATITUDE] = np.nan
+        points[self._failed_fixes(points)] = np.nan
         is_empty = np.isnan(points)
         if len(halves := np.argwhere(is_empty & ~is_empty[:, ::-1])):
             row, axis = halves[0]

@@ -9,6 +9,11 @@ STAMP = re.compile(
 )
 BARE_DATE = re.compile(r"((?:19|20)\d\d)(0\d|1[012])([0-3]\d)")
 RUN_TOGETHER = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d){1,2}")
+ZONE_OR_PATTERN = re.compile(
+    r"(utc|gmt|z|local(time)?|[a-z]{1,3}[sd]t|[cewm]es?[tz]|[a-z]{4,}/[a-z_]+|北京时间)?([-+−]\d\d?(:?\d\d)?)?"
+    r"|.*(yy|hh:?mm).*"
+)
+"""What a header has in brackets that is no unit: GMT, UTC+8, Europe/Paris or hhmmss."""
 EPOCHS = (3e8, 5e9)  # the years 1979 to 2128
 MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 

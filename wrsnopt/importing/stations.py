@@ -1,4 +1,4 @@
-"""Finds the rows of a table that are the station or the sink, and no sensors."""
+"""Finds the rows of a table that are the station, the sink or chargers, and no sensors."""
 
 import logging
 import re
@@ -19,6 +19,10 @@ _NAMES = {
     r"|базоваястанция|trạm(gốc|cơsở)|기지국|(data)?sink|gateway|gw"
     r"|datacent(er|re)|基站|基地局|数据中心|數據中心|汇聚点?|网关)(node|节点|bs|dc)?",
 }
+_CHARGER = re.compile(
+    r"(?i)((mobile|wireless|static|rf)[ _-]?)?(charger|charging[ _-]?(vehicle|car|robot|uav))s?|[mw]cv?|mwc"
+    r"|(移动|无线)?充电(车|器|小车)"
+)
 _YES, _NO = {"1", "true", "yes", "y", "x", "是"}, {"", "0", "false", "no", "n", "否"}
 _log = logging.getLogger("wrsnopt")
 
@@ -55,6 +59,33 @@ def station_rows(
                 )
             found["station"] = ids.index(chosen)
     return found if len(set(found.values())) < len(ids) or stated else {}
+
+
+def charger_rows(
+    table: Table, ids: list[str], labels: list[int], id_column: int | None, stated: str | None
+) -> set[int]:
+    """Those whose type says so. An id such as MC1 is only a reason to warn."""
+    for column in sorted(labels, key=lambda column: column == id_column):
+        cells = table.cells(column)
+        kinds = {
+            cell for cell in set(cells) if _CHARGER.fullmatch(cell[:60].rstrip("0123456789 _-"))
+        }
+        rows = (
+            {row for row, cell in enumerate(cells) if cell in kinds and ids[row] != stated}
+            if kinds
+            else set()
+        )
+        if 0 < len(rows) < len(ids):
+            names = named("row", dict.fromkeys(ids[row] for row in sorted(rows)))
+            if column != id_column:
+                _log.warning(
+                    "Skipped %s: chargers, by column %s (--set station=none keeps them).",
+                    names,
+                    table.title(column),
+                )
+                return rows
+            _log.warning("By their names, %s may be chargers. They are read as sensors.", names)
+    return set()
 
 
 def resting_station_rows(ids: list[str], points: Floats, stated: str | None) -> dict[str, int]:

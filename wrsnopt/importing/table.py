@@ -30,7 +30,7 @@ class ReadingOptions(Record):
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
-    holds: Literal["sensors", "sites"] = "sensors"
+    holds: Literal["sensors", "sites", "walls"] = "sensors"
     """Tells which list to read, in a document that has several."""
     is_header: Callable[[Row], bool] = lambda row: False
     """Recognises the header of a table that does not name a position."""

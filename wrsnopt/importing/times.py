@@ -2,6 +2,7 @@
 
 import logging
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import takewhile
 
@@ -22,9 +23,11 @@ from wrsnopt.importing.stamps import (
     time_kind,
 )
 from wrsnopt.importing.table import Table
+from wrsnopt.importing.units import unit_factor
 from wrsnopt.importing.vocabulary import role_of, split_header
 
 _DURATION = re.compile(rf"(?:(\d{{1,6}}) days?,? )?{CLOCK}")
+_PACKED = re.compile(r"((([01]?\d|2[0-3])[0-5]\d|[0-5]?\d)?[0-5]\d|\d)(\.\d+)?")
 _PARTS = {
     "year": ("year", "yr", "年"),
     "month": ("month", "月"),
@@ -49,7 +52,7 @@ def read_times(
         place = sheet.table.place(cells.index(""), column)
         raise InputError(f"{place}: the time is missing; fill it in, or remove the row")
     if not scale and (is_number(cells[0]) or time_kind(cells[0]) == "date"):
-        cells = _from_parts(sheet.table, column) or cells
+        cells = _from_parts(sheet.table, column) or _unpacked(sheet, owners) or cells
     if all(map(RUN_TOGETHER.fullmatch, cells)):
         cells = [f"{cell[:8]}T{cell[8:]}" for cell in cells]
     if not is_number(cells[0]) or (not scale and all(map(BARE_DATE.fullmatch, cells))):
@@ -98,6 +101,65 @@ def _from_parts(table: Table, column: int) -> list[str] | None:
         padded = ("0" * (len(part.partition(".")[0]) < 2) + part for part in [*parts, "0"][:3])
         stamps.append(f"{'-'.join(row[k] for k in dates)} {':'.join(padded)}")
     return stamps
+
+
+def _unpacked(sheet: SensorTable, owners: Ints) -> list[str] | None:
+    """Times such as 123045, with their dates. It takes a sign that they are no seconds."""
+    table, column = sheet.table, sheet.roles["time"]
+    cells = table.cells(column)
+    if sheet.unit("time") or not all(map(_PACKED.fullmatch, cells)):
+        return None
+    names = [name.casefold() for name in table.header or [""] * table.width]
+    dates = [
+        k for k, name in enumerate(names) if k != column and re.search("date|日期|ddmm|mmdd", name)
+    ]
+    values = np.array(cells, dtype=float)
+    seconds = values // 10_000 * 3600 + values // 100 % 100 * 60 + values % 100
+    order = np.lexsort((values, owners))
+    kinds = [
+        len(np.unique(np.diff(v[order]).round(3)[np.diff(owners[order]) == 0]))
+        for v in (seconds, values)
+    ]
+    is_six_wide = all(len(cell.partition(".")[0]) == 6 for cell in cells)
+    is_padded = is_six_wide and (values.min() < 100_000 or bool(dates))
+    # Few steps, such as 0, 30 and 100, can be more even by chance.
+    is_likely = values.min() >= 10_000 and (
+        kinds[0] < kinds[1] or (len(np.unique(values % 100)) > 20 and np.ptp(values) > 200)
+    )
+    if not (is_padded or is_likely or re.search("hh:?mm", names[column])):
+        if values.min() >= 10_000:
+            _log.warning(
+                "The times were read as seconds. If they are hhmmss, say so in the header."
+            )
+        return None
+    _log.warning("The times were read as hhmmss; --set time_scale=1 reads them as seconds.")
+    parts = (cell.partition(".") for cell in cells)
+    clocks = [":".join(re.findall("..", whole.zfill(6))) + dot + rest for whole, dot, rest in parts]
+    days = _packed_dates(table, dates[0]) if dates else None
+    return list(map(" ".join, zip(days, clocks, strict=True))) if days else clocks
+
+
+def _packed_dates(table: Table, column: int) -> list[str] | None:
+    """Of the orders that six digits can have, the one whose days lie closest together."""
+    cells = table.cells(column)
+    if all(map(time_kind, set(cells))):
+        return [BARE_DATE.sub(r"\1-\2-\3", cell) for cell in cells]
+    readings = []
+    for form in ("%y%m%d", "%d%m%y", "%m%d%y"):
+        with suppress(ValueError):
+            readings.append(
+                {cell: datetime.strptime(cell.zfill(6), form).date() for cell in set(cells)}
+            )
+    if not readings:
+        return None
+    days = min(readings, key=lambda days: max(days.values()) - min(days.values()))
+    _log.warning(
+        "The dates in column %s were read as %s to %s.",
+        table.title(column),
+        min(days.values()),
+        max(days.values()),
+    )
+    return [str(days[cell]) for cell in cells]
 
 
 def _with_dates(table: Table, column: int, cells: list[str]) -> list[str]:
@@ -152,7 +214,13 @@ def _from_numbers(sheet: SensorTable) -> Floats:
             _log.warning("The times look like %sseconds since 1970, and were read as such.", prefix)
             return times / per_second
     is_days = _SPREADSHEET_DAYS[0] < times.min() <= times.max() < _SPREADSHEET_DAYS[1]
-    if not unit and is_days and np.ptp(times) < 1000:
+    is_days = is_days and (not unit or unit_factor("time", unit) is None)
+    if is_days and re.search("date|日期", name):
+        _log.warning(
+            "The times were read as a spreadsheet's dates; --set time_scale=1 reads them as seconds."
+        )
+        return (times * _DAY).round(3)
+    if is_days and np.ptp(times) < 1000:
         _log.warning(
             "The times were read as seconds, but may be a spreadsheet's dates. If so, use "
             "--set time_scale=86400."

@@ -168,7 +168,7 @@ _SETTINGS = (
     (_TIME, r"horizon|.*_time|.*_period"),
     (_ENERGY, r"battery_m..|.*energy"),
     (_POWER, r".*(power|drain)|demand"),
-    (_LENGTH, r"radius|spacing|side|beta|z|site_height|position_error|radio_range"),
+    (_LENGTH, r"radius|spacing|side|beta|z|site_height|position_error|radio_range|wall_thickness"),
     (_SPEED, r".*speed"),
     (_ANGLE, r"angle|heading|heading_error"),
     ({"%": 0.01}, r"drain_(error|noise|bias)|.*_charge|min_share|least_battery|detour"),

@@ -54,10 +54,10 @@ SPECIAL_ROLES = ("power", "heading", "azimuth", "rate")
 _OWNER = "(node|sensor|site|gps|geo|loc)"
 # Parts of compound headers, and other languages. They are matched without accents, word by word.
 _HINTS = {
-    "lat": rf"latitud|\b({_OWNER}lat|breite|breitengrad|breedtegraad|enlem|lintang|szerokosc|vi [dđ]o)\b"
+    "lat": rf"latitud|\b({_OWNER}lat|lat\d\d?|breite|breitengrad|breedtegraad|enlem|lintang|szerokosc|vi [dđ]o)\b"
     r"|широта|[纬緯]度|위도",
-    "lon": rf"longitud|\b({_OWNER}(lon|lng|long)|long|la?e?nge|lae?ngengrad|lengtegraad|boylam|bujur)\b"
-    r"|\b(d[lł]ugosc|kinh [dđ]o)\b|долгота|[经經経]度|경도",
+    "lon": rf"longitud|\b({_OWNER}(lon|lng|long)|(lon|lng|long)\d\d?|long|la?e?nge|lae?ngengrad|lengtegraad)\b"
+    r"|\b(boylam|bujur|d[lł]ugosc|kinh [dđ]o)\b|долгота|[经經経]度|경도",
     "x": rf"\b(x[ds]?|[pc]x|{_OWNER}x|easting|rechtswert|abscisse)\b|\bx(ko|co|pos)|横坐标",
     "y": rf"\b(y[ds]?|[pc]y|{_OWNER}y|northing|hochwert|ordonnee)\b|\by(ko|co|pos)|纵坐标",
     "drain": r"\b(drain|consum|verbrauch)|消耗|能耗|功耗|耗电",
@@ -65,6 +65,15 @@ _HINTS = {
     "demand": r"\bdemand|需求",
     "time": r"\b(time|timestamp|timestep|stamp|ts|epoch|utc|frame|tick|step|zeit|tiempo|temps)\b|时间|时刻",
 }
+NO_CHARGE = re.compile(
+    r"(?i)thresh|harvest|solar|capacit|limit|request|requir|need|warn|alarm|critical|cost|spent|used|usage|lost|loss"
+    r"|receiv|deliver|transfer|charged|total|umbral|seuil|schwell|阈值|门限"
+    r"|采集|收集|容量|上限|下限|最[大小高低]"
+    r"|(?<![a-z])(min|max|low|full|tx|rx|per|th)(imum)?(?![a-z])"
+)
+"""In a header about energy: it is not what the battery holds."""
+PRESENT = re.compile(r"(?i)curr|remain|resid|left|now|present|actu[ae]l|aktuell|当前|剩余")
+INITIAL = re.compile(r"(?i)ini[tc]|start|初始")
 _ROLE_OF = {name: role for role, names in NAMES.items() for name in names}
 
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.projection import Projection
-from wrsnopt.core.record import FARTHEST
+from wrsnopt.core.record import FARTHEST, NonNegative, Number, Record
 from wrsnopt.core.text import counted, listing, named, quoted
-from wrsnopt.core.walls import Wall
-from wrsnopt.importing.crs import as_lon_lat, stated_crs
+from wrsnopt.core.walls import MOST_SEGMENTS, Wall
+from wrsnopt.importing.crs import Frame, crs_in_columns, located, stated_crs, system_of
 from wrsnopt.importing.formats import geojson, read_source
+from wrsnopt.importing.levels import level_column, level_in, rows_on
 from wrsnopt.importing.numbers import decimal_mark, numbers
+from wrsnopt.importing.overlaps import counted_once
 from wrsnopt.importing.table import NoRowsError, ReadingOptions, Row, Table, as_text
 from wrsnopt.importing.units import unit_factor
 from wrsnopt.importing.vocabulary import name_and_unit, role_of
@@ -35,16 +36,21 @@ class _Line:
     """Rows of x and y, or of longitude and latitude."""
     loss_db: float
     """NaN if the file gives none."""
+    level: str
+
+
+class WallSettings(Record):
+    loss_db: Number | None = None
+    """For the walls that the file gives none."""
+    level: Any = None
+    wall_thickness: NonNegative = 0.5
 
 
 def read_walls(
-    source: Any,
-    reading: ReadingOptions,
-    projection: Projection | None,
-    sensors: Floats,
-    loss_db: float | None,
+    source: Any, reading: ReadingOptions, frame: Frame, sensors: Floats, given: WallSettings
 ) -> list[Wall]:
-    """`sensors` holds their positions. `loss_db` is for the walls that the file gives none."""
+    """`sensors` holds their positions."""
+    loss_db = given.loss_db
     if isinstance(source, list | tuple) and all(
         isinstance(w, Wall) or (isinstance(w, dict) and "points" in w) for w in source
     ):
@@ -54,49 +60,52 @@ def read_walls(
         ]
     try:
         shapes = getattr(source, "__geo_interface__", source)
-        found = read_source(shapes, reading.replace(is_header=_is_header))
+        found = read_source(shapes, reading.replace(is_header=_is_header, holds="walls"))
     except NoRowsError:
         raise InputError(f"there are no walls; {_FORM}") from None
     if isinstance(found, Table):
-        lines, in_degrees = _from_table(found, reading)
+        lines, in_degrees, unit = _from_table(found, reading)
+        crs = found.crs or crs_in_columns(found)
+        crs = None if in_degrees and crs and not system_of(crs).is_geographic else crs
     else:
-        lines, crs = _from_geojson(found), stated_crs(found.get("crs"))
         # Floor plans in local metres are often saved as GeoJSON, though it is meant for degrees.
-        in_degrees = _to_degrees(lines, crs) if crs else bool(projection)
-    if in_degrees != bool(projection):
-        kinds = ("metres", "degrees")[:: -1 if in_degrees else 1]
-        raise InputError(f"the walls are in {kinds[0]} and the sensors in {kinds[1]}; use one")
+        lines, in_degrees, unit, crs = (
+            _from_geojson(found),
+            bool(frame.projection),
+            None,
+            stated_crs(found.get("crs")),
+        )
+    if given.level is not None and not any(line.level for line in lines):
+        _log.warning("The walls name no level, so all of them are read.")
+    lines = [lines[row] for row in rows_on([line.level for line in lines], given.level, "walls")]
+    for line in lines:
+        if not (np.abs(line.points) <= ((360, 90) if in_degrees and not crs else FARTHEST)).all():
+            wanted = "a longitude or latitude" if in_degrees and not crs else "a position in metres"
+            raise InputError(
+                f"{line.place}: a coordinate is missing, or is not {wanted}; correct it"
+            )
+    if not len(points := np.vstack([line.points for line in lines])):
+        raise InputError("the walls have no points; export them again")
+    if crs:
+        points, in_degrees = located(crs, points / (unit or 1.0), unit)
+    points = frame.in_metres(points, in_degrees, crs, "walls")
     if loss_db is not None and not any(np.isnan(line.loss_db) for line in lines):
         _log.warning("--set loss_db is unused, because the file gives every wall its loss.")
-    walls = [_wall(line, projection, loss_db) for line in lines]
-    _require_near(np.vstack([wall.points for wall in walls]), sensors)
+    parts = np.split(points, np.cumsum([len(line.points) for line in lines[:-1]], dtype=int))
+    walls = [_wall(line, part, loss_db) for line, part in zip(lines, parts, strict=True)]
+    _require_near(points, sensors)
+    walls = counted_once(walls, given.wall_thickness) if len(points) <= 2 * MOST_SEGMENTS else walls
     segments = counted(sum(len(wall.points) - 1 for wall in walls), "segment")
     _log.info("Read %s, with %s.", counted(len(walls), "wall"), segments)
     return walls
 
 
-def _to_degrees(lines: list[_Line], crs: str) -> bool:
-    """Convert the lines, unless their system is in true metres. Returns whether they are now in degrees."""
-    points = np.vstack([line.points for line in lines])
-    if not (len(points) and np.isfinite(points).all()):
-        raise InputError("a coordinate is missing; correct it")
-    if (degrees := as_lon_lat(crs, points)) is None:
-        return False
-    for line in lines:
-        line.points, degrees = np.split(degrees, [len(line.points)])
-    return True
-
-
-def _wall(line: _Line, projection: Projection | None, loss_db: float | None) -> Wall:
-    if not (np.abs(line.points) <= ((360, 90) if projection else FARTHEST)).all():
-        wanted = "a longitude or latitude" if projection else "a position in metres"
-        raise InputError(f"{line.place}: a coordinate is missing, or is not {wanted}; correct it")
+def _wall(line: _Line, points: Floats, loss_db: float | None) -> Wall:
     loss = loss_db if np.isnan(line.loss_db) else line.loss_db
     if loss is None:
         raise InputError(
             f"{line.place}: the wall has no loss_db; add it, or give one for all by --set loss_db=5"
         )
-    points = projection.to_metres(*line.points.T[::-1]) if projection else line.points
     try:
         return Wall.parse({"points": points.tolist(), "loss_db": loss})
     except InputError as error:
@@ -127,10 +136,11 @@ def _from_geojson(document: dict[str, Any]) -> list[_Line]:
         try:
             shapes = list(_shapes(feature.get("geometry") or {}))
             losses = [v for name, v in (feature.get("properties") or {}).items() if _is_loss(name)]
+            level = level_in(feature.get("properties") or {})
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(f"{place} is malformed; mend or remove it") from None
         cell = Table(["loss_db"], [[as_text(losses[0]) if losses else ""]], [number], "feature")
-        lines += [_Line(place, points, float(numbers(cell, 0, ".")[0])) for points in shapes]
+        lines += [_Line(place, points, float(numbers(cell, 0, ".")[0]), level) for points in shapes]
         skipped += [] if shapes else [str(number)]
     if not lines:
         raise InputError("no feature is a line or a polygon; export the layer of walls")
@@ -158,7 +168,8 @@ def _is_loss(title: str) -> bool:
     return bool(_LOSS.fullmatch(name_and_unit(title)[0]))
 
 
-def _from_table(table: Table, reading: ReadingOptions) -> tuple[list[_Line], bool]:
+def _from_table(table: Table, reading: ReadingOptions) -> tuple[list[_Line], bool, float | None]:
+    """Also whether they are in degrees, and the metres in the unit that the header names."""
     columns = _columns(table)
     axes = next(
         (
@@ -185,10 +196,13 @@ def _from_table(table: Table, reading: ReadingOptions) -> tuple[list[_Line], boo
         ]
     )
     loss = numbers(table, losses[0], decimal) if losses else np.full(len(ends), np.nan)
-    rows = zip(table.lines, ends.reshape(-1, 2, 2), loss.tolist(), strict=True)
-    return [_Line(f"{table.row_word} {line}", points, db) for line, points, db in rows], axes[
-        0
-    ] == "lon"
+    levels = [""] * len(ends) if (column := level_column(table)) is None else table.cells(column)
+    rows = zip(table.lines, ends.reshape(-1, 2, 2), loss.tolist(), levels, strict=True)
+    unit = name_and_unit(table.header[used[0]])[1] if table.header and axes[0] == "x" else ""
+    lines = [
+        _Line(f"{table.row_word} {line}", points, db, level) for line, points, db, level in rows
+    ]
+    return lines, axes[0] == "lon", unit_factor("x", unit) if unit else None
 
 
 def _role(title: str) -> str | None:

@@ -49,11 +49,15 @@ def read_source(
     if file.content.startswith(workbook.MARKS):
         return workbook.read(file.content, reading)
     if gis.recognises(file.content):
-        return gis.read(file, reading.sheet)
+        return gis.read(file, reading.sheet, reading.encoding)
     if arrays.recognises(file):
         return records.read(arrays.read(file), reading, wants_tracks)
-    refuse_foreign(file.content)
-    text = decode(file.content, reading.encoding or xml_tree.declared_encoding(file.content))
+    refuse_foreign(file.content, reading.holds == "walls")
+    text = decode(
+        file.content,
+        reading.encoding or xml_tree.declared_encoding(file.content),
+        may_be_padded=True,
+    )
     opening = text[:4000].lstrip()
     if looks_like_json(opening):
         return _from_document(parse_json(_as_one_list(text)), reading, wants_tracks)

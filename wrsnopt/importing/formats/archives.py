@@ -16,7 +16,8 @@ MOST_UNPACKED = 128 * 2**20
 # Text takes some fifty times its size to read, so a small archive must not stand for much of it.
 _MOST_RATIO, _ALWAYS_ALLOWED = 50, 4 * 2**20
 _ZIP, _GZIP, SHAPEFILE = b"PK\x03\x04", b"\x1f\x8b", b"\x00\x00\x27\x0a"
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".gpkg-wal")
+"""The last holds a GeoPackage's newest edits, while a program has it open."""
 _MAIN_PARTS = (".shp", ".gpkg", ".kml")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
@@ -26,7 +27,7 @@ class SourceFile:
     name: str
     content: bytes
     parts: dict[str, bytes] = field(default_factory=dict)
-    """A Shapefile's other files by their suffixes, or the arrays of an .npz file by their names."""
+    """A Shapefile's or GeoPackage's other files by their suffixes, or the arrays of an .npz file by their names."""
 
 
 def too_large(most: int | None = None) -> InputError:
@@ -55,12 +56,15 @@ def unpacked(path: PathLike, wanted: str | None) -> SourceFile:
         raise
     except _DAMAGE as error:
         raise InputError(f"the {kind} is damaged or locked ({error}); save it again") from None
-    if file.content.startswith(SHAPEFILE):
+    if file.content.startswith((SHAPEFILE, b"SQLite")):
         beside = (
             Path(path).with_suffix(form) for end in _COMPANIONS for form in (end.upper(), end)
         )
         file.parts = {
-            other.suffix.lower(): read_bytes(other) for other in beside if other.is_file()
+            other.suffix.lower(): read_bytes(other)
+            for other in beside
+            if other.is_file()
+            and file.content.startswith(SHAPEFILE) != other.suffix.lower().endswith("-wal")
         }
     return file
 

@@ -8,9 +8,11 @@ from typing import Any
 
 from wrsnopt.core.errors import InputError, warn
 from wrsnopt.core.text import listing, quoted, suggestion
+from wrsnopt.files.text import decode
 from wrsnopt.importing.formats.archives import SHAPEFILE, SourceFile
 from wrsnopt.importing.formats.guarded import in_own_process
 from wrsnopt.importing.table import MOST_ROWS, require_few_cells
+from wrsnopt.importing.vocabulary import role_of
 
 _log = logging.getLogger("wrsnopt")
 
@@ -21,7 +23,7 @@ def recognises(content: bytes) -> bool:
     )
 
 
-def read(file: SourceFile, wanted: str | None) -> dict[str, Any]:
+def read(file: SourceFile, wanted: str | None, encoding: str | None) -> dict[str, Any]:
     is_shapefile = file.content.startswith(SHAPEFILE)
     what, name = ("Shapefile", "data.shp") if is_shapefile else ("GeoPackage", "data.gpkg")
     if find_spec("pyogrio") is None:
@@ -36,9 +38,11 @@ def read(file: SourceFile, wanted: str | None) -> dict[str, Any]:
         _log.warning(
             "The Shapefile has no .dbf file beside it, so it has no ids and no other columns."
         )
+    if encoding:
+        decode(b"a" * 4, encoding)  # refuses an unknown name
     files = {name: file.content} | {f"data{suffix}": part for suffix, part in file.parts.items()}
     document, layers = in_own_process(
-        from_layer, what, files, name, None if is_shapefile else wanted
+        from_layer, what, files, name, *((None, encoding) if is_shapefile else (wanted, None))
     )
     if len(layers) > 1 and wanted is None:
         others = listing(map(quoted, layers[1:]))
@@ -50,7 +54,9 @@ def read(file: SourceFile, wanted: str | None) -> dict[str, Any]:
     return document
 
 
-def from_layer(folder: Path, name: str, wanted: str | None) -> tuple[dict[str, Any], list[str]]:
+def from_layer(
+    folder: Path, name: str, wanted: str | None, encoding: str | None
+) -> tuple[dict[str, Any], list[str]]:
     """Runs in a process of its own. Also returns the layers, that of the document first."""
     import pyogrio
     from pyogrio import raw
@@ -67,8 +73,10 @@ def from_layer(folder: Path, name: str, wanted: str | None) -> tuple[dict[str, A
         "force_2d": True,
         "max_features": MOST_ROWS + 1,
         "datetime_as_string": True,
+        "return_fids": True,
+        "encoding": encoding,
     }
-    facts, _, shapes, columns = raw.read(folder / name, **options)
+    facts, keys, shapes, columns = raw.read(folder / name, **options)
     require_few_cells(len(shapes), len(columns))
     raw.write(
         folder / "layer.geojson",
@@ -79,6 +87,16 @@ def from_layer(folder: Path, name: str, wanted: str | None) -> tuple[dict[str, A
         geometry_type="Unknown",
     )
     features = json.loads((folder / "layer.geojson").read_bytes())["features"]
+    if key := pyogrio.read_info(folder / name, layer=layers[0])["fid_column"]:
+        # A primary key is no field. One that only counts the rows must not displace the ids.
+        is_idle = key.casefold() in ("fid", "ogc_fid", "objectid") or "id" in map(
+            role_of, facts["fields"]
+        )
+        if not (is_idle and keys.tolist() == list(range(1, len(keys) + 1))):
+            for feature, value in zip(features, keys.tolist(), strict=True):
+                feature["properties"] = {
+                    key if role_of(key) == "id" else f"{key} id": value
+                } | feature["properties"]
     crs = None if "undefined" in (facts["crs"] or "undefined").lower()[:60] else facts["crs"]
     document = {"type": "FeatureCollection", "features": features, "crs": crs and {"wkt": crs}}
     return document | {"is_unplaced": not crs}, layers

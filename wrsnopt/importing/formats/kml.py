@@ -43,6 +43,7 @@ def _feature(mark: Element) -> dict[str, Any]:
     if when := mark.findtext("{*}TimeStamp/{*}when") or mark.findtext("{*}TimeSpan/{*}begin"):
         properties["time"] = when
     if fixes := [(fix.text or "").split()[:2] for fix in mark.iterfind(".//{*}Track/{*}coord")]:
+        fixes = [fix or ["", ""] for fix in fixes]  # an empty one is a fix that failed
         properties["times"] = [when.text for when in mark.iterfind(".//{*}Track/{*}when")]
         return {"properties": properties, "geometry": {"type": "LineString", "coordinates": fixes}}
     return {

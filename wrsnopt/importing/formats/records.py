@@ -79,7 +79,7 @@ def _chosen(found: dict[str, Rows], reading: ReadingOptions) -> str:
         is_links = re.search("edge|link", name, re.IGNORECASE)
         return (
             not is_links,
-            bool(re.search(_WANTED[reading.holds], name, re.IGNORECASE)),
+            bool(re.search(_WANTED.get(reading.holds, reading.holds), name, re.IGNORECASE)),
             is_placed,
             bool(re.search("pos|coord|loc|xy|坐标", name, re.IGNORECASE)),
             len(found[name]),

@@ -3,13 +3,13 @@
 import logging
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.text import quoted
-from wrsnopt.importing.formats.xml_tree import Element
+from wrsnopt.importing.formats.xml_tree import Element, name_of
 from wrsnopt.importing.table import Row, Table, as_text, require_within_limits
 
 Fix = tuple[float, float, float]
@@ -35,11 +35,14 @@ def read(text: str, name: str, wants_tracks: bool) -> Table | None:
 
 def from_sumo(root: Element, opening: str, wants_tracks: bool) -> Table:
     """Its x and y are degrees if the settings at its top say so."""
-    rows: list[Row] = [
-        [mover.get("id", ""), step.get("time", ""), mover.get("x", ""), mover.get("y", "")]
-        for step in root.iterfind("{*}timestep")
-        for mover in step
-    ]
+    movers = [(step, mover) for step in root.iterfind("{*}timestep") for mover in step]
+    # Vehicles, persons and containers are numbered apart.
+    kinds = Counter(name for name, _ in {(mover.get("id", ""), mover.tag) for _, mover in movers})
+    rows: list[Row] = []
+    for step, mover in movers:
+        name = mover.get("id", "")
+        name = f"{name_of(mover)} {name}" if kinds[name] > 1 else name
+        rows.append([name, step.get("time", ""), mover.get("x", ""), mover.get("y", "")])
     axes = (
         ["lon", "lat"] if re.search(r'fcd-output\.geo\s+value="(true|1)"', opening) else ["x", "y"]
     )

@@ -91,6 +91,8 @@ class RollingPlanner:
         self._events: list[tuple[float, bool, int]] = []
         """Of the stays that are done: a time, whether one begins or ends then, and its sensor."""
         self._latest: dict[int, TimedStop] = {}
+        self._drains = self._alarms = self._lasts = np.zeros(len(forecast.sensors))
+        """By sensor: the planned drain, the level that calls for a new plan, and until when it should last."""
         self._follow([])
 
     @property
