@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -121,6 +121,14 @@ def _from_table(table: Table, ids: list[str]) -> Floats:
         )
         return _square(_values(whole, range(size)), size)
     labels = table.cells(0)
+    # Heads may differ in case, and a column with no number is one of remarks.
+    spelt = {label.casefold(): label for label in labels}
+    heads = {
+        k: title if title in labels else spelt.get(title.casefold(), title)
+        for k, title in enumerate(header)
+        if k and (title.casefold() in spelt or any(map(is_number, table.cells(k))))
+    }
+    header = [*header[:1], *heads.values()]
     if not header or sorted(header[1:]) != sorted(labels):
         odd = set(header[1:]) ^ set(labels)
         why = (
@@ -135,10 +143,10 @@ def _from_table(table: Table, ids: list[str]) -> Floats:
         raise InputError("an id is repeated; give each place one row and one column")
     places = _places(labels, ids)
     rows, columns = ([order.index(label) for label in places] for order in (labels, header[1:]))
-    return _values(table, range(1, table.width))[np.ix_(rows, columns)] * _seconds_per(header[0])
+    return _values(table, list(heads))[np.ix_(rows, columns)] * _seconds_per(header[0])
 
 
-def _values(table: Table, columns: range) -> Floats:
+def _values(table: Table, columns: Sequence[int]) -> Floats:
     decimal = decimal_mark(table, columns)
     return np.column_stack([numbers(table, column, decimal) for column in columns])
 

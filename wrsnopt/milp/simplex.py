@@ -3,7 +3,10 @@
 from typing import Any
 
 import highspy
+import numpy as np
+from scipy import sparse
 
+from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.runtime.pacing import Pace, Task
 
 
@@ -17,3 +20,42 @@ def solving_in_slices(highs: Any, pace: Pace, least_pivots: int) -> Task:
         if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
             return
         yield None
+
+
+class GrowingLp:
+    """A minimisation that gains and loses rows and columns, and is solved again from its last basis."""
+
+    def __init__(self) -> None:
+        self.highs, self._pace = highspy.Highs(), Pace(first=100)
+        self.highs.silent()
+        self.highs.setOptionValue("presolve", "off")
+
+    def add_columns(
+        self, costs: Floats, matrix: Any = None, lower: Any = 0.0, upper: Any = np.inf
+    ) -> Ints:
+        """Returns their numbers."""
+        first, count = self.highs.getNumCol(), len(costs)
+        entries = _entries(sparse.csc_array((0, count) if matrix is None else matrix))
+        self.highs.addCols(count, costs, np.full(count, lower), np.full(count, upper), *entries)
+        return np.arange(first, first + count)
+
+    def add_rows(self, lower: Floats, matrix: Any = None, upper: Any = np.inf) -> Ints:
+        first, count = self.highs.getNumRow(), len(lower)
+        entries = _entries(sparse.csr_array((count, 0) if matrix is None else matrix))
+        self.highs.addRows(count, lower, np.full(count, upper), *entries)
+        return np.arange(first, first + count)
+
+    def delete_rows(self, rows: Ints) -> None:
+        self.highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def solving(self, least_pivots: int = 200) -> Task:
+        """Sets `is_solved`, the `values`, and the rows' `activities` and `duals`."""
+        yield from solving_in_slices(self.highs, self._pace, least_pivots)
+        self.is_solved = self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        solution = self.highs.getSolution()
+        self.values, self.activities = np.array(solution.col_value), np.array(solution.row_value)
+        self.duals = np.nan_to_num(solution.row_dual)
+
+
+def _entries(matrix: Any) -> tuple[int, Ints, Ints, Floats]:
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data

@@ -173,3 +173,17 @@ def test_an_edit_of_the_clock_alone_is_noticed(checked):
     status, text, _ = checked(lambda rows: rows[1].update(clock="Mon 2027-04-05 01:00"))
     assert status == 2
     assert "Only time counts" in text
+
+
+def test_a_square_table_may_have_remarks_and_heads_in_another_case(tmp_path):
+    (file := tmp_path / "times.csv").write_text(
+        "minutes,STATION,A,Remarks,\nstation,0,1,gate,\na,2,0,,\n"
+    )
+    instance = wrsnopt.import_instance(
+        "charging-schedule",
+        {"id": ["a"], "x": [9], "y": [0]},
+        drain=0.01,
+        station=[0, 0],
+        travel_times=file,
+    )
+    assert instance.travel_times == ((0, 60), (120, 0))

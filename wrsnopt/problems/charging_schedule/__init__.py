@@ -35,6 +35,6 @@ PROBLEM = ProblemPackage(
         empty_plan={"rounds": []},
     ),
     own_methods=("auto", "milp", "search", "fcfs", "edf", "njnp", "tour"),
-    later_methods=("rolling",),
+    later_methods=("rolling", "exact"),
     forecast=forecast_of,
 )

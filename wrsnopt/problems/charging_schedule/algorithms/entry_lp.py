@@ -4,23 +4,22 @@ Columns: what each place loses, the idle time at each, and then the edges that h
 Rows: four on the fleet's time and energy; if the two ways of an edge can differ, flow conservation; and then the cuts.
 """
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.program import Program
-from wrsnopt.milp.simplex import solving_in_slices
+from wrsnopt.milp.simplex import GrowingLp
 from wrsnopt.problems.charging_schedule.algorithms.cuts import Demands, EntryCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of, per
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
-from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.pacing import Task
 
 _FIRST_NEIGHBOURS = 6
-_FLEET_ROWS = 4
+FLEET_ROWS = 4
 _COST_RANGE = 1e4
 """The cost of a lost battery is cut to this many of the LP's units. A simplex cannot weigh more."""
 
@@ -56,50 +55,45 @@ class EntryLp:
         self.legs, size = network.travel.among(np.append(sensors, STATION)), len(sensors) + 1
         self._is_directed = not np.array_equal(self.legs, self.legs.T)
         """Each edge is then one way, from its first place to its second."""
-        self._first_cut = _FLEET_ROWS + size * self._is_directed
+        self._first_cut = FLEET_ROWS + size * self._is_directed
         self._second_cost = instance.travel_power if may_lose else 1.0
         self._true_costs = battery * np.append(network.loss_prices[sensors], np.zeros(size + 1))
         self._death_shares = 1 - per(network.outage_prices, network.loss_prices, 1.0)[sensors]
-        self._unit = self._second_cost * self.legs.max() or self._true_costs.max() or 1.0
+        self.unit = self._second_cost * self.legs.max() or self._true_costs.max() or 1.0
         """Costs are divided by this, so that they are near 1."""
         lateness = (
             np.append(network.lost_at_first[sensors], 0.0) / battery * (instance.death_cost is None)
         )
         self._lower = np.append(may_lose * np.minimum(lateness, self.demands.needs), np.zeros(size))
-        self._upper = np.append(
+        self.upper = np.append(
             may_lose * self.demands.needs, np.full(size, float(instance.vehicles))
         )
         self._set_fleet_rows()
         self.cuts: list[EntryCut] = []
         self.edges: Ints = np.zeros((0, 2), dtype=np.int64)
-        self._highs, self._pace = highspy.Highs(), Pace(first=100)
-        self._highs.silent()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.addCols(2 * size, self._slack_costs, self._lower, self._upper, 0, [], [], [])
-        self._add_rows(self._fleet_least, sparse.csr_array(self._fleet_slacks))
-        if self._is_directed:
-            self._highs.addRows(
-                size, np.zeros(size), np.zeros(size), 0, np.zeros(size, np.int32), [], []
-            )
+        self._lp = GrowingLp()
+        self._lp.add_columns(self._slack_costs, lower=self._lower, upper=self.upper)
+        self._lp.add_rows(self.fleet_least, self.fleet_slacks)
+        self._lp.add_rows(np.zeros(size * self._is_directed), upper=0.0)
         self.add_edges(self._first_edges())
 
     @property
     def _slack_costs(self) -> Floats:
-        return np.minimum(self._true_costs / self._unit, _COST_RANGE)
+        return np.minimum(self._true_costs / self.unit, _COST_RANGE)
 
     @property
     def _sure_cost(self) -> float:
         """What the cut prices leave out, of the losses that no plan can avoid."""
-        return float(np.maximum(0.0, self._true_costs - _COST_RANGE * self._unit) @ self._lower)
+        return float(np.maximum(0.0, self._true_costs - _COST_RANGE * self.unit) @ self._lower)
 
     def raise_prices(self) -> bool:
         """If the LP's solution gains by a price that was cut, take a larger unit. Call it after `solving`."""
-        is_cut = self._true_costs > _COST_RANGE * self._unit * (1 + 1e-9)
+        is_cut = self._true_costs > _COST_RANGE * self.unit * (1 + 1e-9)
         if not (is_gaining := is_cut & (self.slacks > self._lower + 1e-9)).any():
             return False
-        self._unit = min(100 * self._unit, self._true_costs[is_gaining].max() / _COST_RANGE)
+        self.unit = min(100 * self.unit, self._true_costs[is_gaining].max() / _COST_RANGE)
         costs = np.append(self._slack_costs, self._edge_costs(self.edges))
-        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        self._lp.highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
         return True
 
     def _set_fleet_rows(self) -> None:
@@ -107,7 +101,7 @@ class EntryLp:
         instance, network, size = self._instance, network_of(self._instance), len(self.legs)
         demands, horizon, more = self.demands, instance.horizon, 1 + TOLERANCE
         stay = self._battery / instance.charge_power / horizon
-        rows = np.zeros((_FLEET_ROWS, 2 * size + 3))
+        rows = np.zeros((FLEET_ROWS, 2 * size + 3))
         spare = more * instance.vehicles - demands.stays.sum()
         lost, idle, driving, rounds, least = slice(size), slice(size, -3), -3, -2, -1
         rows[0, lost], rows[0, idle], rows[0, least] = stay, -1.0, -spare
@@ -125,9 +119,9 @@ class EntryLp:
         if instance.travel_energy is not None:
             rows[3, driving] = -instance.travel_power / (more * instance.travel_energy)
             rows[3, rounds] = 1.0
-        self._fleet_slacks = rows[:, :-3]
-        self._fleet_rates = rows[:, -3:-1]
-        self._fleet_least = rows[:, -1]
+        self.fleet_slacks = rows[:, :-3]
+        self.fleet_rates = rows[:, -3:-1]
+        self.fleet_least = rows[:, -1]
 
     def _first_edges(self) -> Ints:
         size = len(self.legs)
@@ -142,100 +136,97 @@ class EntryLp:
         is_wanted = is_wanted & ~np.eye(len(is_wanted), dtype=bool)
         return np.argwhere(is_wanted if self._is_directed else np.triu(is_wanted))
 
-    def _incidence(self, edges: Ints, tail: float) -> sparse.csr_array:
+    def incidence(self, edges: Ints, tail: float) -> sparse.csr_array:
         """[place, edge]: `tail` at its first place, and 1 at its second."""
         count = len(edges)
         entries = np.tile([tail, 1.0], count), (edges.ravel(), np.repeat(np.arange(count), 2))
         return sparse.csr_array(entries, shape=(len(self.legs), count))
 
-    def _edge_columns(
-        self, edges: Ints, cuts: list[EntryCut], with_fleet: bool
-    ) -> sparse.csr_array:
+    def crossings(self, edges: Ints, cuts: list[EntryCut]) -> sparse.csr_array:
+        """[cut, edge]. Of the drives across a set's border, half enter it."""
         inside = np.array([cut.inside for cut in cuts], dtype=bool).reshape(
             len(cuts), len(self.legs)
         )
-        crossing = 0.5 * sparse.csr_array(inside[:, edges[:, 0]] != inside[:, edges[:, 1]])
-        if not with_fleet:
-            return crossing
-        amounts = np.array([self.legs[*edges.T], 0.5 * (edges.max(axis=1) == len(self.legs) - 1)])
-        balance = [self._incidence(edges, -1.0)] if self._is_directed else []
-        return sparse.vstack(
-            [sparse.csr_array(self._fleet_rates @ amounts), *balance, crossing], format="csr"
-        )
+        return 0.5 * sparse.csr_array(inside[:, edges[:, 0]] != inside[:, edges[:, 1]])
+
+    def fleet_entries(self, edges: Ints) -> Floats:
+        return self.fleet_rates @ [
+            self.legs[*edges.T],
+            0.5 * (edges.max(axis=1, initial=0) == len(self.legs) - 1),
+        ]
+
+    def _edge_columns(self, edges: Ints) -> sparse.csr_array:
+        balance = [self.incidence(edges, -1.0)] if self._is_directed else []
+        blocks = [
+            sparse.csr_array(self.fleet_entries(edges)),
+            *balance,
+            self.crossings(edges, self.cuts),
+        ]
+        return sparse.vstack(blocks, format="csr")
 
     def _edge_costs(self, edges: Ints) -> Floats:
-        return self._second_cost * self.legs[*edges.T] / self._unit
-
-    def _add_rows(self, least: Floats, matrix: sparse.csr_array) -> None:
-        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        self._highs.addRows(len(least), least, np.full(len(least), np.inf), *entries)
+        return self._second_cost * self.legs[*edges.T] / self.unit
 
     def add_edges(self, edges: Ints) -> None:
-        matrix, count = self._edge_columns(edges, self.cuts, True).tocsc(), len(edges)
-        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        self._highs.addCols(
-            count, self._edge_costs(edges), np.zeros(count), np.full(count, np.inf), *entries
-        )
+        self._lp.add_columns(self._edge_costs(edges), self._edge_columns(edges))
         self.edges = np.vstack([self.edges, edges])
 
     def add_cuts(self, cuts: list[EntryCut]) -> None:
         if cuts:
             slacks = sparse.csr_array(np.array([cut.slacks for cut in cuts]))
-            matrix = sparse.hstack(
-                [slacks, self._edge_columns(self.edges, cuts, False)], format="csr"
-            )
-            self._add_rows(np.array([cut.least for cut in cuts]), matrix)
+            matrix = sparse.hstack([slacks, self.crossings(self.edges, cuts)])
+            self._lp.add_rows(np.array([cut.least for cut in cuts]), matrix)
             self.cuts += cuts
 
     def drop_loose_cuts(self) -> None:
         """Call it straight after `solving`."""
-        excess = self._activities[self._first_cut :] - [cut.least for cut in self.cuts]
+        excess = self._lp.activities[self._first_cut :] - [cut.least for cut in self.cuts]
         loose = np.flatnonzero(excess > 0.02)
-        self._highs.deleteRows(len(loose), (loose + self._first_cut).astype(np.int32))
+        self._lp.delete_rows(loose + self._first_cut)
         self.cuts = [cut for cut, more in zip(self.cuts, excess, strict=True) if more <= 0.02]
 
     def solving(self) -> Task:
         """Sets `slacks`, `drives`, the proven `bound`, and each pair's `reduced_costs`."""
-        highs = self._highs
-        yield from solving_in_slices(highs, self._pace, least_pivots=200)
-        self.is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        solution = highs.getSolution()
-        self.slacks, self.drives = np.split(np.array(solution.col_value), [2 * len(self.legs)])
-        self._activities = np.array(solution.row_value)
-        fleet, potentials, cuts = np.split(
-            np.nan_to_num(solution.row_dual), [_FLEET_ROWS, self._first_cut]
-        )
+        yield from self._lp.solving()
+        self.is_solved = self._lp.is_solved
+        self.slacks, self.drives = np.split(self._lp.values, [2 * len(self.legs)])
+        fleet, potentials, cuts = np.split(self._lp.duals, [FLEET_ROWS, self._first_cut])
         self._price(np.maximum(0.0, np.append(fleet, cuts)), potentials)
 
     def _price(self, duals: Floats, potentials: Floats) -> None:
-        """A safe bound (Neumaier and Shcherbina): any duals give one, and all rounding counts against it."""
-        fleet, priced = duals[:_FLEET_ROWS], np.flatnonzero(duals[_FLEET_ROWS:])
-        cuts, prices = [self.cuts[k] for k in priced], duals[_FLEET_ROWS:][priced]
+        value, costs = self.priced(self.cuts, duals)
+        if self._is_directed:
+            error = rounding_error(len(duals) + 2 * len(costs))
+            sizes = abs(potentials) + abs(potentials[:, None])
+            costs -= (potentials - potentials[:, None] + error * sizes) * self.unit
+        np.fill_diagonal(costs, 0.0)
+        self.reduced_costs, self.dual_value = costs, value + self._sure_cost
+        most = max((cut.least for cut in self.cuts), default=1.0)
+        self.bound = self._repaired(value, max(1.0, most)) + self._sure_cost
+
+    def priced(self, cuts: list[EntryCut], duals: Floats) -> tuple[float, Floats]:
+        """The dual value and each leg's reduced cost, from the duals of the fleet's rows and of these cuts.
+
+        They are safe (Neumaier and Shcherbina): any duals will do, and all rounding counts against them.
+        """
+        fleet, priced = duals[:FLEET_ROWS], np.flatnonzero(duals[FLEET_ROWS:])
+        cuts, prices = [cuts[k] for k in priced], duals[FLEET_ROWS:][priced]
         size, every = len(self.legs), np.append(fleet, prices)
         error = rounding_error(len(every) + 2 * size)
         inside = np.array([cut.inside for cut in cuts], dtype=float).reshape(-1, size)
-        slacks = np.vstack([self._fleet_slacks, *(cut.slacks for cut in cuts)])
-        least = np.append(self._fleet_least, [cut.least for cut in cuts])
+        slacks = np.vstack([self.fleet_slacks, *(cut.slacks for cut in cuts)])
+        least = np.append(self.fleet_least, [cut.least for cut in cuts])
         reduced = self._slack_costs * (1 - error) - every @ (slacks + error * abs(slacks))
-        terms = np.append(every * least, np.minimum(reduced * self._lower, reduced * self._upper))
-        value = float(terms.sum() - error * abs(terms).sum()) * self._unit
-        per_second, per_round = fleet @ self._fleet_rates
+        terms = np.append(every * least, np.minimum(reduced * self._lower, reduced * self.upper))
+        value = float(terms.sum() - error * abs(terms).sum()) * self.unit
+        per_second, per_round = fleet @ self.fleet_rates
         ends = prices @ inside + per_round * (np.arange(size) == size - 1)
         earnings = (
             (ends[:, None] + ends) / 2 - (inside.T * prices) @ inside + per_second * self.legs
         )
-        sizes = prices @ inside + fleet @ abs(self._fleet_rates[:, 1])
+        sizes = prices @ inside + fleet @ abs(self.fleet_rates[:, 1])
         earnings += error * (sizes[:, None] + sizes + abs(per_second) * self.legs)
-        if self._is_directed:
-            earnings += (
-                potentials
-                - potentials[:, None]
-                + error * (abs(potentials) + abs(potentials[:, None]))
-            )
-        costs = self._second_cost * self.legs * (1 - error) - earnings * self._unit
-        np.fill_diagonal(costs, 0.0)
-        self.reduced_costs, self.dual_value = costs, value + self._sure_cost
-        self.bound = self._repaired(value, least[_FLEET_ROWS:].max(initial=1.0)) + self._sure_cost
+        return value, self._second_cost * self.legs * (1 - error) - earnings * self.unit
 
     def _repaired(self, value: float, most_entries: float) -> float:
         """The dual value, less all that the edges with a negative reduced cost could earn.
@@ -248,7 +239,7 @@ class EntryLp:
         pairs = self.edges_where(self.reduced_costs < 0)
         deficits, legs = -self.reduced_costs[*pairs.T], self.legs[*pairs.T]
         seconds = self._instance.vehicles * (self._instance.horizon + TOLERANCE)
-        most_rounds = (self._fleet_least[2:] - self._fleet_rates[2:, 0] * seconds).max()
+        most_rounds = (self.fleet_least[2:] - self.fleet_rates[2:, 0] * seconds).max()
         is_to_station = pairs.max(axis=1) == len(self.legs) - 1
         drives = 2 * np.ceil(np.maximum(most_entries, is_to_station * most_rounds))
         if self._is_directed:
@@ -274,21 +265,21 @@ class EntryLp:
             is_best, np.argpartition(costs, min(2, len(costs) - 1), axis=1)[:, :3], True, axis=1
         )
         is_best |= is_best.T
-        return self.edges_where(is_best & (costs < 0) & (self.reduced_costs < -1e-9 * self._unit))
+        return self.edges_where(is_best & (costs < 0) & (self.reduced_costs < -1e-9 * self.unit))
 
     def whole_program(self, edges: Ints) -> Program:
         """With whole drives over these edges. Last come each place's passes, and each sensor's death."""
         size, count = len(self.legs), len(edges)
-        balanced, mortal = self._first_cut - _FLEET_ROWS, np.flatnonzero(self._death_shares)
+        balanced, mortal = self._first_cut - FLEET_ROWS, np.flatnonzero(self._death_shares)
         slacks = np.vstack(
-            [self._fleet_slacks, np.zeros((balanced, 2 * size)), *(cut.slacks for cut in self.cuts)]
+            [self.fleet_slacks, np.zeros((balanced, 2 * size)), *(cut.slacks for cut in self.cuts)]
         )
         needs, costs = self.demands.needs[mortal], self._slack_costs
         deaths = costs[mortal] * self._death_shares[mortal]
         costs[mortal] -= deaths
         blocks = [
-            [sparse.csr_array(slacks), self._edge_columns(edges, self.cuts, True), None, None],
-            [None, self._incidence(edges, 1.0), -2 * sparse.eye_array(size), None],
+            [sparse.csr_array(slacks), self._edge_columns(edges), None, None],
+            [None, self.incidence(edges, 1.0), -2 * sparse.eye_array(size), None],
             [
                 -sparse.eye_array(2 * size, format="csr")[mortal],
                 None,
@@ -298,25 +289,23 @@ class EntryLp:
         ]
         least = np.concatenate(
             [
-                self._fleet_least,
+                self.fleet_least,
                 np.zeros(balanced),
                 [cut.least for cut in self.cuts],
                 np.zeros(size + len(mortal)),
             ]
         )
         most = np.full(len(least), np.inf)
-        most[_FLEET_ROWS : self._first_cut] = most[len(slacks) : len(slacks) + size] = 0.0
+        most[FLEET_ROWS : self._first_cut] = most[len(slacks) : len(slacks) + size] = 0.0
         wholes = count + size + len(mortal)
         return Program(
             cost=np.concatenate([costs, self._edge_costs(edges), np.zeros(size), deaths * needs])
-            * self._unit,
+            * self.unit,
             matrix=sparse.block_array(blocks, format="csr"),
             row_lower=least,
             row_upper=most,
             lower=np.append(self._lower, np.zeros(wholes)),
-            upper=np.concatenate(
-                [self._upper, np.full(count + size, np.inf), np.ones(len(mortal))]
-            ),
+            upper=np.concatenate([self.upper, np.full(count + size, np.inf), np.ones(len(mortal))]),
             integer=np.arange(2 * size + wholes) >= 2 * size,
             offset=self._sure_cost,
         )

@@ -24,7 +24,11 @@ _RESCUE_THRESHOLDS = (0.3, 0.6, 0.85)
 
 
 def search_and_bound(
-    instance: ChargingSchedule, options: SearchOptions, run: Run, bound_share: float
+    instance: ChargingSchedule,
+    options: SearchOptions,
+    run: Run,
+    bound_share: float,
+    timed_seconds: float = 60.0,
 ) -> None:
     """`bound_share` is the LP's time for each second of the search's. With 0 there is no LP."""
     if reason := why_impossible(instance):
@@ -43,7 +47,7 @@ def search_and_bound(
         for _ in range(run.threads if timetables.data.sensors else 0)
     }
     if bound_share:
-        tasks[Relaxation(instance, run).bounding()] = bound_share
+        tasks[Relaxation(instance, run, timed_seconds).bounding()] = bound_share
     run.explain(
         "the search found no plan in which every sensor stays on, and no proof that there is none. "
         "Raise the time limit, or add vehicles or charge_power"
@@ -61,7 +65,7 @@ def bound_with_hindsight(instance: ChargingSchedule, run: Run, with_lp: bool) ->
     run.prove_bound(plain_bound(instance))
     if with_lp:
         with run.phase("bound"):
-            share_time(run, {Relaxation(instance, run).bounding(): 1.0})
+            share_time(run, {Relaxation(instance, run, 60.0).bounding(): 1.0})
 
 
 def _searching(

@@ -1,22 +1,31 @@
 """Proven bounds on every plan in continuous time."""
 
+import itertools
+import math
+
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session
+from wrsnopt.problems.charging_schedule.algorithms.branching import CountBranching
+from wrsnopt.problems.charging_schedule.algorithms.completion import CompletionBounds
 from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
 from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp, rounding_error
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.orders import OrderSearch
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.problems.charging_schedule.check import check
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
 _MOST_PLACES = 600
 """With more sensors in need, the LP takes those that need the most driving."""
+_MOST_TIMED_PLACES, _MOST_ORDERED = 36, 8
+_DEEPENING = 0.02
 _MOST_NEW_CUTS = 250
 _SEEDS = 100
 _WHOLE_GAP, _WHOLE_EDGES = 0.15, 3000
@@ -64,7 +73,9 @@ def plain_bound(instance: ChargingSchedule) -> float:
 class Relaxation:
     """Adds cuts and edges to the LP until none helps, and then asks for whole numbers of drives."""
 
-    def __init__(self, instance: ChargingSchedule, run: Run) -> None:
+    def __init__(self, instance: ChargingSchedule, run: Run, timed_seconds: float = 0.0) -> None:
+        """`timed_seconds` are for the bounds that know when each visit happens."""
+        self._timed_seconds = timed_seconds
         self._instance, self._run, self._rng = instance, run, run.rng.spawn(1)[0]
         network = network_of(instance)
         is_reached = network.may_be_reached
@@ -105,6 +116,63 @@ class Relaxation:
             lp.add_edges(edges)
             lp.add_cuts(cuts)
         yield from self._making_whole(lp)
+        is_apart = lp.legs[~np.eye(len(lp.legs), dtype=bool)].all()
+        if self._instance.allows_outages or len(lp.legs) > _MOST_TIMED_PLACES or not is_apart:
+            return
+        began = self._run.seconds
+        branching = CountBranching(
+            self._instance,
+            self._sensors,
+            lp,
+            self._run,
+            self._separating,
+            self._claim,
+            self._cutoff,
+        )
+        for _ in itertools.chain(self._ordering(), branching.bounding()):
+            yield None
+            if self._run.seconds - began > self._timed_seconds:
+                return
+
+    def _ordering(self) -> Task:
+        """Solves the problem of one vehicle and a few sensors. Other sensors would only add to the cost."""
+        instance, network = self._instance, network_of(self._instance)
+        sensors = self._sensors[
+            (network.drains * instance.horizon > network.levels)[self._sensors]
+            | (network.reserves > 0)[self._sensors]
+        ]
+        sensors = sensors[network.drains[sensors] > 0]
+        if instance.vehicles > 1 or not (
+            0 < len(sensors) <= _MOST_ORDERED and network.actual.is_steady
+        ):
+            return
+        bounds, factor = CompletionBounds(instance, sensors), 1.0
+
+        def limit() -> float:
+            return min(self._cutoff(), bounds.best * factor)
+
+        while True:
+            for _ in bounds.labelling(limit):
+                self._claim(min(bounds.reach, limit(), bounds.best))
+                yield None
+            if bounds.reach < limit() or math.isinf(limit()):
+                return
+            orders = OrderSearch(instance, sensors, bounds, limit, self._offered)
+            yield from orders.searching(bounds.first_state)
+            self._claim(min(orders.doubtful, limit()))
+            if orders.doubtful < limit() or limit() == self._cutoff() or factor > 2:
+                return
+            factor += _DEEPENING
+
+    def _offered(self, plan: SchedulePlan) -> bool:
+        """An order's plan may break what its LP ignores. That is no fault."""
+        if is_sound := check(self._instance, plan).feasible:
+            self._run.offer(plan)
+        return is_sound
+
+    def _cutoff(self) -> float:
+        """A bound that reaches it proves the best plan optimal."""
+        return (self._ceiling() or math.inf) * (1 - TOLERANCE / 2)
 
     def _claim(self, value: float) -> None:
         """`value` is in the LP's terms."""

@@ -1,0 +1,164 @@
+"""Branch and cut on how often each place is visited and each edge is driven, over ever shorter periods.
+
+A plan's cost depends on these counts alone. Where they are whole, only shorter periods can raise the bound.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
+from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp
+from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
+from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.runtime.pacing import Task
+from wrsnopt.runtime.run import Run
+
+_FIRST_PERIODS, _GROWTH = 12, 1.5
+_MOST_NODES = 2_000
+"""Of the time-expanded network."""
+_ROOT_COVERS, _NODE_COVERS = 400, 40
+_WHOLE = 1e-4
+_ROOT_SHARE = 1 / 6
+"""If the first LP takes this much of the time that is left, no shorter periods follow."""
+_TRIAL_NODES = 8
+_PLACES_FIRST = 20
+"""A fraction of a visit weighs so many times its shortest leg."""
+
+Separation = Callable[[CutSearch, list[EntryCut]], Task]
+
+
+class CountBranching:
+    """Values are seconds of driving. `claim` takes each bound, and only plans below the `ceiling` are of interest."""
+
+    def __init__(
+        self,
+        instance: ChargingSchedule,
+        sensors: Ints,
+        static: EntryLp,
+        run: Run,
+        separating: Separation,
+        claim: Callable[[float], None],
+        ceiling: Callable[[], float],
+    ) -> None:
+        self._instance, self._sensors, self._static, self._run = instance, sensors, static, run
+        self._separating, self._claim, self._ceiling = separating, claim, ceiling
+        self._serials = itertools.count()
+        self._open: list[tuple[float, int, Floats]] = []
+        """A heap of bounds, each with its limits on the counts."""
+
+    def bounding(self) -> Task:
+        lp, periods, run = None, float(_FIRST_PERIODS), self._run
+        while True:
+            times = TimeNetwork(
+                self._instance,
+                self._sensors,
+                np.linspace(0, self._instance.horizon, int(periods) + 1),
+            )
+            if times.nodes > _MOST_NODES or times.periods < 2:
+                return
+            began = run.seconds
+            lp = self._refined(times, lp)
+            yield from self._solving(lp, is_root=True)
+            if not lp.is_solved:
+                return
+            self._open = [(lp.bound, next(self._serials), lp.limits)]
+            spent, periods = run.seconds - began, periods * _GROWTH
+            is_last = _ROOT_SHARE * run.remaining < spent or times.nodes * _GROWTH > _MOST_NODES
+            for _ in itertools.count() if is_last else range(_TRIAL_NODES):
+                if lp.bound < 0.9 * self._ceiling() and not is_last:
+                    break
+                is_going = yield from self._branching(lp)
+                self._claim(min(self._open[0][0] if self._open else math.inf, self._ceiling()))
+                if not self._open:
+                    return
+                if not is_going:
+                    break
+
+    def _refined(self, times: TimeNetwork, last: TimedLp | None) -> TimedLp:
+        static, size = self._static, times.size
+        if last is None:
+            is_driven = np.zeros((size, size), dtype=bool)
+            is_driven[*np.sort(static.edges[: len(static.drives)][static.drives > _WHOLE]).T] = True
+            return TimedLp(static, times, static.cuts, is_driven[np.triu_indices(size, 1)])
+        lp = TimedLp(static, times, self._cuts, self._is_driven)
+        lp.add_cuts([], times.covers_like(last.times, self._covers))
+        return lp
+
+    def _solving(self, lp: TimedLp, is_root: bool) -> Task:
+        """Prices and cuts. Below the root, it cuts only briefly while some count is fractional."""
+        last, size = 0.0, lp.times.size
+        for turn in itertools.count():
+            lp.stop_at(self._ceiling())
+            yield from lp.solving()
+            if lp.bound >= self._ceiling():
+                break
+            if lp.is_cut_off and not len(lp.paying_arcs()):
+                lp.stop_at(math.inf)
+                yield from lp.solving()
+            if not (lp.is_solved or lp.is_cut_off):
+                break
+            arcs, cuts, covers = lp.paying_arcs(), list[EntryCut](), lp.covers[:0]
+            is_whole = abs(lp.counts - lp.counts.round()).max() < _WHOLE
+            if is_root:
+                self._claim(lp.bound)
+            if (
+                lp.is_solved
+                and (not len(arcs) or lp.bound > 0.97 * lp.value)
+                and turn < (200 if is_root or is_whole else 2)
+            ):
+                covers = lp.times.broken_covers(
+                    np.column_stack([lp.tails, lp.heads]),
+                    lp.flows,
+                    _ROOT_COVERS if is_root else _NODE_COVERS,
+                )
+                if not (len(covers) and turn % 4):
+                    yield from self._separating(
+                        CutSearch(self._static.demands, lp.edges, lp.counts[size:], lp.slacks), cuts
+                    )
+            if not (len(arcs) or cuts or len(covers)):
+                break
+            # Loose cuts go only after progress, so that the same ones cannot come and go for ever.
+            if lp.value > last * 1.0001 and (
+                is_root or len(lp.covers) > 2 * len(self._covers) + 200
+            ):
+                last = lp.value
+                lp.drop_loose_cuts()
+            lp.add_arcs(arcs)
+            lp.add_cuts(cuts, covers)
+        if is_root:
+            self._claim(lp.bound)
+            self._cuts, self._covers, self._is_driven = (
+                lp.entry_cuts,
+                lp.covers,
+                lp.counts[size:] > _WHOLE,
+            )
+
+    def _branching(self, lp: TimedLp) -> Generator[object, None, bool]:
+        """Takes the lowest bound. Returns False if its counts are whole."""
+        bound, _, limits = self._open[0]
+        if bound >= self._ceiling():
+            self._open.clear()
+            return True
+        lp.limit(limits)
+        yield from self._solving(lp, is_root=False)
+        bound, counts, legs = max(bound, lp.bound), lp.counts, lp.times.legs
+        heapq.heappop(self._open)
+        if bound >= self._ceiling():
+            return True
+        fractions = abs(counts - counts.round())
+        if not lp.is_solved or fractions.max() <= _WHOLE:
+            heapq.heappush(self._open, (bound, next(self._serials), limits))
+            return self._open[0][0] < bound
+        weights = np.append(_PLACES_FIRST * np.sort(legs)[:, 1], legs[*lp.edges.T])
+        count = int((weights * fractions * (fractions > _WHOLE)).argmax())
+        below, above = limits.copy(), limits.copy()
+        below[1, count], above[0, count] = math.floor(counts[count]), math.ceil(counts[count])
+        for part in (below, above):
+            heapq.heappush(self._open, (bound, next(self._serials), part))
+        return True
