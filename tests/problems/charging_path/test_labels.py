@@ -14,6 +14,7 @@ from wrsnopt.problems.charging_path.algorithms.completions import completion_fro
 from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, mirrored
 from wrsnopt.problems.charging_path.algorithms.network import open_network
 from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing, Turn
+from wrsnopt.problems.charging_path.kernels.labels import Mode
 from wrsnopt.runtime.pacing import share_time
 
 
@@ -38,11 +39,13 @@ def test_any_prices_and_any_memory_give_a_bound_and_lose_no_path(seed):
     data = network.data
     for neighbours in (0, 2, 9):
         prizes = data.weights * rng.uniform(-0.2, 1.2, len(data.weights)).clip(0, 1)
-        backward = searched(mirrored(network), neighbours, prizes, plain_completion(data))
+        backward = searched(
+            mirrored(network), neighbours, Mode.BEST, prizes, plain_completion(data)
+        )
         assert (data.weights - prizes).sum() + backward.values[backward.best] >= truth - 1e-9
         completion, indexing = completion_from(backward, data)
         list(indexing)
-        forward = searched(data, None, data.weights, completion, truth - 1e-7, 1e-7)
+        forward = searched(data, None, Mode.IMPROVING, data.weights, completion, truth - 1e-7, 1e-7)
         assert forward.values[forward.best] == pytest.approx(truth)
 
 
@@ -77,12 +80,12 @@ def test_full_lists_of_endings_are_made_again(seed, monkeypatch):
     instance = wrsnopt.generate("charging-path", seed, sensors=35, sites=60, max_weight=1 + seed)
     network = opened(instance)[0]
     data = network.data
-    plain = searched(data, None, data.weights, plain_completion(data), 0, 0.5)
+    plain = searched(data, None, Mode.IMPROVING, data.weights, plain_completion(data), 0, 0.5)
     monkeypatch.setattr(completions, "_LIST_BYTES", 0)
-    backward = searched(mirrored(network), 4, 0.6 * data.weights, plain_completion(data))
+    backward = searched(mirrored(network), 4, Mode.BEST, 0.6 * data.weights, plain_completion(data))
     completion, indexing = completion_from(backward, data)
     list(indexing)
-    guided = searched(data, None, data.weights, completion, 0, 0.5)
+    guided = searched(data, None, Mode.IMPROVING, data.weights, completion, 0, 0.5)
     assert guided.values[guided.best] == plain.values[plain.best]
     assert np.count_nonzero(completion.unlisted) > len(completion.following.links)
 

@@ -1,13 +1,15 @@
 """Prepares and drives the label-setting kernel, forwards or backwards in time."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from wrsnopt.core.arrays import Floats
+from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.problems.charging_path.algorithms.bit_sets import empty_shelves, heavy_sensors
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
 from wrsnopt.problems.charging_path.kernels.data import PathData
-from wrsnopt.problems.charging_path.kernels.labels import Labels
+from wrsnopt.problems.charging_path.kernels.labels import Labels, Mode
 from wrsnopt.problems.charging_path.kernels.reach import find_reach, find_soon_met
 from wrsnopt.problems.charging_path.kernels.settling import settle
 from wrsnopt.problems.charging_path.kernels.shelves import Shelves
@@ -33,6 +35,8 @@ def mirrored(network: PathNetwork) -> PathData:
     data = network.data
     places = np.append(np.arange(data.sites), (data.sites + 1, data.sites))
     order = np.lexsort((-data.closes, network.pass_sites))
+    # A route backwards must leave time for the way from the start.
+    firsts = np.maximum(data.opens, data.lags[data.sites, network.pass_sites])
     return PathData(
         sites=data.sites,
         horizon=data.horizon,
@@ -40,7 +44,7 @@ def mirrored(network: PathNetwork) -> PathData:
         lags_to=data.lags_to.T[np.ix_(places, places)],
         first_pass=data.first_pass,
         opens=data.horizon - data.closes[order],
-        closes=data.horizon - data.opens[order] + mirror_rounding(data),
+        closes=data.horizon - firsts[order] + mirror_rounding(data),
         sensors=data.sensors[order],
         weights=data.weights,
     )
@@ -84,18 +88,22 @@ class Labeller:
         yield from Pace(first=max(1, 100_000 // len(data.opens))).ranges(advance, sites)
         self._memory, self._neighbours = memory, neighbours
 
+    def also_remembering(self, sensors: Ints) -> None:
+        """`sensors` has a set for each site."""
+        self._memory, self._neighbours = self._memory | (sensors[:, None] & self._reach), -1
+
     def searching(
         self,
+        mode: Mode,
         prizes: Floats,
         completion: CompletionBound,
         target: float = 0,
         step: float = 0,
         leeway: float = 0,
-        lists_all: bool = False,
     ) -> Task:
-        """With a `step`, only for paths of at least `target`. Raises `OutOfMemory`."""
-        labels = self.labels = self._root(prizes, target, step)
-        labels.leeway, labels.lists_all = leeway, lists_all
+        """Raises `OutOfMemory`."""
+        labels = self.labels = self._root(mode, prizes, target, step)
+        labels.leeway = leeway
         for _ in self._pace.slices(lambda most: settle(labels, completion, most)):
             if not labels.waiting:
                 return
@@ -111,14 +119,19 @@ class Labeller:
 
     def counts(self, label: int) -> Floats:
         """How often the path to this label meets each sensor that it does not remember."""
+        counts = np.zeros(len(self.data.weights))
+        for _, met in self.meetings(label):
+            counts[met] += 1
+        return counts
+
+    def meetings(self, label: int) -> Iterator[tuple[int, Ints]]:
+        """Each site on the path to this label, with the sensors that count there."""
         labels, data = self.labels, self.data
-        counts = np.zeros(len(data.weights))
         for stop in self._path_to(label):
             site, time = labels.places[stop], labels.times[stop]
             own = slice(*data.first_pass[site : site + 2])
             met = data.sensors[own][(data.opens[own] <= time) & (time <= data.closes[own])]
-            counts[met] += 1 - (labels.sets[labels.parents[stop], met >> 6] >> (met & 63) & 1)
-        return counts
+            yield site, met[labels.sets[labels.parents[stop], met >> 6] >> (met & 63) & 1 == 0]
 
     def _path_to(self, label: int) -> list[int]:
         path = []
@@ -127,7 +140,7 @@ class Labeller:
             label = int(self.labels.parents[label])
         return path[::-1]
 
-    def _root(self, prizes: Floats, target: float, step: float) -> Labels:
+    def _root(self, mode: Mode, prizes: Floats, target: float, step: float) -> Labels:
         data = self.data
         room = 2 * len(data.opens) + 4000
         return Labels(
@@ -135,6 +148,7 @@ class Labeller:
             prizes=prizes,
             memory=self._memory,
             reach=self._reach,
+            mode=int(mode),
             target=target,
             step=step,
             leeway=0.0,

@@ -2,6 +2,7 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Positive
+from wrsnopt.problems.charging_path.algorithms import flow_bound, ng_routes
 from wrsnopt.problems.charging_path.algorithms.bound import bounding
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, open_network
 from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
@@ -18,6 +19,8 @@ _WARM_UP = SearchOptions(iterations=60)
 _PASSES_ALONE, _PASSES_IN_TEAMS = (2000, 4500), (1200, 1500)
 """Up to the first, labels give the better bound. Past the second, only ceilings give one in time."""
 _MOST_PROVERS = 2
+_FLOW_SHARES = (0.05, 0.5)
+"""For one charger, and for a team."""
 
 
 class ProofOptions(Options):
@@ -43,6 +46,10 @@ def search_and_prove(
     )
     if bound_share:
         proofs[bounding(network, run, 0.5e6 * options.memory)] = bound_share
+    if flow_bound.suits(network):
+        proofs[flow_bound.bounding(network, run)] = _FLOW_SHARES[network.chargers > 1]
+    if network.chargers == 1 and ng_routes.suits(network):
+        proofs[ng_routes.proving(network, run, 1e6 * options.memory)] = 1.0
     unfinished = set(proofs)
 
     def to_the_end(proof: Task) -> Task:

@@ -9,6 +9,7 @@ from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, OutOfM
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
 from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
+from wrsnopt.problems.charging_path.kernels.labels import Mode
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
@@ -61,7 +62,9 @@ class LabelProver:
                 turn.rough_neighbours if step else turn.strict_neighbours
             )
             leeway = turn.leeway * prizes.mean() if step else 0.0
-            yield from backward.searching(prizes, plain, leeway=leeway)
+            yield from backward.searching(
+                Mode.ROUGH if step else Mode.BEST, prizes, plain, leeway=leeway
+            )
             if step:
                 pricing.step(step, backward.counts(backward.labels.best))
             yield None
@@ -101,7 +104,7 @@ class LabelProver:
         step = network.step * (1 - 1e-4)
         offered = run.objective or 0.0
         search = forward.searching(
-            network.data.weights, completion, max(ruled_in, offered) + step, step
+            Mode.IMPROVING, network.data.weights, completion, max(ruled_in, offered) + step, step
         )
         for is_finished in _then_finished(search):
             labels = forward.labels

@@ -24,6 +24,7 @@ from wrsnopt.problems.charging_path.algorithms.labelling import (
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
 from wrsnopt.problems.charging_path.algorithms.route_cover import CoverLp, cover_program
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
+from wrsnopt.problems.charging_path.kernels.labels import Mode
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
@@ -51,7 +52,7 @@ class TeamProver:
             for turn in itertools.count():
                 yield from self._backward.remembering(_FIRST_NEIGHBOURS + _MORE_NEIGHBOURS * turn)
                 yield from self._pricing(40 << turn, leeway=0.5 / (1 + 3 * turn))
-                yield from self._backward.searching(self._prizes, self._completion)
+                yield from self._backward.searching(Mode.BEST, self._prizes, self._completion)
                 bound = self._value(self._prizes) * (1 + 1e-12)
                 self._run.prove_bound(self._network.rounded_down(bound))
                 yield None
@@ -73,7 +74,9 @@ class TeamProver:
             lp.add(network.charged(route).astype(float))
         prizes = self._prizes if self._prizes.any() else 0.5 * self._weights
         for _ in range(rounds):
-            yield from backward.searching(prizes, self._completion, leeway=leeway * prizes.mean())
+            yield from backward.searching(
+                Mode.ROUGH, prizes, self._completion, leeway=leeway * prizes.mean()
+            )
             if (estimate := self._value(prizes)) < least:
                 least, self._prizes = estimate, prizes
             for label in self._best_of_the_sites():
@@ -115,7 +118,7 @@ class TeamProver:
         forward, step = self._forward, self._network.step
         # Label setting passes over sensors without a prize, but they count for the plan.
         prizes = np.maximum(self._prizes, 1e-9 * step)
-        for _ in forward.searching(prizes, completion, least, step, lists_all=True):
+        for _ in forward.searching(Mode.LISTING, prizes, completion, least):
             if forward.labels.count > _FIRST_LABELS * effort:
                 return None
             yield None

@@ -3,7 +3,7 @@
 from wrsnopt.core.arrays import Ints
 from wrsnopt.jit.bits import count_ones
 from wrsnopt.jit.kernels import routine
-from wrsnopt.problems.charging_path.kernels.labels import Labels, period_of
+from wrsnopt.problems.charging_path.kernels.labels import Labels, Mode, period_of
 from wrsnopt.problems.charging_path.kernels.sets import word_weight
 from wrsnopt.problems.charging_path.kernels.shelves import CHUNK, append, new_chunk
 
@@ -53,7 +53,7 @@ def loses_to_champion(labels: Labels, label: int, reach: Ints) -> bool:
 def is_dominated(labels: Labels, label: int) -> bool:
     """An earlier label there leads by at least the prizes that only this one can still collect."""
     site, value, charged = labels.places[label], labels.values[label], labels.sets[label]
-    if labels.lists_all:
+    if labels.mode == Mode.LISTING:
         return _is_contained(labels, site, value, charged)
     value -= labels.leeway
     shelves, free, chunks = labels.shelves, labels.free, 0

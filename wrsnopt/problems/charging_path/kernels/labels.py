@@ -1,11 +1,28 @@
 """A label is a stop at a site, at some time, with the value so far and the sensors that must not count again."""
 
+from enum import IntEnum
+
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.sets import HeavySensors
 from wrsnopt.problems.charging_path.kernels.shelves import Shelves
+
+
+class Mode(IntEnum):
+    """What a search keeps. With a short memory, its routes may count a sensor twice, and so give only a bound."""
+
+    ROUGH = 0
+    """A good route, quickly. It proves nothing."""
+    BEST = 1
+    """The best route, and a completion bound for every route."""
+    PRUNED = 2
+    """The same, but only for the routes that reach the target."""
+    IMPROVING = 3
+    """The best route that reaches the target."""
+    LISTING = 4
+    """A route for every largest set of sensors that reaches the target."""
 
 
 class Labels(Struct):
@@ -16,13 +33,13 @@ class Labels(Struct):
     """[site, period]: the sensors that a stop there does not forget."""
     reach: Ints
     """[site, period]: all the sensors that can still be charged after a stop there."""
+    mode: int
     target: float
-    """Labels that cannot reach this value are dropped. It rises to `step` above the best."""
+    """Except in the modes BEST and ROUGH, labels that cannot reach this value are dropped."""
     step: float
+    """In the mode IMPROVING, the target rises to this much above the best label."""
     leeway: float
-    """Above 0, labels that are nearly dominated are dropped too, and nothing is proven."""
-    lists_all: bool = False
-    """Keep every largest set of sensors that reaches the target, and not just the best one."""
+    """In the mode ROUGH, labels that lead by no more than this count as dominated. Otherwise it is 0."""
     count: int = 1
     best: int = 0
     places: Ints

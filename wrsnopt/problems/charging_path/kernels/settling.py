@@ -15,7 +15,7 @@ from wrsnopt.problems.charging_path.kernels.dominance import (
     loses_to_champion,
     shelve,
 )
-from wrsnopt.problems.charging_path.kernels.labels import Labels, period_of, pop, push
+from wrsnopt.problems.charging_path.kernels.labels import Labels, Mode, period_of, pop, push
 from wrsnopt.problems.charging_path.kernels.sets import holds, include, tabled_weight_beyond
 
 _STOPOVERS = 5
@@ -95,18 +95,18 @@ def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, t
             include(charged, data.sensors[k])
             value += 0.0 if holds(before, data.sensors[k]) else labels.prizes[data.sensors[k]]
     reach = labels.reach[site, period]
-    for word in range(0 if labels.lists_all else len(charged)):
+    for word in range(0 if labels.mode == Mode.LISTING else len(charged)):
         charged[word] &= labels.memory[site, period, word]
     labels.places[new], labels.parents[new] = site, parent
     labels.times[new], labels.values[new] = time, value
-    if value > labels.values[labels.best] and not labels.lists_all:
+    if value > labels.values[labels.best] and labels.mode != Mode.LISTING:
         labels.best = new
-        if labels.step > 0:
+        if labels.mode == Mode.IMPROVING:
             labels.target = max(labels.target, value + labels.step)
-    elif not labels.lists_all and loses_to_champion(labels, new, reach):
+    elif labels.mode != Mode.LISTING and loses_to_champion(labels, new, reach):
         return
     else:
-        if labels.step > 0:
+        if labels.mode >= Mode.PRUNED:
             lacking = (
                 labels.target - value - tabled_weight_beyond(reach, charged, completion.prices)
             )
