@@ -82,7 +82,8 @@ def _detect(content: bytes) -> str:
     if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
         return marked
     even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) > min(len(content), 2000) / 8 > min(even, odd):
+    has_nul_character = b"\0\0\0" in content[:2000].rstrip(b"\0")
+    if max(even, odd) > min(len(content), 2000) / 8 > min(even, odd) and not has_nul_character:
         return "utf-16-be" if even > odd else "utf-16-le"
     if b"\0" in content[:2000].rstrip(b"\0") and re.search(
         rb"[\x01-\x08\x0e-\x1f]", content[:2000].rstrip(b"\0\x1a")

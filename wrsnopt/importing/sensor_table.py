@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -246,7 +247,7 @@ class SensorTable:
 
     def _failed_fixes(self, points: Floats) -> Bools:
         """Receivers write 0, 0. It is a true place only if the others are near it."""
-        is_zero = ~points.any(axis=1)
+        is_zero: Any = ~points.any(axis=1)
         others = points[~is_zero & ~np.isnan(points).any(axis=1)]
         if not (is_zero.any() and len(others)):
             return np.zeros(len(points), dtype=bool)

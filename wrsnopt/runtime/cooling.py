@@ -1,11 +1,12 @@
 """The budget of an annealing search, cut into ever longer cycles from hot to cold."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Protocol
 
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Count
-from wrsnopt.runtime.pacing import Pace
+from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
 
@@ -14,6 +15,13 @@ class SearchOptions(Options):
     """Moves to try on each thread. With a seed, this fixes the plan."""
     patience: Count | None = None
     """Stop after this many moves without a better plan. By default it grows with the instance."""
+
+
+class Annealed(Protocol):
+    """A kernel's state. Each move multiplies the temperature by `cooling`."""
+
+    temperature: float
+    cooling: float
 
 
 class CoolingSchedule:
@@ -42,6 +50,27 @@ class CoolingSchedule:
             used += moves
             fruitless = 0 if self._improved else fruitless + moves
             planned *= growth
+
+    def cooling(
+        self,
+        state: Annealed,
+        advance: Callable[[int], int],
+        moves: int,
+        cold: float,
+        time_share: float = 1.0,
+    ) -> Task:
+        """Down to `cold` in so many moves, or sooner if that share of the time that is left runs out."""
+        run, hot, began = self._run, state.temperature, self._run.seconds
+        seconds = math.inf if self._budget < math.inf else time_share * run.remaining
+        if not (moves and hot and seconds):
+            return
+        state.cooling = (cold / hot) ** (1 / moves)
+        for _ in self.pace.slices(advance, moves):
+            yield None
+            if (passed := (run.seconds - began) / seconds) > 0:
+                state.temperature = min(state.temperature, hot * (cold / hot) ** min(1.0, passed))
+            if passed >= 1:
+                return
 
     def _moves_left(self, used: int, began: float) -> float:
         if self._budget < math.inf:

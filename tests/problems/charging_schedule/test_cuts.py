@@ -49,8 +49,8 @@ def test_no_cut_and_no_fleet_row_removes_a_plan(make):
             assert (slacks >= lp._lower - 1e-6).all()
             seconds = sum(count * lp.legs[arc] for arc, count in arcs.items())
             rounds = sum(count for (a, _), count in arcs.items() if a == len(sensors))
-            fleet = lp._fleet_slacks @ slacks + lp._fleet_rates @ [seconds, rounds]
-            assert (fleet >= lp._fleet_least - 1e-6).all()
+            fleet = lp.fleet_slacks @ slacks + lp.fleet_rates @ [seconds, rounds]
+            assert (fleet >= lp.fleet_least - 1e-6).all()
             for inside in map(np.array, itertools.product((False, True), repeat=len(lp.legs))):
                 entries = sum(count for (a, b), count in arcs.items() if inside[b] > inside[a])
                 for guide in (slacks, rng.random(len(slacks))):

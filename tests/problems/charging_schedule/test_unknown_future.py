@@ -1,5 +1,7 @@
 """Actual drains, deaths, rolling and longest."""
 
+import itertools
+
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
@@ -9,6 +11,8 @@ from tests.helpers import EXPECTED, ROOT, case
 from tests.problems.charging_schedule.test_check import LINE
 from tests.problems.charging_schedule.truth import in_the_field, stepped_cost, uncertain
 from tests.test_docs import BLOCK
+from wrsnopt.problems.charging_schedule.algorithms.rolling import RollingPlanner
+from wrsnopt.runtime.budget import Stopped
 
 pytestmark = pytest.mark.filterwarnings("error::wrsnopt.WrsnoptWarning")
 
@@ -240,3 +244,18 @@ def test_what_cannot_be_is_named(call, fields, words):
     sensor = LINE["sensors"][0] | {"actual_drains": fields.pop("actual_drains", None)}
     with pytest.raises(wrsnopt.InputError, match=words):
         call(LINE | fields | {"sensors": [sensor]})
+
+
+@pytest.mark.parametrize("seed", [3, 10, 19, 20, 29])
+def test_rolling_that_is_stopped_after_any_move_leaves_a_sound_plan(seed, monkeypatch):
+    instance, move = uncertain(seed, outage_cost=1, vehicles=3), RollingPlanner._move
+    for last in range(1, 40, 3):
+        moves = itertools.count(1)
+
+        def stopping(planner, *arguments, moves=moves, last=last, **options):
+            move(planner, *arguments, **options)
+            if next(moves) == last:
+                raise Stopped
+
+        monkeypatch.setattr(RollingPlanner, "_move", stopping)
+        assert wrsnopt.solve(instance, "rolling", iterations=30).plan

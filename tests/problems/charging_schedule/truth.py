@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+from scipy.optimize import linprog
 
 import wrsnopt
 
@@ -159,3 +160,40 @@ def stepped_cost(instance, plan, steps=20_000):
                 off, level = off - level / drain, 0.0
         cost += sensor.weight * (instance.outage_cost or 0) * off
     return cost
+
+
+def cheaper_order(instance, ceiling, order=(), cost=0.0):
+    """Whether some order of one vehicle's visits works and costs less. -1 is the station."""
+    points = [(place.x, place.y) for place in (*instance.sensors, instance.station)]
+    at, price = order[-1] if order else -1, instance.travel_power / instance.speed
+    if order and at == -1 and _can_be_timed(instance, points, order, instance.horizon):
+        return True
+    if order and not _can_be_timed(instance, points, order, None):
+        return False
+    for goal in set(range(-1, len(instance.sensors))) - {at}:
+        there = cost + price * math.dist(points[at], points[goal])
+        if there + price * math.dist(points[goal], points[-1]) < ceiling and cheaper_order(
+            instance, ceiling, (*order, goal), there
+        ):
+            return True
+    return False
+
+
+def _can_be_timed(instance, points, order, until):
+    """Batteries begin full. Each visit has an arrival, a departure, and the joules that it stores."""
+    comes, goes, stored = np.eye(3 * len(order)).reshape(3, len(order), -1)
+    top, rows, driving, first = instance.battery_max - instance.battery_min, [], 0.0, 0
+    for k, (origin, goal) in enumerate(itertools.pairwise((-1, *order))):
+        leg = math.dist(points[origin], points[goal]) / instance.speed
+        rows += [(goes[k - 1] * (k > 0) - comes[k], -leg), (goes[k], instance.horizon)]
+        rows += [(stored[k] / instance.charge_power + comes[k] - goes[k], 0)]
+        driving += leg * instance.travel_power
+        if goal == -1:
+            rows += [(stored[first:k].sum(axis=0), (instance.total_energy or 1e9) - driving)]
+            driving, first = 0.0, k
+        else:
+            drain, before = instance.sensors[goal].drain, (np.array(order[:k]) == goal) @ stored[:k]
+            rows += [(drain * comes[k] - before, top), (before + stored[k] - drain * goes[k], 0)]
+    for number, sensor in enumerate(instance.sensors if until else ()):
+        rows += [(-((np.array(order) == number) @ stored), top - sensor.drain * until)]
+    return linprog(np.zeros(3 * len(order)), *zip(*rows, strict=True)).success

@@ -1,10 +1,8 @@
 """Prepares and drives the label-setting kernel, forwards or backwards in time."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Floats
 from wrsnopt.problems.charging_path.algorithms.bit_sets import empty_shelves, heavy_sensors
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
@@ -88,10 +86,6 @@ class Labeller:
         yield from Pace(first=max(1, 100_000 // len(data.opens))).ranges(advance, sites)
         self._memory, self._neighbours = memory, neighbours
 
-    def also_remembering(self, sensors: Ints) -> None:
-        """`sensors` has a set for each site."""
-        self._memory, self._neighbours = self._memory | (sensors[:, None] & self._reach), -1
-
     def searching(
         self,
         mode: Mode,
@@ -119,19 +113,14 @@ class Labeller:
 
     def counts(self, label: int) -> Floats:
         """How often the path to this label meets each sensor that it does not remember."""
-        counts = np.zeros(len(self.data.weights))
-        for _, met in self.meetings(label):
-            counts[met] += 1
-        return counts
-
-    def meetings(self, label: int) -> Iterator[tuple[int, Ints]]:
-        """Each site on the path to this label, with the sensors that count there."""
         labels, data = self.labels, self.data
+        counts = np.zeros(len(data.weights))
         for stop in self._path_to(label):
             site, time = labels.places[stop], labels.times[stop]
             own = slice(*data.first_pass[site : site + 2])
             met = data.sensors[own][(data.opens[own] <= time) & (time <= data.closes[own])]
-            yield site, met[labels.sets[labels.parents[stop], met >> 6] >> (met & 63) & 1 == 0]
+            counts[met] += 1 - (labels.sets[labels.parents[stop], met >> 6] >> (met & 63) & 1)
+        return counts
 
     def _path_to(self, label: int) -> list[int]:
         path = []

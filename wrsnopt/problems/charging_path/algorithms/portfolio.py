@@ -2,7 +2,7 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.core.record import Positive
-from wrsnopt.problems.charging_path.algorithms import flow_bound, ng_routes
+from wrsnopt.problems.charging_path.algorithms import flow_bound
 from wrsnopt.problems.charging_path.algorithms.bound import bounding
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, open_network
 from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
@@ -48,8 +48,6 @@ def search_and_prove(
         proofs[bounding(network, run, 0.5e6 * options.memory)] = bound_share
     if flow_bound.suits(network):
         proofs[flow_bound.bounding(network, run)] = _FLOW_SHARES[network.chargers > 1]
-    if network.chargers == 1 and ng_routes.suits(network):
-        proofs[ng_routes.proving(network, run, 1e6 * options.memory)] = 1.0
     unfinished = set(proofs)
 
     def to_the_end(proof: Task) -> Task:

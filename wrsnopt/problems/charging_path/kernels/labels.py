@@ -17,11 +17,9 @@ class Mode(IntEnum):
     """A good route, quickly. It proves nothing."""
     BEST = 1
     """The best route, and a completion bound for every route."""
-    PRUNED = 2
-    """The same, but only for the routes that reach the target."""
-    IMPROVING = 3
+    IMPROVING = 2
     """The best route that reaches the target."""
-    LISTING = 4
+    LISTING = 3
     """A route for every largest set of sensors that reaches the target."""
 
 
@@ -35,7 +33,7 @@ class Labels(Struct):
     """[site, period]: all the sensors that can still be charged after a stop there."""
     mode: int
     target: float
-    """Except in the modes BEST and ROUGH, labels that cannot reach this value are dropped."""
+    """In the modes IMPROVING and LISTING, labels that cannot reach this value are dropped."""
     step: float
     """In the mode IMPROVING, the target rises to this much above the best label."""
     leeway: float

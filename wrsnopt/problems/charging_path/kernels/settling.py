@@ -106,7 +106,7 @@ def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, t
     elif labels.mode != Mode.LISTING and loses_to_champion(labels, new, reach):
         return
     else:
-        if labels.mode >= Mode.PRUNED:
+        if labels.mode >= Mode.IMPROVING:
             lacking = (
                 labels.target - value - tabled_weight_beyond(reach, charged, completion.prices)
             )

@@ -88,8 +88,11 @@ class ScheduleSearch:
             driving = table.driving or float(np.append(self._ways, 0.0).mean())
             leg, heat = driving / self._stops, _HEAT_PER_MOVE * moves / self._stops
             annealing.temperature = leg * min(_HOTTEST, max(_LEAST_HOT, heat))
-            yield from self._cooling(schedule.pace, moves - quench, _COLD * leg, 1 - _QUENCH_SHARE)
-            yield from self._cooling(schedule.pace, quench, 0.01 * _COLD * leg, 1.0)
+            advance = partial(anneal, annealing, self._rng)
+            yield from schedule.cooling(
+                annealing, advance, moves - quench, _COLD * leg, 1 - _QUENCH_SHARE
+            )
+            yield from schedule.cooling(annealing, advance, quench, 0.01 * _COLD * leg)
             if annealing.best_cost < before * (1 - 1e-9):
                 schedule.note_improvement()
             if table.data.is_mortal:
@@ -129,23 +132,6 @@ class ScheduleSearch:
                 self._annealing.waiting_count = 0
             if self.cost >= before.best_cost * (1 - 1e-9):
                 self._annealing = before
-                return
-
-    def _cooling(self, pace: Pace, moves: int, cold: float, time_share: float) -> Task:
-        """Down to `cold` in so many moves, or sooner if that share of the time that is left runs out."""
-        annealing, run = self._annealing, self._run
-        hot, began = annealing.temperature, run.seconds
-        seconds = math.inf if self._options.iterations else time_share * run.remaining
-        if not (moves and hot and seconds):
-            return
-        annealing.cooling = (cold / hot) ** (1 / moves)
-        for _ in pace.slices(partial(anneal, annealing, self._rng), moves):
-            yield None
-            if (passed := (run.seconds - began) / seconds) > 0:
-                annealing.temperature = min(
-                    annealing.temperature, hot * (cold / hot) ** min(1.0, passed)
-                )
-            if passed >= 1:
                 return
 
     @property

@@ -10,9 +10,10 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
 from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp
+from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
 from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
@@ -23,10 +24,12 @@ _FIRST_PERIODS, _GROWTH = 12, 1.5
 _MOST_NODES = 2_000
 """Of the time-expanded network."""
 _ROOT_COVERS, _NODE_COVERS = 400, 40
+_FEW_ROUNDS, _LEAST_GAIN = 5, 1e-3
 _WHOLE = 1e-4
 _ROOT_SHARE = 1 / 6
 """If the first LP takes this much of the time that is left, no shorter periods follow."""
-_TRIAL_NODES = 8
+_NEAR, _TRIAL_NODES = 0.97, 30
+"""Before that, it branches only if the bound is this near the ceiling, and only so often."""
 _PLACES_FIRST = 20
 """A fraction of a visit weighs so many times its shortest leg."""
 
@@ -51,15 +54,13 @@ class CountBranching:
         self._serials = itertools.count()
         self._open: list[tuple[float, int, Floats]] = []
         """A heap of bounds, each with its limits on the counts."""
+        self._covers: Bools = np.zeros((0, 0), dtype=bool)
+        """Of the last root."""
 
     def bounding(self) -> Task:
         lp, periods, run = None, float(_FIRST_PERIODS), self._run
         while True:
-            times = TimeNetwork(
-                self._instance,
-                self._sensors,
-                np.linspace(0, self._instance.horizon, int(periods) + 1),
-            )
+            times = TimeNetwork(self._instance, self._sensors, self._borders(int(periods)))
             if times.nodes > _MOST_NODES or times.periods < 2:
                 return
             began = run.seconds
@@ -68,10 +69,14 @@ class CountBranching:
             if not lp.is_solved:
                 return
             self._open = [(lp.bound, next(self._serials), lp.limits)]
-            spent, periods = run.seconds - began, periods * _GROWTH
+            root, spent, periods = (
+                lp.bound,
+                run.seconds - began,
+                max(periods, times.periods) * _GROWTH,
+            )
             is_last = _ROOT_SHARE * run.remaining < spent or times.nodes * _GROWTH > _MOST_NODES
             for _ in itertools.count() if is_last else range(_TRIAL_NODES):
-                if lp.bound < 0.9 * self._ceiling() and not is_last:
+                if root < _NEAR * self._ceiling() and not is_last:
                     break
                 is_going = yield from self._branching(lp)
                 self._claim(min(self._open[0][0] if self._open else math.inf, self._ceiling()))
@@ -79,6 +84,32 @@ class CountBranching:
                     return
                 if not is_going:
                     break
+
+    def _borders(self, count: int) -> Floats:
+        """Each sensor's first and last window get borders of their own. The rest are spread evenly."""
+        network, horizon = network_of(self._instance), self._instance.horizon
+        firsts = network.actual.moments(network.levels + 3 * network.allowances) + 1e-7 * horizon
+        lasts = (
+            network.actual.moments(
+                network.actual.used_by(horizon)
+                + network.reserves
+                - network.capacities
+                - 3 * network.allowances
+            )
+            - 1e-7 * horizon
+        )
+        exact = np.append(firsts[self._sensors], lasts[self._sensors])
+        borders = [0.0, horizon]
+        for time in np.sort(exact[(exact > 0) & (exact < horizon)]):
+            if min(abs(time - other) for other in borders) > horizon / count / 4:
+                borders.append(time)
+        borders.sort()
+        lengths, parts = np.diff(borders), np.ones(len(borders) - 1, dtype=int)
+        while parts.sum() < count:
+            parts[(lengths / parts).argmax()] += 1
+        return np.concatenate(
+            [np.linspace(a, b, k + 1) for a, b, k in zip(borders, borders[1:], parts, strict=False)]
+        )
 
     def _refined(self, times: TimeNetwork, last: TimedLp | None) -> TimedLp:
         static, size = self._static, times.size
@@ -92,14 +123,14 @@ class CountBranching:
 
     def _solving(self, lp: TimedLp, is_root: bool) -> Task:
         """Prices and cuts. Below the root, it cuts only briefly while some count is fractional."""
-        last, size = 0.0, lp.times.size
+        last, size, values = 0.0, lp.times.size, list[float]()
         for turn in itertools.count():
-            lp.stop_at(self._ceiling())
+            lp.stop_at(self._ceiling(), self._run.remaining)
             yield from lp.solving()
             if lp.bound >= self._ceiling():
                 break
             if lp.is_cut_off and not len(lp.paying_arcs()):
-                lp.stop_at(math.inf)
+                lp.stop_at(math.inf, self._run.remaining)
                 yield from lp.solving()
             if not (lp.is_solved or lp.is_cut_off):
                 break
@@ -107,11 +138,13 @@ class CountBranching:
             is_whole = abs(lp.counts - lp.counts.round()).max() < _WHOLE
             if is_root:
                 self._claim(lp.bound)
-            if (
-                lp.is_solved
-                and (not len(arcs) or lp.bound > 0.97 * lp.value)
-                and turn < (200 if is_root or is_whole else 2)
-            ):
+            # Cuts stop when a few rounds of them have gained next to nothing.
+            is_stalled = len(values) > _FEW_ROUNDS and lp.value < values[-_FEW_ROUNDS] * (
+                1 + _LEAST_GAIN
+            )
+            may_cut = not is_stalled and (is_root or is_whole or turn < 2)
+            if lp.is_solved and may_cut and (not len(arcs) or lp.bound > 0.97 * lp.value):
+                values.append(lp.value)
                 covers = lp.times.broken_covers(
                     np.column_stack([lp.tails, lp.heads]),
                     lp.flows,

@@ -22,7 +22,7 @@ _LABELS_IN_A_SLICE = 100
 
 
 class CompletionBounds:
-    """A state's last entry counts the refills. The drains must be steady, and above 0."""
+    """A state's last entry counts the refills. The drains must be the forecast, and above 0."""
 
     def __init__(self, instance: ChargingSchedule, sensors: Ints) -> None:
         network, self._home, self._horizon = network_of(instance), len(sensors), instance.horizon

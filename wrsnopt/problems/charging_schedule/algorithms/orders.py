@@ -29,7 +29,7 @@ _NODES_IN_A_SLICE, _MOST_VISITS = 20, 200
 class OrderSearch:
     """Column 0 is the margin. Visit k has the columns 3k + 1 to 3k + 3: its arrival, its departure and its joules.
 
-    Times are in horizons, and energies in the largest battery. The drains must be steady.
+    Times are in horizons, and energies in the largest battery. The drains must be the forecast.
     """
 
     def __init__(

@@ -8,6 +8,7 @@ from wrsnopt.problems.charging_schedule.algorithms.annealing import ScheduleSear
 from wrsnopt.problems.charging_schedule.algorithms.margins import given_margins_afterwards
 from wrsnopt.problems.charging_schedule.algorithms.network import require_plannable
 from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation, plain_bound
+from wrsnopt.problems.charging_schedule.algorithms.routing import is_plain_routing, routing
 from wrsnopt.problems.charging_schedule.algorithms.shortage import (
     only_just_out_of_reach,
     why_impossible,
@@ -71,6 +72,12 @@ def bound_with_hindsight(instance: ChargingSchedule, run: Run, with_lp: bool) ->
 def _searching(
     timetables: Timetables, run: Run, options: SearchOptions, start: SchedulePlan | None
 ) -> Task:
+    if is_plain_routing(timetables):
+        yield from routing(timetables, run, options)
+        if options.iterations:
+            return
+        run.flush()
+        start = run.plan
     search, offered = ScheduleSearch(timetables, run, options), math.inf
     if start is not None and start.rounds:
         search.start_from(start)

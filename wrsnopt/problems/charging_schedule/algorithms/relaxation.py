@@ -18,7 +18,7 @@ from wrsnopt.problems.charging_schedule.algorithms.orders import OrderSearch
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
 from wrsnopt.problems.charging_schedule.check import check
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
@@ -142,9 +142,8 @@ class Relaxation:
             | (network.reserves > 0)[self._sensors]
         ]
         sensors = sensors[network.drains[sensors] > 0]
-        if instance.vehicles > 1 or not (
-            0 < len(sensors) <= _MOST_ORDERED and network.actual.is_steady
-        ):
+        is_foreseen = forecast_of(instance) is instance
+        if instance.vehicles > 1 or not (is_foreseen and 0 < len(sensors) <= _MOST_ORDERED):
             return
         bounds, factor = CompletionBounds(instance, sensors), 1.0
 

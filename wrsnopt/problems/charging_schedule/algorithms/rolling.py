@@ -65,7 +65,7 @@ def roll(instance: ChargingSchedule, options: RollingOptions, run: Run) -> None:
         planner.go_to_the_horizon()
     finally:
         run.details["plans"] = planner.plans
-        report(instance, planner.plan, run, "Try a wider margin")
+        report(instance, planner.finished_plan(), run, "Try a wider margin")
 
 
 class RollingPlanner:
@@ -95,12 +95,15 @@ class RollingPlanner:
         """By sensor: the planned drain, the level that calls for a new plan, and until when it should last."""
         self._follow([])
 
-    @property
-    def plan(self) -> SchedulePlan:
-        pairs = zip(self._done, self._ahead, strict=True)
-        return plan_of_stops(
-            self._network, (stop for done, ahead in pairs for stop in (*done, *ahead))
-        )
+    def finished_plan(self) -> SchedulePlan:
+        """Stops that are still ahead follow as planned, but wait for the stays that are done."""
+        moves = [(self._next_move(k), k) for k in range(len(self._fleet))]
+        heapq.heapify(moves)
+        while moves and moves[0][0] < math.inf:
+            vehicle = moves[0][1]
+            self._move(vehicle, fills=False)
+            heapq.heapreplace(moves, (self._next_move(vehicle), vehicle))
+        return plan_of_stops(self._network, itertools.chain(*self._done))
 
     def go_to_the_horizon(self) -> None:
         start = self._run.hint or self._run.plan
@@ -139,13 +142,15 @@ class RollingPlanner:
         )
         return max(state.ready, ahead[0].start - lead)
 
-    def _move(self, vehicle: int) -> None:
+    def _move(self, vehicle: int, fills: bool = True) -> None:
         state, network = self._fleet[vehicle], self._network
         if self._goes_home(vehicle):
             back = max(self._now, state.ready) + network.ways_home[state.place]
             self._fleet[vehicle] = FreeVehicle(ready=back + self._instance.refill_time)
             return
-        ahead, stop = self._ahead[vehicle], self._as_needed(self._ahead[vehicle][0])
+        ahead, stop = self._ahead[vehicle], self._when_free(self._ahead[vehicle][0])
+        if fills:
+            stop = self._as_needed(stop)
         self._lasts[stop.sensor] = stop.until
         self._starts[stop.sensor].popleft()
         self._next_starts[stop.sensor] = self._starts[stop.sensor][0]
@@ -168,13 +173,19 @@ class RollingPlanner:
             (max(state.ready, math.nextafter(stop.start, math.inf)), False, stop.sensor),
         )
 
+    def _when_free(self, stop: TimedStop) -> TimedStop:
+        """It begins when the vehicle is there, and no other one is charging that sensor."""
+        state, network = self._fleet[stop.vehicle], self._network
+        arrival = state.ready + float(network.travel.leg(state.place, stop.sensor))
+        start = max(stop.start, arrival + network.stop_time)
+        if before := self._latest.get(stop.sensor):
+            start = max(start, before.start + before.stay)
+        return stop._replace(start=start, stay=min(stop.stay, stop.leave_by - start))
+
     def _as_needed(self, stop: TimedStop) -> TimedStop:
         """It fills the battery, as far as the later stops leave time and energy for that."""
         sensor, state, network = stop.sensor, self._fleet[stop.vehicle], self._network
-        arrival = state.ready + float(network.travel.leg(state.place, sensor)) + network.stop_time
-        start, power = max(stop.start, arrival), self._instance.charge_power
-        if before := self._latest.get(sensor):
-            start = max(start, before.start + before.stay)
+        start, power = stop.start, self._instance.charge_power
         level = self._levels()[sensor] - self._drains[sensor] * (start - self._now)
         fills = (network.capacities[sensor] - max(0.0, level)) / (power - self._drains[sensor])
         rest = [
@@ -187,9 +198,7 @@ class RollingPlanner:
         load = network.load_after(state.driven + network.travel.leg(way[:-1], way[1:]).sum())
         spare = max(0.0, float(load) / power - state.stayed - sum(s.stay for s in rest))
         stay = min(stop.stay + spare, stop.leave_by - start, fills)
-        return stop._replace(
-            start=start, stay=float(stay) * (not self._batteries.dead(self._now)[sensor])
-        )
+        return stop._replace(stay=float(stay) * (not self._batteries.dead(self._now)[sensor]))
 
     def _levels(self) -> Floats:
         """With what the stays that are under way will still add."""

@@ -107,9 +107,8 @@ class TimeNetwork:
         # The same places in all the window's periods make a cut that is harder to evade.
         covers, periods = covers[worst], np.arange(self.periods)
         is_during = (self.windows[worst, 1:2] <= periods) & (periods <= self.windows[worst, 2:])
-        boxes = (
-            is_during[:, :, None] & covers.reshape(-1, self.periods, self.size).any(axis=1)[:, None]
-        ).reshape(covers.shape)
+        places = covers.reshape(-1, self.periods, self.size).any(axis=1, keepdims=True)
+        boxes = (is_during[:, :, None] & places).reshape(covers.shape)
         is_broken = (boxes[:, ends[:, 1]] & ~boxes[:, ends[:, 0]]) @ flows < (
             1 + entering[worst]
         ) / 2

@@ -25,6 +25,8 @@ from wrsnopt.runtime.pacing import Task
 _ALL_ARCS = 1500
 _PENALTY = 1e3
 """In longest legs, for breaking a limit on a count. It keeps the LP feasible."""
+_PIVOTS = 5000
+"""In a slice. The LP is degenerate, and a simplex method that is stopped more often stalls."""
 _LOOSE = 0.02
 
 
@@ -56,7 +58,7 @@ class TimedLp:
         self._count_rows = lp.add_rows(np.zeros(size + count))
         self.limits = np.array([np.zeros(size + count), np.full(size + count, np.inf)])
         self._counting = sparse.vstack(
-            [static.incidence(self.edges, 1.0) / 2, sparse.eye_array(count)]
+            [static.incidence(self.edges, 1.0) / 2, sparse.eye_array(count)], format="csr"
         )
         lp.add_columns(
             np.zeros(count),
@@ -141,14 +143,15 @@ class TimedLp:
         self.limits = limits
         self._lp.highs.changeRowsBounds(len(self._count_rows), self._count_rows, *limits)
 
-    def stop_at(self, value: float) -> None:
-        """The dual simplex method need not go on beyond it."""
+    def stop_at(self, value: float, seconds: float) -> None:
+        """The dual simplex method need not go on beyond that value, or for longer."""
+        self._lp.highs.setOptionValue("time_limit", self._lp.highs.getRunTime() + seconds)
         self._lp.highs.setOptionValue("objective_bound", value * (1 + 1e-4) / self.static.unit)
 
     def solving(self) -> Task:
         """Sets the `slacks`, `flows`, `counts` and `value`, and the `bound` on all plans within the limits."""
         lp, size = self._lp, self.times.size
-        yield from lp.solving(least_pivots=500)
+        yield from lp.solving(least_pivots=_PIVOTS)
         self.is_solved, self.value = lp.is_solved, lp.highs.getObjectiveValue() * self.static.unit
         self.is_cut_off = lp.highs.getModelStatus() == highspy.HighsModelStatus.kObjectiveBound
         self.slacks, self.flows = lp.values[: 2 * size], lp.values[self._first_flow :]

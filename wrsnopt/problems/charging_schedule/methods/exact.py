@@ -17,4 +17,4 @@ def solve(instance: ChargingSchedule, options: Options, run: Run) -> None:
         raise InputError(
             "actual_drains: exact would plan with hindsight; use the method auto, or leave them out"
         )
-    search_and_bound(instance, SearchOptions(), run, bound_share=8.0, timed_seconds=math.inf)
+    search_and_bound(instance, SearchOptions(), run, bound_share=4.0, timed_seconds=math.inf)

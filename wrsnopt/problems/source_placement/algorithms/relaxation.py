@@ -38,6 +38,13 @@ _FIRST_EFFORTS = (
     Effort(200, (0.5, 0.04), (0.04, 0.004)),
 )
 """At the largest sizes a round takes seconds, so a bound is proven after each of these."""
+_AMONG_WALLS = (
+    Effort(10, (1.0, 1.0), (0.5, 0.5)),
+    Effort(30, (0.6, 0.3), (0.3, 0.1)),
+    Effort(100, (0.3, 0.05), (0.1, 0.02)),
+    Effort(300, (0.2, 0.02), (0.04, 0.004)),
+)
+"""There a site reaches few sensors. With less blur, all sources crowd together and prices diverge."""
 
 
 class PriceSearch:
@@ -94,8 +101,24 @@ class DemandRelaxation:
         """The best so far, in the network's unit."""
 
     def bounding(self) -> Task:
-        for effort in _FIRST_EFFORTS:
+        has_walls = len(self.network.walls) > 0
+        if has_walls:
+            yield from self._pricing_by_reach()
+        for effort in _AMONG_WALLS if has_walls else _FIRST_EFFORTS:
             yield from self.improving(effort)
+
+    def _pricing_by_reach(self) -> Task:
+        """A sensor's first price is its part of the power that a source would need from nearby."""
+        network, prices = self.network, self.search.market.prices
+        step = max(1, len(network.sites) // (10 * network.sources))
+        sites = np.arange(0, len(network.sites), step)
+        rank = max(1, len(sites) // (2 * network.sources))
+        for some in np.array_split(np.arange(len(prices)), 1 + len(sites) * len(prices) // 50_000):
+            gains = network.gains_of(self.sample[some], sites)
+            prices[some] = 1 / np.partition(gains, -rank, axis=1)[:, -rank]
+            yield None
+        np.minimum(prices, network.most_total, out=prices)
+        prices *= min(1.0, network.sources / len(prices))
 
     def improving(self, effort: Effort) -> Task:
         yield from self.search.improving(effort)

@@ -1,12 +1,12 @@
-"""The ng-route searches and the flow bound, against brute force."""
+"""The flow bound, against brute force."""
 
 import numpy as np
 import pytest
 
 import wrsnopt
 from tests.problems.charging_path.test_labels import opened
-from tests.problems.charging_path.truth import continuous_optimum, small_instance
-from wrsnopt.problems.charging_path.algorithms import flow_bound, ng_routes
+from tests.problems.charging_path.truth import continuous_optimum
+from wrsnopt.problems.charging_path.algorithms import flow_bound
 
 
 def orienteering(seed, chargers):
@@ -50,13 +50,3 @@ def test_the_flow_bound_holds_wherever_it_is_stopped_and_is_close(seed, chargers
     for _ in flow_bound.bounding(network, run):
         assert run.bound is None or run.bound >= truth - 1e-9
     assert truth - 1e-9 <= run.bound <= 1.5 * truth
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_growing_memories_reach_the_optimum_without_a_start(seed, monkeypatch):
-    monkeypatch.setattr(ng_routes, "_FIRST_NEIGHBOURS", 0)
-    instance = orienteering(seed, 1) if seed % 2 else small_instance(seed // 2, sensors=9)
-    (network, run), truth = opened(instance), continuous_optimum(instance)
-    for _ in ng_routes.proving(network, run, 1e8):
-        assert run.bound is None or run.bound >= truth - 1e-9
-    assert (run.status, run.objective) == ("optimal", pytest.approx(truth))
