@@ -9,7 +9,7 @@ import logging
 import os
 import sys
 from pathlib import Path
-from statistics import geometric_mean, mean
+from statistics import geometric_mean
 
 from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
 
@@ -83,18 +83,6 @@ def scale():
     target("memory in GB", max(row[6] for row in rows), at_most=2)
 
 
-def wide_windows():
-    """Cordeau's files with one charger: search in 10 s."""
-
-    def row(instance, score):
-        value = wrsnopt.solve(instance, "search", time_limit=10).objective
-        return instance.name, score, value, 100 * (1 - value / score)
-
-    files = (case for case in orienteering_files("TOPTW", 2) if case[0].chargers == 1)
-    rows = table(["file", "published", "search", "gap (%)"], (row(*case) for case in files))
-    target("the mean gap in percent", mean(row[3] for row in rows), at_most=0.15)
-
-
 def teams():
     """Several chargers: proofs at the paper's size and beyond."""
 
@@ -112,4 +100,4 @@ def teams():
 
 
 if __name__ == "__main__":
-    main(slots, scale, teams, orienteering, wide_windows)
+    main(slots, scale, teams, orienteering)

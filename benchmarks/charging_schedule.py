@@ -59,6 +59,21 @@ def cases():
     target("search / known", geometric_mean(row[3] for row in rows[:3]), at_most=0.9)
 
 
+def proofs():
+    """exact in 60 s on ten days with uniform drains, and auto at the usual setting."""
+
+    def row(seed, method, fields):
+        result = wrsnopt.solve(instance := network(seed, **fields), method)
+        return len(instance.sensors), seed, result.status, 100 * result.gap, result.seconds
+
+    short = {"horizon": 10 * DAY, "drains": "uniform", "min_drain": 0.01, "max_drain": 0.06}
+    for sensors, most in ((5, 1e-4), (10, 4), (15, 8), (100, 12)):
+        how = ("exact", short | {"sensors": sensors}) if sensors < 100 else ("auto", {})
+        header = ["sensors", "seed", "status", "gap (%)", "seconds"]
+        rows = table(header, (row(seed, *how) for seed in range(300, 305)))
+        target("the mean gap in percent", mean(row[3] for row in rows), at_most=most)
+
+
 def baselines():
     """Ten usual networks with a final_charge: search in 10 s, and the best baseline at its best threshold."""
 
@@ -340,5 +355,16 @@ def horizons():
 
 if __name__ == "__main__":
     main(
-        cases, baselines, margins, online, simulator, model, scale, field, horizons, routing, tours
+        cases,
+        proofs,
+        baselines,
+        margins,
+        online,
+        simulator,
+        model,
+        scale,
+        field,
+        horizons,
+        routing,
+        tours,
     )

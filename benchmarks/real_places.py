@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from common import SCALE_LIMIT, SEEDS, in_fresh_process, main, table, target
+from common import SEEDS, in_fresh_process, main, table, target
 
 import wrsnopt
 
@@ -82,19 +82,34 @@ def mounts():
     )
 
 
+def rooms():
+    """Sources 200/400/12 in 20 rooms with walls of 5 dB, in 30 s."""
+    lines = [[[6 * k, 0], [6 * k, 30]] for k in range(1, 5)]
+    lines += [[[0, 7.5 * k], [30, 7.5 * k]] for k in range(1, 4)]
+    walls = [{"points": points, "loss_db": 5} for points in lines]
+
+    def row(seed):
+        sizes = {"sensors": 200, "sites": 400, "sources": 12}
+        instance = wrsnopt.generate("source-placement", seed, walls=walls, **sizes)
+        result = wrsnopt.solve(instance, time_limit=30)
+        return seed, result.objective, result.bound, 100 * result.gap
+
+    rows = table(["seed", "watts", "bound", "gap (%)"], map(row, range(300, 305)))
+    target("the mean gap in percent", np.mean([row[3] for row in rows]), at_most=15)
+
+
 def _solved_among_walls(problem, seed, side, **fields):
     rng = np.random.default_rng(seed)
     starts, turns = rng.random((1000, 2)) * side, rng.integers(0, 2, 1000) * np.pi / 2
     ends = starts + side / 20 * np.column_stack([np.cos(turns), np.sin(turns)])
     walls = [{"points": pair, "loss_db": 3} for pair in np.stack([starts, ends], axis=1).tolist()]
     return wrsnopt.solve(
-        wrsnopt.generate(problem, seed, sensors=10_000, side=side, walls=walls, **fields),
-        time_limit=SCALE_LIMIT,
+        wrsnopt.generate(problem, seed, sensors=10_000, side=side, walls=walls, **fields)
     )
 
 
 def scale():
-    """10,000 sensors and 1,000 wall segments of 3 dB."""
+    """10,000 sensors and 1,000 wall segments of 3 dB, in 60 s."""
 
     def row(problem, side, fields, seed):
         result, memory = in_fresh_process(_solved_among_walls, problem, seed, side, **fields)
@@ -109,9 +124,9 @@ def scale():
         ["problem", "value", "bound", "first plan (s)", "seconds", "GB"],
         (row(*run, seed) for run in runs for seed in SEEDS),
     )
-    target("seconds", max(row[4] for row in rows), at_most=SCALE_LIMIT + 2)
+    target("seconds", max(row[4] for row in rows), at_most=62)
     target("memory in GB", max(row[5] for row in rows), at_most=2)
 
 
 if __name__ == "__main__":
-    main(offices, guarantee, mounts, scale)
+    main(offices, guarantee, mounts, rooms, scale)

@@ -1,0 +1,170 @@
+"""Public benchmark sets that are special cases of our problems. Each part needs a variable that names a folder.
+
+CVRP: the .vrp files of Uchoa et al., and a best_known.csv of instance and cost. It needs the extra `bench`.
+CIRP: the .cirp files of Lagos, Boland and Savelsbergh.
+TOP: the files of Chao, Golden and Wasil, and a best_known.csv of instance and score.
+TOPTW: Cordeau's files, as for charging_path.py.
+OVERLOADED: the networks of the WRSN-team simulator.
+"""
+
+import csv
+import os
+import re
+import sys
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from charging_path import orienteering_files
+from common import main, table, target
+
+import wrsnopt
+
+
+def folder(variable):
+    if variable not in os.environ:
+        sys.exit(f"Set {variable} to the folder of these files.")
+    return Path(os.environ[variable])
+
+
+def best_known(variable):
+    with open(folder(variable) / "best_known.csv") as values:
+        return [(name, float(value)) for name, value in list(csv.reader(values))[1:]]
+
+
+def rows_of(path, width):
+    """The lines that hold so many numbers and nothing else."""
+    lines = (line.replace(";", " ").split() for line in path.read_text().splitlines())
+    numeric = (words for words in lines if all(re.fullmatch(r"[-+.\deE]+", w) for w in words))
+    return np.array([words for words in numeric if len(words) == width], dtype=float)
+
+
+def spans(points):
+    return np.linalg.norm(points - points[:, None], axis=2)
+
+
+def schedule(points, sensors, **fields):
+    """The first point is the station. A metre of driving costs 1."""
+    places = enumerate(zip(points[1:].tolist(), sensors, strict=True))
+    return wrsnopt.ChargingSchedule(
+        station=points[0].tolist(),
+        sensors=[{"id": k, "x": x, "y": y, **own} for k, ((x, y), own) in places],
+        **{"speed": 1, "travel_power": 1, "battery_min": 0} | fields,
+    )
+
+
+def vehicle_routing():
+    """Capacitated routing, 20 s each. PyVRP may not split a delivery, and search may."""
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    def row(name, known):
+        path, horizon = folder("CVRP") / f"{name}.vrp", 1e8
+        points, demands = rows_of(path, 3)[:, 1:], rows_of(path, 2)[1:, 1].tolist()
+        load = float(re.search(r"CAPACITY\W+(\d+)", path.read_text())[1])
+        instance = schedule(
+            points,
+            [{"energy": load, "drain": (load + demand) / horizon} for demand in demands],
+            charge_power=load,
+            charge_energy=load,
+            battery_max=2 * load,
+            horizon=horizon,
+            travel_times=spans(points).round().tolist(),
+        )
+        ours = wrsnopt.solve(instance, "search", time_limit=20, seed=7).objective
+        theirs = pyvrp.solve(pyvrp.read(path, "round"), MaxRuntime(20), 7, display=False).cost()
+        return name, round(known), 100 * (ours / known - 1), 100 * (theirs / known - 1)
+
+    header = ["file", "best known", "search, above (%)", "PyVRP, above (%)"]
+    rows = table(header, (row(*case) for case in best_known("CVRP")))
+    target("search less PyVRP, in points", mean(row[2] - row[3] for row in rows), at_most=0)
+    target("the most above the best known, in percent", max(row[2] for row in rows), at_most=3)
+
+
+def inventory_routing():
+    """Continuous-time inventory routing: exact in 20 s. Tanks start full, and a delivery takes next to no time."""
+
+    def row(path):
+        horizon, vehicles, load = map(float, re.findall(r":\s*([\d.]+)", path.read_text())[-3:])
+        places = rows_of(path, 5)
+        instance = schedule(
+            places[:, 1:3],
+            [{"drain": use, "battery_max": tank} for use, tank in places[1:, 3:].tolist()],
+            vehicles=int(vehicles),
+            charge_power=1e4 * load,
+            charge_energy=load,
+            battery_max=places[:, 4].max(),
+            horizon=horizon,
+        )
+        result = wrsnopt.solve(instance, "exact", time_limit=20)
+        return path.stem, len(places) - 1, result.objective, result.status, 100 * result.gap
+
+    header = ["file", "customers", "cost", "status", "gap (%)"]
+    rows = table(header, map(row, sorted(folder("CIRP").glob("*.cirp"))))
+    smallest = [row[3] == "optimal" for row in rows if row[1] == 5]
+    target("proofs with five customers", sum(smallest), at_least=len(smallest))
+    target("the mean gap in percent", mean(row[4] for row in rows), at_most=5)
+
+
+def team_orienteering():
+    """Team orienteering: auto in 60 s."""
+
+    def row(name, score):
+        path = folder("TOP") / f"{name}.txt"
+        chargers, horizon = re.findall(r"^(?:m|tmax)\W+([\d.]+)", path.read_text(), re.M)
+        places, horizon = rows_of(path, 3), float(horizon)
+        prizes = list(enumerate(places[1:-1, 2].tolist(), 1))
+        instance = wrsnopt.ChargingPath(
+            sites=[{"id": k, "x": k, "y": 0} for k, _ in prizes],
+            sensors=[
+                {"id": k, "weight": prize, "track": [[0, k, 0], [horizon, k, 0]]}
+                for k, prize in prizes
+            ],
+            travel_times=spans(places[:, :2]).tolist(),
+            **{"start": [0, 0], "end": [0, 0], "speed": 1, "radius": 0.1},
+            horizon=horizon,
+            chargers=int(chargers),
+        )
+        result = wrsnopt.solve(instance)
+        return name, score, result.objective, result.bound, 100 * result.gap
+
+    header = ["file", "best known", "auto", "bound", "gap (%)"]
+    rows = table(header, (row(*case) for case in best_known("TOP")))
+    target("the mean gap in percent", mean(row[4] for row in rows), at_most=6)
+
+
+def wide_windows():
+    """Cordeau's files with one charger: exact in 120 s."""
+
+    def row(instance, score):
+        result = wrsnopt.solve(instance, "exact", time_limit=120)
+        return instance.name, score, result.objective, result.status, result.seconds
+
+    files = (case for case in orienteering_files("TOPTW", 2) if case[0].chargers == 1)
+    rows = table(["file", "best known", "exact", "status", "seconds"], (row(*c) for c in files))
+    target("proofs", sum(row[3] == "optimal" for row in rows), at_least=len(rows))
+
+
+def overloaded():
+    """Networks that need twice what one vehicle can give: the fewest deaths, by auto in 30 s."""
+
+    def row(path):
+        places, death = rows_of(path, 4), 1e6
+        instance = schedule(
+            np.vstack([rows_of(path, 2), places[:, :2]]),
+            [{"drain": drain, "energy": energy} for drain, energy in places[:, 2:].tolist()],
+            **{"speed": 5, "charge_power": 5, "battery_min": 540, "battery_max": 10_800},
+            total_energy=108_000,
+            horizon=72_000,
+            death_cost=death,
+        )
+        result = wrsnopt.solve(instance, time_limit=30)
+        return path.stem, result.details["sensors_off"], result.bound / death
+
+    table(
+        ["file", "dead", "bound, in deaths"], map(row, sorted(folder("OVERLOADED").glob("*.txt")))
+    )
+
+
+if __name__ == "__main__":
+    main(vehicle_routing, inventory_routing, team_orienteering, wide_windows, overloaded)
