@@ -12,7 +12,7 @@ from wrsnopt.problems import NAMES
 
 PAGES = [
     *sorted(ROOT.glob("*.md")),
-    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("docs/**/*.md")),
     *sorted(ROOT.glob("models/*.md")),
 ]
 # A name after the language makes the block a file, for the examples that follow.
@@ -78,3 +78,14 @@ def test_the_reference_has_every_public_name():
 def test_the_version_is_the_same_everywhere():
     assert f"version: {wrsnopt.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert f"## {wrsnopt.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("problem", NAMES)
+def test_each_proof_names_code_and_tests_that_exist(problem):
+    page = (ROOT / "docs" / "proofs" / f"{problem}.md").read_text("utf-8")
+    places = re.findall(r"`([\w/.]+)::(\w+)`", page)
+    assert len(places) >= 10
+    for file, name in places:
+        top = "tests" if file.startswith("test_") else "wrsnopt"
+        code = (ROOT / top / "problems" / problem.replace("-", "_") / file).read_text("utf-8")
+        assert re.search(rf"(def|class) {name}\b", code), name

@@ -77,7 +77,7 @@ def test_a_workbook(load, tmp_path, caplog):
     for title in ("nodes", "spare"):
         sheet = book.create_sheet(title)
         for row in (
-            ["ImportContext"],
+            ["Survey"],
             [],
             [None, "ID", "X (m)", "Y (m)"],
             *([None, *sensor] for sensor in SENSORS),

@@ -11,7 +11,7 @@ import wrsnopt
 from tests.helpers import case
 from tests.milp.models import mixed
 from wrsnopt import problems
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.milp import process
 from wrsnopt.milp.building import building
 from wrsnopt.milp.flatten import flatten

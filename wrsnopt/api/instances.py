@@ -193,4 +193,4 @@ def import_instance(
     data = found.importer.build(context)
     context.finish()
     with blame(context.source):
-        return found.instance_type.parse({"name": name, "projection": context.projection, **data})
+        return found.instance_type.parse({"name": name, **data})

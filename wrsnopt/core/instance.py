@@ -3,11 +3,12 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.output import PathLike, write_json
 from wrsnopt.core.projection import Projection
 from wrsnopt.core.record import Coordinate, Id, Record
@@ -101,21 +102,6 @@ class Instance(Record):
 
     def __repr__(self) -> str:
         return f"<Instance {self}>"
-
-
-def once_per_instance(function: Callable[[Any], Item]) -> Callable[[Any], Item]:
-    """Keep what is derived from an instance in that very object. Its copies do not share it."""
-
-    def remembering(instance: Any) -> Item:
-        try:
-            derived = instance._derived
-        except AttributeError:
-            object.__setattr__(instance, "_derived", derived := {})
-        if function not in derived:
-            derived[function] = function(instance)
-        return derived[function]
-
-    return remembering
 
 
 @once_per_instance

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, field_validator
 
 from wrsnopt.core.arrays import Floats, Ints
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.record import Coordinate, NonNegative, Record
 from wrsnopt.core.verdict import TOLERANCE
 

@@ -11,7 +11,8 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.text import counted, listing, named, quoted
-from wrsnopt.importing.context import ImportContext, Records
+from wrsnopt.importing.area import Records, SensorArea
+from wrsnopt.importing.context import ImportContext
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.times import read_times
 
@@ -23,19 +24,19 @@ _log = logging.getLogger("wrsnopt")
 
 def read_tracks(
     context: ImportContext, paper: Mapping[str, float | None]
-) -> tuple[list[Floats], Records]:
+) -> tuple[SensorArea, list[Floats], Records]:
     """Each sensor's rows of time, x and y; and its record. Without times, sensors rest."""
     with blame(context.source):
-        context.has_station = True
-        sheet = context.sheet(["time", *paper])
-        if context.is_timed:
+        area = SensorArea(context, ["time", *paper], has_station=True)
+        sheet = area.sheet
+        if area.is_timed:
             if labels := sheet.labels():
-                context.without_stations(sheet, labels)
+                area.without_stations(sheet, labels)
             names, owners = _owners(sheet)
             scale = context.settings.positive("time_scale")
             times = read_times(sheet, owners, context.reading.date_order, scale).round(6)
         else:
-            names = context.resting_ids(sheet)
+            names = area.resting_ids(sheet)
             remedy = (
                 f" If it is a fix of a track, give {option}."
                 if (option := sheet.time_option())
@@ -45,22 +46,22 @@ def read_tracks(
                 "There are no times, so each row is a sensor that rests where it is.%s", remedy
             )
             owners, times = np.arange(len(names)), np.zeros(len(names))
-        fixes = np.column_stack([times, context.points])
-        if context.is_timed and "id" not in sheet.roles and "id" not in context.reading.columns:
+        fixes = np.column_stack([times, area.points])
+        if area.is_timed and "id" not in sheet.roles and "id" not in context.reading.columns:
             _propose_owner(sheet, fixes)
         rows = _in_order(sheet, names, owners, fixes)
         firsts = np.searchsorted(owners[rows], np.arange(len(names)))
         sensors: Records = [{"id": name} for name in names]
         for field, default in paper.items():
             read = _per_sensor(sheet, field, names, owners) if field in sheet.roles else None
-            context.fill(sensors, field, read, default)
-    if context.is_timed and len(names) == len(rows) > 1:
+            area.fill(sensors, field, read, default)
+    if area.is_timed and len(names) == len(rows) > 1:
         _log.warning(
             "Every track has a single fix, so the ids may be row numbers. --columns id=... names "
             "another column, and id=none makes one track."
         )
     _log.info("Made %s.", counted(len(names), "track"))
-    return np.split(fixes[rows], firsts[1:]), sensors
+    return area, np.split(fixes[rows], firsts[1:]), sensors
 
 
 def _owners(sheet: SensorTable) -> tuple[list[str], Ints]:

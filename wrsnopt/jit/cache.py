@@ -19,7 +19,10 @@ from wrsnopt.jit import shortcuts
 
 _JIT = Path(__file__).parent
 _CORE = _JIT.with_name("core")
-_SHARED_SOURCES = [*sorted(_JIT.glob("*.py")), _CORE / "fronts.py", _CORE / "verdict.py"]
+_SHARED_SOURCES = [
+    *sorted(_JIT.glob("*.py")),
+    *(_CORE / f"{name}.py" for name in ("fronts", "rounding", "verdict")),
+]
 """Kernels also hold code and constants from these."""
 
 

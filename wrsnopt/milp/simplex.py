@@ -10,23 +10,11 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.runtime.pacing import Pace, Task
 
 
-def solving_in_slices(highs: Any, pace: Pace, least_pivots: int) -> Task:
-    def advance(most: int) -> int:
-        highs.setOptionValue("simplex_iteration_limit", max(most, least_pivots))
-        highs.run()
-        return most
-
-    for _ in pace.slices(advance):
-        if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-            return
-        yield None
-
-
 class GrowingLp:
     """A minimisation that gains and loses rows and columns, and is solved again from its last basis."""
 
-    def __init__(self) -> None:
-        self.highs, self._pace = highspy.Highs(), Pace(first=100)
+    def __init__(self, first_pivots: int = 100) -> None:
+        self.highs, self._pace = highspy.Highs(), Pace(first_pivots)
         self.highs.silent()
         self.highs.setOptionValue("presolve", "off")
 
@@ -48,13 +36,26 @@ class GrowingLp:
     def delete_rows(self, rows: Ints) -> None:
         self.highs.deleteRows(len(rows), rows.astype(np.int32))
 
+    def delete_columns(self, columns: Ints) -> None:
+        self.highs.deleteCols(len(columns), columns.astype(np.int32))
+
     def solving(self, least_pivots: int = 200) -> Task:
-        """Sets `is_solved`, the `values`, and the rows' `activities` and `duals`."""
-        yield from solving_in_slices(self.highs, self._pace, least_pivots)
+        """Sets `is_solved` and the `value`; the `values` and `reduced_costs`; the `activities` and `duals`."""
+
+        def advance(most: int) -> int:
+            self.highs.setOptionValue("simplex_iteration_limit", max(most, least_pivots))
+            self.highs.run()
+            return most
+
+        for _ in self._pace.slices(advance):
+            if self.highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
+            yield None
         self.is_solved = self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         solution = self.highs.getSolution()
         self.values, self.activities = np.array(solution.col_value), np.array(solution.row_value)
         self.duals = np.nan_to_num(solution.row_dual)
+        self.value, self.reduced_costs = self.highs.getObjectiveValue(), np.array(solution.col_dual)
 
 
 def _entries(matrix: Any) -> tuple[int, Ints, Ints, Floats]:

@@ -90,7 +90,7 @@ def checker_for(formulation: Formulation, built: BuiltModel, run: Run) -> Varian
 
     def rebuild(plan: Any) -> BuiltModel:
         fresh = Run(problem, origin.instance)
-        fresh.shared = run.shared
+        fresh.reuse_work_of(run)
         return build(formulation, origin.options, fresh, plan)
 
     return VariantChecker(problem, built, rebuild)

@@ -24,6 +24,25 @@ class Annealed(Protocol):
     cooling: float
 
 
+def cooling(
+    state: Annealed, advance: Callable[[int], int], pace: Pace, moves: int, hot: float, fall: float
+) -> Task:
+    """So many moves, over which the temperature falls from `hot` to `fall` times that."""
+    state.temperature, state.cooling = hot, fall ** (1 / moves)
+    return pace.slices(advance, moves)
+
+
+def offering(
+    task: Task, cost: Callable[[], float], offer: Callable[[], None], known: float = math.inf
+) -> Task:
+    """After each slice of the task, calls `offer` if the cost of its best plan has fallen."""
+    for _ in task:
+        if (best := cost()) < known:
+            known = best
+            offer()
+        yield None
+
+
 class CoolingSchedule:
     """Short cycles give a good plan early, and long ones a better plan when there is time."""
 
@@ -51,7 +70,7 @@ class CoolingSchedule:
             fruitless = 0 if self._improved else fruitless + moves
             planned *= growth
 
-    def cooling(
+    def cooling_in_time(
         self,
         state: Annealed,
         advance: Callable[[int], int],
@@ -64,8 +83,7 @@ class CoolingSchedule:
         seconds = math.inf if self._budget < math.inf else time_share * run.remaining
         if not (moves and hot and seconds):
             return
-        state.cooling = (cold / hot) ** (1 / moves)
-        for _ in self.pace.slices(advance, moves):
+        for _ in cooling(state, advance, self.pace, moves, hot, cold / hot):
             yield None
             if (passed := (run.seconds - began) / seconds) > 0:
                 state.temperature = min(state.temperature, hot * (cold / hot) ** min(1.0, passed))

@@ -75,7 +75,7 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
     seconds, gap = run.seconds, relative_gap(run.objective, run.bound)
     if run.problem.sense == "front" and run.plan is not None:
         run.details["indicators"] = fronts.indicators(run.plan.points)
-        if outer := run.outer_front:
+        if outer := _outer_front(run, run.plan.points):
             run.details["outer_front"] = [list(point) for point in outer]
             gap = fronts.open_share(run.plan.points, outer)
     if run.plan is not None:
@@ -104,6 +104,14 @@ def _result(run: Run, method: str, options: dict[str, Any]) -> Result:
         message=_message(run, method),
         plan=run.plan,
     )
+
+
+def _outer_front(run: Run, points: list[fronts.Pair]) -> list[fronts.Pair] | None:
+    """The front itself, if that is complete. A claim that a checked plan refutes is dropped."""
+    if (outer := run.front.outer) is not None and fronts.uncovered(points, outer):
+        outer = None
+        run.warn_once("a checked plan refutes the outer front, which was dropped")
+    return list(points) if run.status == "optimal" else outer
 
 
 def _stopped_by(run: Run) -> StoppedBy:

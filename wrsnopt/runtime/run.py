@@ -2,10 +2,12 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Generic
 
-from wrsnopt.core import fronts
+from typing_extensions import TypeVar
+
 from wrsnopt.core.instance import Instance
 from wrsnopt.core.problem import Problem
 from wrsnopt.core.result import Discrete, Status, TracePoint, relative_gap
@@ -13,14 +15,17 @@ from wrsnopt.core.text import listing
 from wrsnopt.core.verdict import BOUND_SLACK, TOLERANCE, Verdict
 from wrsnopt.runtime.budget import Budget
 from wrsnopt.runtime.clock import clock
+from wrsnopt.runtime.front_record import FrontRecord
 
 # Bounds that move closer together in time than this share one point of the trace.
 _TRACE_RESOLUTION = 0.02
 _CHECKING_SHARE = 0.1
 _TIE = 1e-7
 
+Plan = TypeVar("Plan", default=Any)
 
-class Run(Budget):
+
+class Run(Budget, Generic[Plan]):
     """Holds the best checked plan and the best bound at every moment, so any stop keeps them."""
 
     def __init__(
@@ -37,7 +42,7 @@ class Run(Budget):
         super().__init__(time_limit, seed, threads, solver, fingerprint)
         self.problem = problem
         self.instance = instance
-        self.plan: Any = None
+        self.plan: Plan | None = None
         self.objective: float | None = None
         self.discrete: Discrete | None = None
         self.gap = 0.0
@@ -46,17 +51,15 @@ class Run(Budget):
         """If set, the run ends when a plan reaches this value, or a bound shows that none can."""
         self.message: str | None = None
         self.details: dict[str, Any] = {}
-        self.hint: Any = None
+        self.hint: Plan | None = None
         """A plan to start from, which may break the rules of a variant."""
         self.trace: list[TracePoint] = []
-        self.shared: dict[str, Any] = {}
-        """For work that the runs `beside` this one can reuse."""
+        self.front = FrontRecord()
+        self._derived: dict[Any, Any] = {}
+        """For `once_per_run`."""
         self._bounds: list[float] = []
         self._infeasible = False
         self._pending: dict[object, tuple[float | None, Callable[[], Any]]] = {}
-        self._fronts: dict[object, Any] = {}
-        self._front_status: Status = "feasible"
-        self._outer_front: list[fronts.Pair] | None = None
         self._has_lost_a_plan = False
         self._next_check = -math.inf
         self._lock = threading.RLock()
@@ -133,10 +136,8 @@ class Run(Budget):
     def _keep(self, plan: Any, verdict: Verdict, source: object) -> bool:
         with self._lock:
             if merge := self.problem.merge:
-                own = [self._fronts[None]] if source is None and None in self._fronts else []
-                self._fronts[source] = merge(self.instance, own, plan)
-                plan = merge(self.instance, list(self._fronts.values()), None)
-                if self.plan is not None and plan.points == self.plan.points:
+                plan = self.front.merged(partial(merge, self.instance), plan, source)
+                if plan.points == getattr(self.plan, "points", None):
                     return False
             elif self._is_better(plan, verdict.value):
                 self.objective = verdict.value
@@ -176,25 +177,6 @@ class Run(Budget):
                     self.offer(plan, source)
                 del self._pending[source]
             self._next_check = began + (clock.now() - began) / _CHECKING_SHARE
-
-    def prove_front(self, status: Status) -> None:
-        """Claim that the front is whole, or whole to within the method's steps."""
-        self._front_status = status
-
-    def prove_outer_front(self, points: Sequence[fronts.Pair]) -> None:
-        """Claim that for every plan, one of these points is at least as good in both objectives."""
-        with self._lock:
-            known = self._outer_front or [(math.inf, -math.inf)]
-            self._outer_front = fronts.common_part(known, [(float(g), float(c)) for g, c in points])
-
-    @property
-    def outer_front(self) -> list[fronts.Pair] | None:
-        """The front itself, if that is whole. A claim that a checked plan refutes is dropped."""
-        points = self.plan.points if self.plan else []
-        if self._outer_front is not None and fronts.uncovered(points, self._outer_front):
-            self._outer_front = None
-            self.warn_once("a checked plan refutes the outer front, which was dropped")
-        return list(points) if self.status == "optimal" else self._outer_front
 
     def prove_discrete_bound(self, bound: float) -> None:
         """Claim that no plan within the method's slots or rings is better than `bound`."""
@@ -240,20 +222,24 @@ class Run(Budget):
             self._infeasible, self.message = True, reason
             self._drop_refuted_claims()
 
-    def beside(self, seconds: float, instance: Instance | None = None) -> "Run":
+    def beside(self, seconds: float, instance: Instance | None = None) -> "Run[Plan]":
         """A run for a part of the work, whose plans and claims stay apart from this one's."""
         limit = min(seconds, self.remaining)
-        side = Run(
+        side = Run[Plan](
             self.problem,
             instance or self.instance,
             time_limit=limit,
             seed=self.seed,
             solver=self.solver,
         )
-        side.shared, side._interrupt, side._warned = self.shared, self._interrupt, self._warned
+        side._interrupt, side._warned = self._interrupt, self._warned
+        side.reuse_work_of(self)
         return side
 
-    def adopt(self, other: "Run") -> None:
+    def reuse_work_of(self, other: "Run[Plan]") -> None:
+        self._derived = other._derived
+
+    def adopt(self, other: "Run[Plan]") -> None:
         """Take over another run's plan, or its proof that there is none, but not its bounds."""
         other.flush()
         if other.plan is not None:
@@ -282,7 +268,7 @@ class Run(Budget):
                 return "optimal"
             if self.discrete and self._is_closed(self.discrete.objective, self.discrete.bound):
                 return "discrete_optimal"
-            return "feasible" if self._has_lost_a_plan else self._front_status
+            return "feasible" if self._has_lost_a_plan else self.front.status
 
     def _is_closed(self, objective: float | None, bound: float | None) -> bool:
         gap = relative_gap(objective, bound)

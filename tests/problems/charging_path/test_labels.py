@@ -1,4 +1,4 @@
-"""Prices, labels and their bounds, against brute force."""
+"""Multipliers, labels and their bounds, against brute force."""
 
 import itertools
 
@@ -13,7 +13,7 @@ from wrsnopt.problems.charging_path.algorithms import completions, pricing, proo
 from wrsnopt.problems.charging_path.algorithms.completions import completion_from, plain_completion
 from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, mirrored
 from wrsnopt.problems.charging_path.algorithms.network import open_network
-from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing, Turn
+from wrsnopt.problems.charging_path.algorithms.pricing import MultiplierSteering, Turn
 from wrsnopt.problems.charging_path.kernels.labels import Mode
 from wrsnopt.runtime.pacing import share_time
 
@@ -27,22 +27,22 @@ def searched(data, neighbours, *arguments):
     labeller = Labeller(data, 1e8)
     list(labeller.preparing())
     if neighbours is not None:
-        list(labeller.remembering(neighbours))
+        list(labeller.setting_ng_memory(neighbours))
     list(labeller.searching(*arguments))
     return labeller.labels
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_any_prices_and_any_memory_give_a_bound_and_lose_no_path(seed):
+def test_any_multipliers_and_any_memory_give_a_bound_and_lose_no_path(seed):
     instance, rng = small_instance(400 + seed, sensors=10), np.random.default_rng(seed)
     network, truth = opened(instance)[0], continuous_optimum(instance)
     data = network.data
     for neighbours in (0, 2, 9):
-        prizes = data.weights * rng.uniform(-0.2, 1.2, len(data.weights)).clip(0, 1)
+        profits = data.weights * rng.uniform(-0.2, 1.2, len(data.weights)).clip(0, 1)
         backward = searched(
-            mirrored(network), neighbours, Mode.BEST, prizes, plain_completion(data)
+            mirrored(network), neighbours, Mode.BEST, profits, plain_completion(data)
         )
-        assert (data.weights - prizes).sum() + backward.values[backward.best] >= truth - 1e-9
+        assert (data.weights - profits).sum() + backward.values[backward.best] >= truth - 1e-9
         completion, indexing = completion_from(backward, data)
         list(indexing)
         forward = searched(data, None, Mode.IMPROVING, data.weights, completion, truth - 1e-7, 1e-7)
@@ -55,7 +55,7 @@ def test_forgetful_provers_reach_the_optimum_without_a_start(seed, threads, monk
     monkeypatch.setattr(pricing, "_TURNS", (Turn(3, (0.3, 0.1), 1.0, 0, 1),))
     instance = small_instance(100 + 2 * seed + threads, sensors=9)
     network, run = opened(instance, time_limit=300, threads=threads)
-    shared = SensorPricing(network.data.weights)
+    shared = MultiplierSteering(network.data.weights)
     provers = [proof.LabelProver(network, run, 1e8) for _ in range(threads)]
     share_time(run, {prover.proving(shared): 1 for prover in provers})
     assert (run.status, run.objective) == ("optimal", pytest.approx(continuous_optimum(instance)))
@@ -65,7 +65,7 @@ def test_forgetful_provers_reach_the_optimum_without_a_start(seed, threads, monk
 def test_the_bound_holds_wherever_two_provers_are_stopped(seed):
     instance = small_instance(500 + seed, sensors=11)
     (network, run), truth = opened(instance), continuous_optimum(instance)
-    shared = SensorPricing(network.data.weights)
+    shared = MultiplierSteering(network.data.weights)
     provers = [proof.LabelProver(network, run, 1e8).proving(shared) for _ in range(2)]
     for prover in np.random.default_rng(seed).choice(provers, 100_000):
         next(prover)
@@ -76,7 +76,7 @@ def test_the_bound_holds_wherever_two_provers_are_stopped(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_full_lists_of_endings_are_made_again(seed, monkeypatch):
+def test_full_lists_of_completions_are_made_again(seed, monkeypatch):
     instance = wrsnopt.generate("charging-path", seed, sensors=35, sites=60, max_weight=1 + seed)
     network = opened(instance)[0]
     data = network.data
@@ -101,3 +101,15 @@ def test_a_stopped_proof_keeps_a_valid_bound():
         )
         assert result.objective <= optimum.objective <= result.bound
         assert result.details.get("memory_cap_reached", False) == ("memory" in limit)
+
+
+def test_a_weight_that_is_lost_in_rounding_hides_no_later_stop():
+    sensors = [
+        {"id": k, "weight": weight, "track": [[k + 1, 0, 0], [k + 1.5, 0, 0]]}
+        for k, weight in enumerate([1, 1e-18, 1])
+    ]
+    ends = {"start": [0, 0], "end": [0, 0], "sites": [{"id": "c", "x": 0, "y": 0}]}
+    instance = wrsnopt.ChargingPath(speed=1, horizon=9, radius=1, sensors=sensors, **ends)
+    data = opened(instance)[0].data
+    labels = searched(data, None, Mode.BEST, data.weights, plain_completion(data))
+    assert labels.values[labels.best] == pytest.approx(2)

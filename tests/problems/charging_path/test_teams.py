@@ -36,7 +36,7 @@ def test_every_method_against_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_listed_routes_reach_the_optimum_without_a_search_and_from_poor_prizes(seed, monkeypatch):
+def test_listed_routes_reach_the_optimum_without_a_search_and_from_poor_profits(seed, monkeypatch):
     pricing = team_proof.TeamProver._pricing
     if seed % 3:
         monkeypatch.setattr(

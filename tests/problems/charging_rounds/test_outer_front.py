@@ -15,7 +15,7 @@ from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
 def claims(instance, known):
     """Each outer front that is proven beside this plan."""
     run, network, found = wrsnopt.Run(PROBLEM, instance), RoundsNetwork(instance), []
-    run.prove_outer_front = found.append
+    run.front.prove_outer = found.append
     run.offer(known)
     outer_front.claim_plain_point(network, run)
     list(subsets.filling(tables := subsets.empty_tables(network)))
@@ -67,7 +67,7 @@ def test_a_run_that_is_stopped_has_a_gap_and_draws_it(threads, monkeypatch, tmp_
 def test_a_false_outer_front_is_caught_by_the_run_and_by_a_study(tmp_path):
     def boast(instance, options, run):
         run.offer(wrsnopt.solve(instance, "exact").plan.replace(front=front[:1]))
-        run.prove_outer_front([(front[0].energy_objective, options.times * front[0].mean_delay)])
+        run.front.prove_outer([(front[0].energy_objective, options.times * front[0].mean_delay)])
 
     class Boast(wrsnopt.Options):
         times: float = 1.0

@@ -8,9 +8,10 @@ import pytest
 
 import wrsnopt
 from tests.problems.charging_schedule.truth import awkward, in_the_field, seconds_off
+from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import FLEET_ROWS, CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.cuts import cuts_of
-from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation
 
 
 def in_the_lp(instance, sensors, plan):
@@ -39,7 +40,7 @@ def test_no_cut_and_no_fleet_row_removes_a_plan(make):
         network, rng = network_of(instance := make(seed, 4)), np.random.default_rng(seed)
         if not len(sensors := np.flatnonzero((network.bounded_needs > 0) & (network.loads > 0))):
             continue
-        lp = EntryLp(instance, sensors)
+        lp = CapacityLp(instance, sensors)
         results = [
             wrsnopt.solve(instance, "search", iterations=300),
             wrsnopt.solve(instance, "edf"),
@@ -59,3 +60,25 @@ def test_no_cut_and_no_fleet_row_removes_a_plan(make):
                         assert violation < 1e-6
                         tight += entries > 0 and violation > -1e-6
     assert tight > 100
+
+
+@pytest.mark.parametrize("make", [awkward, in_the_field])
+def test_any_duals_give_a_bound(make):
+    repairs = 0
+    for seed in range(30):
+        network, rng = network_of(instance := make(seed, 4)), np.random.default_rng(seed)
+        sensors = np.flatnonzero((network.bounded_needs > 0) & (network.loads > 0))
+        cost = wrsnopt.solve(instance, "search", iterations=300).objective
+        if not (len(sensors) and cost):
+            continue
+        lp = CapacityLp(instance, sensors)
+        lp.add_cuts(Relaxation._first_cuts(lp))
+        list(lp.solving())
+        fleet, potentials, cuts = np.split(lp._lp.duals, [FLEET_ROWS, lp._first_cut])
+        for noise in (1e-9, 1e-3, 0.1, 10):
+            duals = np.append(fleet, cuts).clip(0) * (1 + noise)
+            lp._price(duals + noise * rng.random(len(duals)), potentials)
+            joules = lp.bound * (1 if instance.allows_outages else instance.travel_power)
+            assert joules <= cost * (1 + 1e-9)
+            repairs += lp.bound < lp.dual_value
+    assert repairs > 20

@@ -144,7 +144,7 @@ def test_the_checker_lists_every_violation():
 
 
 @pytest.mark.parametrize("region", [{}, {"x_max": 0}])
-def test_threads_that_share_a_plan_repeat_it_and_match_one_thread(region):
+def test_two_threads_repeat_their_plan_and_match_one_thread(region):
     instance = wrsnopt.generate("directional-placement", sensors=500, side=330, chargers=80)
     instance = instance.replace(region=instance.region.to_dict() | region)
     one, two, again = (

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan, Stop
 

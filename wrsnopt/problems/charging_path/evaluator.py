@@ -10,7 +10,7 @@ from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.trial import Numbers, Trial, as_numbers, require_instance
 from wrsnopt.problems.charging_path import PROBLEM
-from wrsnopt.problems.charging_path.algorithms.bit_sets import store_flags
+from wrsnopt.problems.charging_path.algorithms.bit_sets import store_flags, words_for
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.algorithms.travel import TravelTimes
 from wrsnopt.problems.charging_path.algorithms.windows import Windows
@@ -120,7 +120,7 @@ class PathEvaluator:
     def _new_timing(self, stops: int) -> Timing:
         data = self._network.data
         self._others = None
-        shape, words = (stops + 1, _MOST_TIMINGS + 1), len(data.weights) // 64 + 1
+        shape, words = (stops + 1, _MOST_TIMINGS + 1), words_for(data.weights)
         return Timing(
             data=data,
             latest=np.zeros(stops),

@@ -9,6 +9,7 @@ import numpy as np
 from wrsnopt.core.arrays import Floats, distances
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.text import counted, quoted
+from wrsnopt.importing.area import SensorArea
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.importing.formats import orienteering
 from wrsnopt.importing.grid import cells_along, count_missed, grid, on_tracks
@@ -35,29 +36,34 @@ def build(context: ImportContext) -> dict[str, Any]:
 def _from_tracks(context: ImportContext) -> dict[str, Any]:
     settings, paper = context.settings, PathSetting()
     fields = settings.paper(paper.model_dump(include={"speed", "radius", "charge_time"}))
-    tracks, sensors = read_tracks(context, {"weight": None})
+    area, tracks, sensors = read_tracks(context, {"weight": None})
     horizon = settings.positive("horizon") or max(track[-1, 0] for track in tracks)
     horizon = horizon or settings.assume("horizon", paper.horizon)
-    if not context.is_timed:
+    if not area.is_timed:
         tracks = [np.array([track[0], (horizon, *track[0, 1:])]) for track in tracks]
     _log.info("Horizon: %.9g s (--set horizon=SECONDS).", horizon)
-    start = context.station("start")
+    start = area.station("start")
     return fields | {
+        "projection": area.projection,
         "start": start,
-        "end": context.point("end", np.array([start["x"], start["y"]]), "the start"),
+        "end": area.point("end", np.array([start["x"], start["y"]]), "the start"),
         "horizon": float(horizon),
         "sensors": [s | {"track": t.tolist()} for s, t in zip(sensors, tracks, strict=True)],
-        "sites": context.sites(
-            ["charge_time"], lambda: _sites(context, tracks, paper.radius, horizon)
+        "sites": area.sites(
+            ["charge_time"], lambda: _sites(context, area, tracks, paper.radius, horizon)
         ),
     }
 
 
 def _sites(
-    context: ImportContext, tracks: list[Floats], paper_radius: float, horizon: float
+    context: ImportContext,
+    area: SensorArea,
+    tracks: list[Floats],
+    paper_radius: float,
+    horizon: float,
 ) -> tuple[Floats, float | None]:
     """A grid, unless it would be so coarse that it misses tracks."""
-    lines, extent = [track[:, 1:] for track in tracks], np.ptp(context.points, axis=0)
+    lines, extent = [track[:, 1:] for track in tracks], np.ptp(area.points, axis=0)
     given = context.settings.positive("spacing")
     radius = context.settings.positive("radius") or paper_radius
     if (spacing := given) is None:
@@ -65,7 +71,7 @@ def _sites(
         while len(cells_along(lines, spacing := float(f"{spacing:.2g}"))) > _USUAL_SITES:
             spacing *= 1.4
     is_full = math.prod((extent / spacing + 2).tolist()) <= _MOST_IN_A_FULL_GRID
-    sites = grid(context.points, spacing) if is_full else cells_along(lines, spacing)
+    sites = grid(area.points, spacing) if is_full else cells_along(lines, spacing)
     missed = count_missed(lines, sites, radius) if spacing > math.sqrt(2) * radius else 0
     if given is None and (missed or spacing > _COARSEST * radius):
         sites, spacing = on_tracks(tracks, horizon, radius, _USUAL_SITES, _MOST_ON_TRACKS), None

@@ -25,6 +25,7 @@ from wrsnopt.problems.charging_path.algorithms.slots import (
     SlotOptions,
     beam_path,
     dag_network,
+    slot_dag,
 )
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
 from wrsnopt.runtime.run import Run
@@ -39,11 +40,10 @@ class PathModelOptions(SlotOptions, ModelOptions):
 def build(
     instance: ChargingPath, options: PathModelOptions, run: Run, known: PathPlan | None
 ) -> Model:
-    network = dag_network(instance, run)
     if options.is_open:
-        dag: SlotDag = OpenDag(network, options.slot, run, known)
+        dag: SlotDag = OpenDag(dag_network(instance, run), options.slot, run, known)
     else:
-        dag = run.shared.get("dag") or SlotDag(network, options.slot, run)
+        dag = slot_dag(instance, run, options.slot)
     tails, heads = dag.tails, dag.heads
     if known is not None and dag.network.data.sites and not options.is_open:
         is_kept = promising_arcs(dag, dag.paths(known), run)
@@ -171,7 +171,8 @@ def get_plan(model: Model) -> PathPlan:
 
 def warm_start(instance: ChargingPath, options: SlotOptions, run: Run) -> None:
     """On the DAG itself: a plan in continuous time might beat the model's own optimum."""
-    dag = run.shared["dag"] = SlotDag(open_network(instance, run), options.slot, run)
+    open_network(instance, run)
+    dag = slot_dag(instance, run, options.slot)
     paths, taken = list[list[int]](), frozenset[int]()
     while len(paths) < dag.network.chargers and len(taken) < len(dag.network.data.weights):
         paths.append(beam_path(dag, run, taken))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from wrsnopt.core.fronts import FrontPoint, chosen, undominated
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.text import named
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.problems.charging_rounds.instance import ChargingRounds, Cycle, RoundsPlan

@@ -4,6 +4,7 @@ from typing import Any
 
 from wrsnopt.core.errors import warn
 from wrsnopt.core.text import named
+from wrsnopt.importing.area import read_sensors
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.problems.charging_rounds.generate import PAPER_SENSORS, PHYSICS, RoundsSetting
 
@@ -16,10 +17,10 @@ def build(context: ImportContext) -> dict[str, Any]:
         mean = (paper.min_drain + paper.max_drain) / 2
         return float(f"{mean * min(1, PAPER_SENSORS / sensors):.3g}")
 
-    sensors = context.sensors(
-        {"drain": usual_drain, "energy": None, "request_time": None}, has_station=True
+    area, sensors = read_sensors(
+        context, {"drain": usual_drain, "energy": None, "request_time": None}, has_station=True
     )
-    station = context.station()
+    station = area.station()
     fields = context.settings.paper(paper.model_dump(include=PHYSICS))
     least = fields["battery_min"]
     if isinstance(least, int | float) and (
@@ -29,4 +30,4 @@ def build(context: ImportContext) -> dict[str, Any]:
             f"the energy of {named('sensor', low)} is below battery_min ({least:g} J), so no plan exists; "
             "give your own by --set battery_min=... and battery_max=..."
         )
-    return fields | {"station": station, "sensors": sensors}
+    return fields | {"projection": area.projection, "station": station, "sensors": sensors}

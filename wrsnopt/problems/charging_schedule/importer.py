@@ -9,8 +9,9 @@ from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError, blame
 from wrsnopt.core.output import is_path
 from wrsnopt.core.text import counted, named
+from wrsnopt.importing.area import Records, SensorArea, read_sensors
 from wrsnopt.importing.batteries import charges
-from wrsnopt.importing.context import ImportContext, Records
+from wrsnopt.importing.context import ImportContext
 from wrsnopt.importing.sensor_table import SensorTable
 from wrsnopt.importing.travel_times import read_travel_times
 from wrsnopt.problems.charging_schedule.algorithms.traffic import Radio, drains_from_traffic
@@ -21,14 +22,15 @@ _log = logging.getLogger("wrsnopt")
 
 def build(context: ImportContext) -> dict[str, Any]:
     context.settings.origin = "the field's usual setting"
-    sensors = context.sensors(
+    area, sensors = read_sensors(
+        context,
         {"drain": None, "rate": None, "energy": None, "weight": None},
         has_station=True,
         has_batteries=True,
     )
-    station = context.station()
+    station = area.station()
     if any("drain" not in sensor for sensor in sensors):
-        _add_drains(context, sensors, station)
+        _add_drains(context, area, sensors, station)
     elif context.settings.given(["sink", *Radio.model_fields]) or any("rate" in s for s in sensors):
         _log.warning("Every sensor has a drain, so the rates, the sink and the radio are unused.")
     for sensor in sensors:
@@ -36,18 +38,18 @@ def build(context: ImportContext) -> dict[str, Any]:
     fleet = context.settings.paper(FleetSetting().model_dump())
     checked = FleetSetting.parse(fleet)
     with blame(context.source):
-        _add_batteries(context.sheets["sensors"], sensors, checked.battery_max)
+        _add_batteries(area.sheet, sensors, checked.battery_max)
     data = fleet | FieldSetting.parse(context.settings.given(FieldSetting.model_fields)).fields(
         checked.horizon
     )
     if (source := context.settings.get("travel_times")) is not None:
-        points = np.vstack([(station["x"], station["y"]), context.points])
+        points = np.vstack([(station["x"], station["y"]), area.points])
         with blame(source if is_path(source) else "travel_times"):
             ids = [sensor["id"] for sensor in sensors]
             data["travel_times"] = read_travel_times(
-                source, context.reading, ids, points, context.projection
+                source, context.reading, ids, points, area.projection
             ).tolist()
-    return data | {"station": station, "sensors": sensors}
+    return data | {"projection": area.projection, "station": station, "sensors": sensors}
 
 
 def _add_batteries(sheet: SensorTable, sensors: Records, usual_size: float) -> None:
@@ -72,7 +74,9 @@ def _add_batteries(sheet: SensorTable, sensors: Records, usual_size: float) -> N
             sensor |= {field: value} if value == value else {}
 
 
-def _add_drains(context: ImportContext, sensors: Records, station: dict[str, float]) -> None:
+def _add_drains(
+    context: ImportContext, area: SensorArea, sensors: Records, station: dict[str, float]
+) -> None:
     """Every sensor sends and relays, also one whose own drain is known."""
     lacking = [sensor["id"] for sensor in sensors if "drain" not in sensor]
     rates = np.array([sensor.get("rate", np.nan) for sensor in sensors])
@@ -89,10 +93,10 @@ def _add_drains(context: ImportContext, sensors: Records, station: dict[str, flo
         raise InputError(
             f"{context.source}: {named('sensor', wrong)}: the rate is negative; correct it"
         )
-    sink = context.sink(np.array([station["x"], station["y"]]))
+    sink = area.sink(np.array([station["x"], station["y"]]))
     radio = Radio.parse(context.settings.given(Radio.model_fields))
     with blame(context.source):
-        drains = drains_from_traffic(context.points, rates, np.array([sink["x"], sink["y"]]), radio)
+        drains = drains_from_traffic(area.points, rates, np.array([sink["x"], sink["y"]]), radio)
     if silent := [
         s["id"] for s, drain in zip(sensors, drains, strict=True) if "drain" not in s and not drain
     ]:

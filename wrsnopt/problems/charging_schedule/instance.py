@@ -14,7 +14,8 @@ from pydantic import (
 )
 
 from wrsnopt.core.batteries import require_sound_batteries
-from wrsnopt.core.instance import Instance, Place, Point, SomeNamed, once_per_instance
+from wrsnopt.core.instance import Instance, Place, Point, SomeNamed
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.record import Coordinate, Count, Id, NonNegative, Number, Positive, Record, Whole
 from wrsnopt.core.text import counted, named, quoted
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE, SensorRow, Verdict, Violation
 from wrsnopt.core.walls import passing, wall_segments
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan

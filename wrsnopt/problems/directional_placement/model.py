@@ -20,7 +20,6 @@ from wrsnopt.problems.directional_placement.algorithms.listing import (
     with_sites,
 )
 from wrsnopt.problems.directional_placement.algorithms.network import (
-    DirectionalNetwork,
     open_network,
 )
 from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
@@ -40,7 +39,7 @@ def build(
     run: Run,
     known: DirectionalPlan | None,
 ) -> Model:
-    candidates = candidates_of(DirectionalNetwork(instance), options, run)
+    candidates = candidates_of(instance, options, run)
     if options.is_open:
         candidates = OpenCandidates(candidates, known)
     network, shares = candidates.network, candidates.shares()
@@ -162,7 +161,7 @@ def get_plan(model: Model) -> DirectionalPlan:
 
 def warm_start(instance: DirectionalPlacement, options: DirectionalModelOptions, run: Run) -> None:
     network = open_network(instance, run)
-    candidates = candidates_of(network, options, run)
+    candidates = candidates_of(instance, options, run)
     bonus = 10 * max(1.0, network.data.weights.max()) if instance.min_share else 0.0
     chosen = greedy(network, candidates.shares(), run, repeats=True, bonus=bonus)
     network.offer(candidates.poses[chosen], run, "the solver may do better")

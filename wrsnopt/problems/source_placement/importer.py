@@ -7,6 +7,7 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import blame
+from wrsnopt.importing.area import SensorArea, read_sensors
 from wrsnopt.importing.context import ImportContext
 from wrsnopt.importing.grid import grid, round_spacing
 from wrsnopt.problems.source_placement.generate import SourceSetting
@@ -16,20 +17,20 @@ _log = logging.getLogger("wrsnopt")
 
 def build(context: ImportContext) -> dict[str, Any]:
     paper = SourceSetting()
-    context.may_have_heights = True
     context.if_flat = (
         "distances are taken in the plane. To use heights, give --columns z=COLUMN, or --set site_height=METRES, "
         "or heights for both the sensors and the sites"
     )
-    sensors = context.sensors({"demand": paper.demand})
+    area, sensors = read_sensors(context, {"demand": paper.demand}, may_have_heights=True)
     data = {
         **context.settings.paper(
             paper.model_dump(include={"sources", "alpha", "beta", "max_power"})
         ),
+        "projection": area.projection,
         "sensors": sensors,
-        "sites": context.sites([], lambda: _grid(context)),
-        "walls": context.walls(),
-        "installed": context.installed("power"),
+        "sites": area.sites([], lambda: _grid(context, area)),
+        "walls": area.walls(),
+        "installed": area.installed("power"),
     }
     _add_heights(context, data)
     return data
@@ -79,8 +80,8 @@ def _add_heights(context: ImportContext, data: dict[str, Any]) -> None:
             record["z"] = z
 
 
-def _grid(context: ImportContext) -> tuple[Floats, float]:
+def _grid(context: ImportContext, area: SensorArea) -> tuple[Floats, float]:
     """About two sites for each sensor."""
-    count = min(max(100, 2 * len(context.points)), 1000)
-    spacing = context.settings.positive("spacing") or round_spacing(context.points, count)
-    return grid(context.points, spacing), spacing
+    count = min(max(100, 2 * len(area.points)), 1000)
+    spacing = context.settings.positive("spacing") or round_spacing(area.points, count)
+    return grid(area.points, spacing), spacing

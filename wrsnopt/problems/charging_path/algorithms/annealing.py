@@ -19,6 +19,7 @@ from wrsnopt.problems.charging_path.kernels.routes import (
     copy_routes,
 )
 from wrsnopt.problems.charging_path.kernels.steps import SmallSteps
+from wrsnopt.runtime.cooling import cooling, offering
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
@@ -57,17 +58,21 @@ class RouteAnnealer:
         network, annealing, best = self._network, self._annealing, self._annealing.best
         annealing.steps.routes = _routes(network, self.data, start)
         copy_routes(annealing.steps.routes, best)
-        annealing.temperature = heat * math.sqrt(self.value / self.stops)
-        annealing.cooling = (_COLD / heat) ** (1 / moves)
         rate = self.value / network.busy_time / network.chargers
         annealing.steps.time_value = rate * self._rng.uniform(*_TIME_VALUES)
-        for _ in self._pace.slices(partial(anneal, annealing, self._rng), moves):
-            if best.value > self._offered * (1 + 1e-9):
-                self._offered = best.value
-                self._run.offer_soon(best.value * self._unit, partial(network.plan, *_listed(best)))
-            yield None
+        hot, advance = (
+            heat * math.sqrt(self.value / self.stops),
+            partial(anneal, annealing, self._rng),
+        )
+        slices = cooling(annealing, advance, self._pace, moves, hot, _COLD / heat)
+        yield from offering(slices, lambda: -best.value, self._offer, -self._offered * (1 + 1e-9))
         if best.value > self.value * (1 + 1e-9):
             self.value, self.stops = best.value, int(best.lengths.sum())
+
+    def _offer(self) -> None:
+        best = self._annealing.best
+        self._offered = best.value
+        self._run.offer_soon(best.value * self._unit, partial(self._network.plan, *_listed(best)))
 
     def outcome(self) -> Member:
         """The best plan of the last cooling."""

@@ -1,6 +1,6 @@
-"""The arcs of the slot DAG that a better plan could use, by prices on the sensors.
+"""The arcs of the slot DAG that a better plan could use, by multipliers on the sensors.
 
-Count a sensor's prize whenever a path meets it anew, and the rest of its weight once. That is at
+Count a sensor's profit whenever a path meets it anew, and the rest of its weight once. That is at
 least the plan's value, and its best is a longest path.
 """
 
@@ -12,6 +12,7 @@ from scipy import sparse
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
 from wrsnopt.problems.charging_path.algorithms.slots import SlotDag
+from wrsnopt.problems.charging_path.algorithms.subgradient import Subgradient
 from wrsnopt.problems.charging_path.kernels.arcs import longest_ways
 from wrsnopt.runtime.run import Run
 
@@ -22,30 +23,28 @@ def promising_arcs(dag: SlotDag, paths: list[list[int]], run: Run) -> Bools:
     """Those of the paths, and those of every set of paths that is worth more."""
     network, weights, meetings = dag.network, dag.network.data.weights, _meetings(dag)
     wanted = dag.value(list(itertools.chain(*paths))) + 0.5 * network.step
-    shares = np.full(len(weights), 0.3)
-    direction = np.zeros(len(weights))
-    ceilings = np.full(len(dag.heads), np.inf)
+    steps = Subgradient(len(weights))
+    bounds = np.full(len(dag.heads), np.inf)
     for count, step in enumerate(_STEPS):
         run.stop_if_expired()
-        gains = meetings @ (weights * (1 - shares))
+        gains = meetings @ (weights * (1 - steps.shares))
         before, via = _longest(dag.tails, dag.heads, gains, 0, dag.end)
         if count % 10 == 9:
             after, _ = _longest(
                 dag.heads[::-1].copy(), dag.tails[::-1].copy(), gains[::-1].copy(), dag.end, dag.end
             )
-            others = weights @ shares + (network.chargers - 1) * before[dag.end]
-            ceilings = np.minimum(ceilings, others + before[dag.tails] + gains + after[dag.heads])
-            if ceilings.max() < wanted:
+            others = weights @ steps.shares + (network.chargers - 1) * before[dag.end]
+            bounds = np.minimum(bounds, others + before[dag.tails] + gains + after[dag.heads])
+            if bounds.max() < wanted:
                 break
         arcs = [via[dag.end]]
         while dag.tails[arcs[-1]]:
             arcs.append(via[dag.tails[arcs[-1]]])
-        direction = (direction + network.chargers * meetings[arcs].sum(axis=0) - 1) / 2
-        shares = np.clip(shares + step * direction / network.chargers**0.5, 0, 1)
+        steps.step(step / network.chargers**0.5, network.chargers * meetings[arcs].sum(axis=0))
     taken = [
         tail * (dag.end + 1) + head for path in paths for tail, head in itertools.pairwise(path)
     ]
-    return (ceilings >= wanted) | np.isin(dag.tails * (dag.end + 1) + dag.heads, taken)
+    return (bounds >= wanted) | np.isin(dag.tails * (dag.end + 1) + dag.heads, taken)
 
 
 def _meetings(dag: SlotDag) -> sparse.csr_array:

@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.problems.charging_path.algorithms.bit_sets import store_flags
+from wrsnopt.problems.charging_path.algorithms.bit_sets import store_flags, words_for
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.kernels.beam import WAY, Beam, sweep
 from wrsnopt.runtime.pacing import Pace
@@ -15,20 +15,20 @@ _MOST_CELLS, _MOST_WORDS = 500_000, 8_000_000
 
 
 def beam_route(
-    network: PathNetwork, prizes: Floats, stops: float, value: float, width: int
+    network: PathNetwork, profits: Floats, stops: float, value: float, width: int
 ) -> Generator[None, None, Route]:
-    """`stops` and `value` are what a good route has, roughly. Sensors without a prize are ignored."""
-    data, words = network.data, len(prizes) // 64 + 1
+    """`stops` and `value` are what a good route has, roughly. Sensors without a profit are ignored."""
+    data, words = network.data, words_for(profits)
     periods = int(min(10 + _PERIODS_PER_STOP * stops, _MOST_CELLS // data.sites))
     width = min(width, _PLACES * data.sites)
     width = max(1, min(width, _MOST_WORDS // (periods * (words + 4))))
     ways = np.zeros(2 * width * periods, dtype=WAY)
     sets = np.zeros((len(ways), words), dtype=np.int64)
     ways[0]["site"] = data.sites
-    store_flags(prizes == 0, sets[0])
+    store_flags(profits == 0, sets[0])
     beam = Beam(
         data=data,
-        prizes=prizes,
+        profits=profits,
         neighbours=network.surroundings,
         begin=float(data.opens.min()),
         period=network.busy_time / (periods - 3),

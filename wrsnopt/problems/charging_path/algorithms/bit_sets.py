@@ -1,10 +1,16 @@
 """Between the kernels' sets of sensors, which are rows of 64-bit words, and rows of flags."""
 
+from collections.abc import Sized
+
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.problems.charging_path.kernels.buckets import CHUNK, LabelBuckets
 from wrsnopt.problems.charging_path.kernels.sets import HeavySensors
-from wrsnopt.problems.charging_path.kernels.shelves import CHUNK, Shelves
+
+
+def words_for(sensors: Sized) -> int:
+    return len(sensors) // 64 + 1
 
 
 def as_flags(sets: Ints, sensors: int) -> Bools:
@@ -16,12 +22,12 @@ def store_flags(flags: Bools, words: Ints) -> None:
     words.view(np.uint8)[: len(packed)] = packed
 
 
-def heavy_sensors(prizes: Floats) -> HeavySensors:
-    """Those whose number times their least prize is largest."""
-    falling = np.sort(prizes)[::-1]
+def heavy_sensors(profits: Floats) -> HeavySensors:
+    """Those whose number times their least profit is largest."""
+    falling = np.sort(profits)[::-1]
     least = float(falling[(falling * np.arange(1, len(falling) + 1)).argmax()])
-    store_flags(prizes >= least, sensors := np.zeros(len(prizes) // 64 + 1, dtype=np.int64))
-    return HeavySensors(sensors=sensors, least_prize=least)
+    store_flags(profits >= least, sensors := np.zeros(words_for(profits), dtype=np.int64))
+    return HeavySensors(sensors=sensors, least_profit=least)
 
 
 def sums_by_bytes(weights: Floats) -> Floats:
@@ -30,8 +36,8 @@ def sums_by_bytes(weights: Floats) -> Floats:
     return (padded * (np.arange(256) >> np.arange(8)[:, None] & 1)).sum(axis=1)
 
 
-def empty_shelves(sites: int, lists: int, chunks: int, words: int) -> Shelves:
-    return Shelves(
+def empty_buckets(sites: int, lists: int, chunks: int, words: int) -> LabelBuckets:
+    return LabelBuckets(
         heads=np.zeros((sites, lists), dtype=np.int64),
         links=np.zeros(chunks, dtype=np.int64),
         sizes=np.zeros(chunks, dtype=np.int64),

@@ -6,15 +6,16 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.problems.charging_path.algorithms.bit_sets import (
-    empty_shelves,
+    empty_buckets,
     heavy_sensors,
     sums_by_bytes,
+    words_for,
 )
 from wrsnopt.problems.charging_path.algorithms.labelling import mirror_rounding
-from wrsnopt.problems.charging_path.kernels.completion import CompletionBound, index_endings
+from wrsnopt.problems.charging_path.kernels.buckets import CHUNK
+from wrsnopt.problems.charging_path.kernels.completion import CompletionBound, index_completions
 from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.labels import Labels
-from wrsnopt.problems.charging_path.kernels.shelves import CHUNK
 from wrsnopt.runtime.pacing import Pace, Task
 
 _PERIODS = 512
@@ -22,43 +23,43 @@ _LIST_BYTES = 50e6
 
 
 def plain_completion(data: PathData) -> CompletionBound:
-    """All of each weight is price: a path may gain whatever is still in reach."""
-    sets, nothing = np.zeros((0, len(data.weights) // 64 + 1), dtype=np.int64), np.zeros(0)
+    """Each multiplier is the whole weight: a path may gain whatever is still in reach."""
+    sets, nothing = np.zeros((0, words_for(data.weights)), dtype=np.int64), np.zeros(0)
     return _completion(data, np.zeros(len(data.weights)), sets[:, 0], nothing, nothing, sets)
 
 
 def completion_from(backward: Labels, data: PathData) -> tuple[CompletionBound, Task]:
     """From the labels that were extended. The task makes it ready."""
-    shelves = backward.shelves
-    chunks, entries = np.nonzero(np.arange(CHUNK) < shelves.sizes[: shelves.count, None])
-    order = np.argsort(-shelves.values[chunks, entries], kind="stable")
+    buckets = backward.buckets
+    chunks, entries = np.nonzero(np.arange(CHUNK) < buckets.sizes[: buckets.count, None])
+    order = np.argsort(-buckets.values[chunks, entries], kind="stable")
     kept = chunks[order], entries[order]
-    times = data.horizon - shelves.times[kept] + mirror_rounding(data)
+    times = data.horizon - buckets.times[kept] + mirror_rounding(data)
     completion = _completion(
         data,
-        backward.prizes,
-        shelves.places[kept[0]],
+        backward.profits,
+        buckets.places[kept[0]],
         times,
-        shelves.values[kept],
-        shelves.sets[kept],
+        buckets.values[kept],
+        buckets.sets[kept],
     )
-    return completion, Pace().ranges(partial(index_endings, completion, data), data.sites)
+    return completion, Pace().ranges(partial(index_completions, completion, data), data.sites)
 
 
 def _completion(
-    data: PathData, prizes: Floats, places: Ints, times: Floats, values: Floats, sets: Ints
+    data: PathData, profits: Floats, places: Ints, times: Floats, values: Floats, sets: Ints
 ) -> CompletionBound:
     words, periods = sets.shape[1], _PERIODS if len(values) else 1
     chunks = 200 + min(100 * len(values), int(_LIST_BYTES / (8 * CHUNK * (2 + words))))
     return CompletionBound(
-        prices=sums_by_bytes(data.weights - prizes),
-        prizes=prizes,
-        heavy=heavy_sensors(prizes),
+        multipliers=sums_by_bytes(np.maximum(0.0, data.weights - profits)),
+        profits=profits,
+        heavy=heavy_sensors(profits),
         places=np.append(places, data.sites + 1),
         times=np.append(times, np.inf),
         values=np.append(values, 0.0),
         sets=np.vstack([sets, np.zeros(words, dtype=np.int64)]),
-        first_ending=np.zeros((data.sites, periods), dtype=np.int64),
-        following=empty_shelves(data.sites, periods, chunks, words),
+        first_fitting=np.zeros((data.sites, periods), dtype=np.int64),
+        following=empty_buckets(data.sites, periods, chunks, words),
         unlisted=np.zeros((data.sites, periods), dtype=np.int64),
     )

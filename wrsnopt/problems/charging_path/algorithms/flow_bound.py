@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.milp.simplex import GrowingLp
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
 from wrsnopt.runtime.pacing import Task
@@ -15,8 +16,6 @@ from wrsnopt.runtime.run import Run
 
 _MOST_SITES, _FIRST_NEIGHBOURS, _MOST_ROUNDS = 500, 8, 200
 _VIOLATION, _SCALE = 0.02, 1e6
-_ROUNDING = 1e-9
-"""Of the sizes of the duals. No sum has over a million terms."""
 
 
 def suits(network: PathNetwork) -> bool:
@@ -54,7 +53,7 @@ class FlowLp:
         self._rooms = (
             np.minimum(latest - lags, np.minimum(latest, 1.0)[:, None])
             - earliest[:, None]
-            + _ROUNDING
+            + LONG_SUM_ERROR
         )
         self._is_arc = (self._rooms >= 0) & ~np.eye(sites + 2, dtype=bool)
         self._is_arc[:, sites] = self._is_arc[sites, -1] = False
@@ -125,18 +124,24 @@ class FlowLp:
             np.append(d, [0.0, 0.0])
             for d in (duals[self._flow_rows], np.maximum(0.0, duals[self._time_rows]))
         )
-        once, prices = (
+        once, multipliers = (
             np.maximum(0.0, duals[self._once_rows]),
             np.maximum(0.0, duals[self._cut_rows]),
         )
         inside, size = self._insides.astype(float), len(flows)
         on_heads = (
-            self._gains - flows - np.append(once[self._data.sensors], [0.0, 0.0]) + prices @ inside
+            self._gains
+            - flows
+            - np.append(once[self._data.sensors], [0.0, 0.0])
+            + multipliers @ inside
         )
-        on_heads -= np.bincount(self._owners, prices, size)
+        on_heads -= np.bincount(self._owners, multipliers, size)
         on_tails = flows + times * self._departures - once[-1] * (np.arange(size) == size - 2)
         profits = (
-            on_tails[:, None] + on_heads - times * self._arrivals - (inside.T * prices) @ inside
+            on_tails[:, None]
+            + on_heads
+            - times * self._arrivals
+            - (inside.T * multipliers) @ inside
         )
         self._profits = np.where(
             self._is_arc, profits + self._rooms * np.maximum(0.0, times[:, None] - times), 0.0
@@ -146,7 +151,10 @@ class FlowLp:
         value = once[:-1].sum() + self._chargers * once[-1] + best.sum()
         self.bound = float(
             self._unit
-            * (value + _ROUNDING * (value + abs(flows).sum() + times.sum() + prices.sum()))
+            * (
+                value
+                + LONG_SUM_ERROR * (value + abs(flows).sum() + times.sum() + multipliers.sum())
+            )
         )
 
     def separating(self, found: dict[bytes, tuple[Bools, int]]) -> Task:

@@ -3,20 +3,26 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.problems.charging_path.algorithms.bit_sets import empty_shelves, heavy_sensors
+from wrsnopt.problems.charging_path.algorithms.bit_sets import (
+    empty_buckets,
+    heavy_sensors,
+    words_for,
+)
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.problems.charging_path.kernels.buckets import LabelBuckets
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
 from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.labels import Labels, Mode
-from wrsnopt.problems.charging_path.kernels.reach import find_reach, find_soon_met
+from wrsnopt.problems.charging_path.kernels.reach import fill_ng_memory, find_reach
 from wrsnopt.problems.charging_path.kernels.settling import settle
-from wrsnopt.problems.charging_path.kernels.shelves import Shelves
 from wrsnopt.runtime.pacing import Pace, Task
 
 _GROWING = ("places", "parents", "times", "values", "sets", "heap")
-_SHELF_ARRAYS = ("links", "sizes", "places", "values", "times", "sets")
+_BUCKET_ARRAYS = ("links", "sizes", "places", "values", "times", "sets")
 _BANDS, _MOMENTS = 256, 512
 _MOST_REACH_WORDS = 4_000_000
+_LEAST_PROFIT = 1e-14
+"""Of the sum of the profits. A smaller one is raised to it, because each useful stop must raise a label's value."""
 
 
 class OutOfMemory(Exception):
@@ -53,7 +59,7 @@ class Labeller:
 
     def __init__(self, data: PathData, most_bytes: float) -> None:
         self.data, self._most_bytes = data, most_bytes
-        self.words = len(data.weights) // 64 + 1
+        self.words = words_for(data.weights)
         periods = int(np.clip(_MOST_REACH_WORDS // (data.sites * self.words), 1, 128))
         self._reach = np.zeros((data.sites, periods, self.words), dtype=np.int64)
         self._memory, self._neighbours = self._reach, -1
@@ -68,7 +74,7 @@ class Labeller:
             yield from pace.ranges(lambda first, n: find_reach(data, reach, first, n), data.sites)
         self._is_prepared = True
 
-    def remembering(self, neighbours: int) -> Task:
+    def setting_ng_memory(self, neighbours: int) -> Task:
         """From now on, a label keeps only the sensors that it could soon meet at so many nearest sites."""
         if neighbours == self._neighbours:
             return
@@ -81,7 +87,7 @@ class Labeller:
                 :, rank
             ]
             # The second term ends every cycle that takes almost no time.
-            return find_soon_met(data, memory, first, np.maximum(trips, data.horizon / 100))
+            return fill_ng_memory(data, memory, first, np.maximum(trips, data.horizon / 100))
 
         yield from Pace(first=max(1, 100_000 // len(data.opens))).ranges(advance, sites)
         self._memory, self._neighbours = memory, neighbours
@@ -89,22 +95,22 @@ class Labeller:
     def searching(
         self,
         mode: Mode,
-        prizes: Floats,
+        profits: Floats,
         completion: CompletionBound,
         target: float = 0,
         step: float = 0,
         leeway: float = 0,
     ) -> Task:
         """Raises `OutOfMemory`."""
-        labels = self.labels = self._root(mode, prizes, target, step)
+        labels = self.labels = self._root(mode, profits, target, step)
         labels.leeway = leeway
         for _ in self._pace.slices(lambda most: settle(labels, completion, most)):
             if not labels.waiting:
                 return
             if labels.count + len(self.data.opens) > len(labels.times):
                 self._grow(labels, _GROWING)
-            if labels.shelves.count == len(labels.shelves.links):
-                self._grow(labels.shelves, _SHELF_ARRAYS)
+            if labels.buckets.count == len(labels.buckets.links):
+                self._grow(labels.buckets, _BUCKET_ARRAYS)
             yield None
 
     def route_to(self, label: int) -> list[tuple[int, float]]:
@@ -129,12 +135,13 @@ class Labeller:
             label = int(self.labels.parents[label])
         return path[::-1]
 
-    def _root(self, mode: Mode, prizes: Floats, target: float, step: float) -> Labels:
+    def _root(self, mode: Mode, profits: Floats, target: float, step: float) -> Labels:
         data = self.data
         room = 2 * len(data.opens) + 4000
+        profits = np.maximum(profits, _LEAST_PROFIT * profits.sum() * (profits > 0))
         return Labels(
             data=data,
-            prizes=prizes,
+            profits=profits,
             memory=self._memory,
             reach=self._reach,
             mode=int(mode),
@@ -147,22 +154,22 @@ class Labeller:
             values=np.zeros(room),
             sets=np.zeros((room, self.words), dtype=np.int64),
             heap=np.zeros(room, dtype=np.int64),
-            shelves=empty_shelves(data.sites, _BANDS, 1000, self.words),
-            champions=np.zeros((data.sites, _MOMENTS), dtype=np.int64),
-            heavy=heavy_sensors(prizes),
+            buckets=empty_buckets(data.sites, _BANDS, 1000, self.words),
+            dominators=np.zeros((data.sites, _MOMENTS), dtype=np.int64),
+            heavy=heavy_sensors(profits),
             free=np.zeros(self.words, dtype=np.int64),
-            bands_per_value=_BANDS / max(prizes.sum(), 1e-100),
+            bands_per_value=_BANDS / max(profits.sum(), 1e-100),
             top_band=np.zeros(data.sites, dtype=np.int64),
             earliest=np.zeros(data.sites),
             stopovers=np.zeros(16, dtype=np.int64),
         )
 
-    def _grow(self, store: Labels | Shelves, names: tuple[str, ...]) -> None:
+    def _grow(self, store: Labels | LabelBuckets, names: tuple[str, ...]) -> None:
         """It takes most of the memory that is left, but not what the other store may need."""
         labels = self.labels
         own = sum(getattr(store, name).nbytes for name in names)
         used = sum(getattr(labels, name).nbytes for name in _GROWING)
-        used += sum(getattr(labels.shelves, name).nbytes for name in _SHELF_ARRAYS)
+        used += sum(getattr(labels.buckets, name).nbytes for name in _BUCKET_ARRAYS)
         if (factor := min(2.5, 1 + 0.7 * (self._most_bytes - used) / own)) < 1.1:
             raise OutOfMemory
         for name in names:

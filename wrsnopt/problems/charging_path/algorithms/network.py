@@ -11,6 +11,8 @@ import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.memo import once_per_run
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.problems.charging_path.algorithms.passes import find_passes, time_slack
 from wrsnopt.problems.charging_path.algorithms.travel import TravelTimes, Visit, plan_of_visits
 from wrsnopt.problems.charging_path.instance import ChargingPath, PathPlan
@@ -20,6 +22,8 @@ from wrsnopt.runtime.run import Run
 
 MOST_SITES = 6_000
 """Of those that a sensor passes. The lags between them are a dense matrix."""
+STEP_SLACK = 1e-4
+"""Of a step. A target is this much below the next value that a plan can have, so that no rounding hides one."""
 _NEIGHBOURS, _BLOCK = 64, 256
 
 Route = Sequence[tuple[int, float]]
@@ -160,7 +164,7 @@ class PathNetwork:
 
     def rounded_down(self, bound: float) -> float:
         """No plan has a value between two steps."""
-        steps = math.floor(bound / self.step + 1e-6)
+        steps = math.floor(bound / self.step + STEP_SLACK / 100)
         return min(self.total_weight, steps * self.step) if self.has_steps else bound
 
     @property
@@ -182,7 +186,7 @@ def _count_idle_ends(data: PathData) -> None:
     drive for a gain where the charger would only wait.
     """
     start, end, firsts = data.sites, data.sites + 1, data.first_pass[:-1]
-    after = data.horizon * (1 - 1e-12) - np.maximum.reduceat(data.closes, firsts)
+    after = data.horizon * (1 - SHORT_SUM_ERROR) - np.maximum.reduceat(data.closes, firsts)
     data.lags[start, :start] = np.maximum(data.lags[start, :start], data.opens[firsts])
     data.lags[:start, end] = np.maximum(data.lags[:start, end], after)
     data.lags[start, end] = max(data.lags[start, end], data.horizon)
@@ -211,17 +215,12 @@ def too_far(instance: ChargingPath, travel: TravelTimes) -> str | None:
     )
 
 
-def travel_of(instance: ChargingPath, run: Run) -> TravelTimes:
-    """Built once for a run and its warm start."""
-    if "travel" not in run.shared:
-        run.shared["travel"] = TravelTimes(instance, run)
-    return run.shared["travel"]
+travel_of = once_per_run(TravelTimes)
 
 
+@once_per_run
 def network_of(instance: ChargingPath, run: Run) -> PathNetwork:
-    if "network" not in run.shared:
-        run.shared["network"] = PathNetwork(instance, travel_of(instance, run), run)
-    return run.shared["network"]
+    return PathNetwork(instance, travel_of(instance, run), run)
 
 
 def open_network(instance: ChargingPath, run: Run) -> PathNetwork:

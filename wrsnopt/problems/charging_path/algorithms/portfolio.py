@@ -5,7 +5,7 @@ from wrsnopt.core.record import Positive
 from wrsnopt.problems.charging_path.algorithms import flow_bound
 from wrsnopt.problems.charging_path.algorithms.bound import bounding
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, open_network
-from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
+from wrsnopt.problems.charging_path.algorithms.pricing import MultiplierSteering
 from wrsnopt.problems.charging_path.algorithms.proof import LabelProver
 from wrsnopt.problems.charging_path.algorithms.search import searching
 from wrsnopt.problems.charging_path.algorithms.team_proof import TeamProver
@@ -17,7 +17,7 @@ from wrsnopt.runtime.run import Run
 
 _WARM_UP = SearchOptions(iterations=60)
 _PASSES_ALONE, _PASSES_IN_TEAMS = (2000, 4500), (1200, 1500)
-"""Up to the first, labels give the better bound. Past the second, only ceilings give one in time."""
+"""Up to the first, labels give the better bound. Past the second, only the state-space relaxation gives one in time."""
 _MOST_PROVERS = 2
 _FLOW_SHARES = (0.05, 0.5)
 """For one charger, and for a team."""
@@ -40,7 +40,7 @@ def search_and_prove(
     run.prove_bound(network.total_weight)
     with run.phase("warm_start", run.remaining / 4):
         share_time(run, {searching(network, run, _WARM_UP): 1.0})
-    bound_share = _ceilings_share(network)
+    bound_share = _state_space_share(network)
     proofs = dict.fromkeys(
         _proofs(network, run, 1e6 * options.memory), 1.0 if bound_share < 1 else 0.1
     )
@@ -64,7 +64,7 @@ def search_and_prove(
         share_time(run, dict.fromkeys(searches, search_share) | tasks)
 
 
-def _ceilings_share(network: PathNetwork) -> float:
+def _state_space_share(network: PathNetwork) -> float:
     few, many = _PASSES_ALONE if network.chargers == 1 else _PASSES_IN_TEAMS
     passes = len(network.data.opens)
     return 0.0 if passes <= few else 0.25 if passes <= many else 1.0
@@ -77,5 +77,5 @@ def _proofs(network: PathNetwork, run: Run, most_bytes: float) -> list[Task]:
     provers = [LabelProver(network, run, most_bytes / count) for _ in range(count)]
     with run.phase("solve", min(0.1, run.remaining / 10)):
         share_time(run, {provers[0].trying_plainly(): 1.0})
-    pricing = SensorPricing(network.data.weights)
+    pricing = MultiplierSteering(network.data.weights)
     return [prover.proving(pricing) for prover in provers]

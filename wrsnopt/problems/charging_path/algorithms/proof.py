@@ -1,13 +1,14 @@
-"""The continuous-time optimum: prices for a bound, then label setting guided by that bound."""
+"""The continuous-time optimum: multipliers for a bound, then label setting guided by that bound."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.problems.charging_path.algorithms.completions import completion_from, plain_completion
 from wrsnopt.problems.charging_path.algorithms.labelling import Labeller, OutOfMemory, mirrored
-from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
-from wrsnopt.problems.charging_path.algorithms.pricing import SensorPricing
+from wrsnopt.problems.charging_path.algorithms.network import STEP_SLACK, PathNetwork
+from wrsnopt.problems.charging_path.algorithms.pricing import MultiplierSteering
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
 from wrsnopt.problems.charging_path.kernels.labels import Mode
 from wrsnopt.runtime.pacing import Task
@@ -21,14 +22,14 @@ _LABEL_GROWTH = 5.0
 
 
 class LabelProver:
-    """One thread's work. While one follows its exact labels, another can improve the prices."""
+    """One thread's work. While one follows its exact labels, another can improve the multipliers."""
 
     def __init__(self, network: PathNetwork, run: Run, most_bytes: float) -> None:
         self._network, self._run, self._most_bytes = network, run, most_bytes / 2
         self._forward = Labeller(network.data, most_bytes / 2)
 
     def trying_plainly(self) -> Task:
-        """Small instances are done before prices would pay."""
+        """Small instances are done before multipliers would pay."""
         forward = self._forward
         yield from forward.preparing()
         with suppress(OutOfMemory):
@@ -37,8 +38,8 @@ class LabelProver:
                 completion, 0.0, lambda: forward.labels.count > _PLAIN_LABELS
             )
 
-    def proving(self, pricing: SensorPricing) -> Task:
-        """Prices and labels take turns, with more effort and a longer memory each time."""
+    def proving(self, pricing: MultiplierSteering) -> Task:
+        """Multipliers and labels take turns, with more effort and a longer memory each time."""
         network, run = self._network, self._run
         backward = Labeller(mirrored(network), self._most_bytes)
         try:
@@ -53,24 +54,24 @@ class LabelProver:
         except OutOfMemory:
             run.details["memory_cap_reached"] = True
 
-    def _pricing(self, pricing: SensorPricing, backward: Labeller) -> Task:
+    def _pricing(self, pricing: MultiplierSteering, backward: Labeller) -> Task:
         """Up to the next strict search that falls to this thread."""
         network, plain, step = self._network, plain_completion(self._network.data), math.inf
         while step:
-            turn, prizes, step = pricing.next_search()
-            yield from backward.remembering(
+            turn, profits, step = pricing.next_search()
+            yield from backward.setting_ng_memory(
                 turn.rough_neighbours if step else turn.strict_neighbours
             )
-            leeway = turn.leeway * prizes.mean() if step else 0.0
+            leeway = turn.leeway * profits.mean() if step else 0.0
             yield from backward.searching(
-                Mode.ROUGH if step else Mode.BEST, prizes, plain, leeway=leeway
+                Mode.ROUGH if step else Mode.BEST, profits, plain, leeway=leeway
             )
             if step:
                 pricing.step(step, backward.counts(backward.labels.best))
             yield None
         labels = backward.labels
-        bound = float((network.data.weights - prizes).sum() + labels.values[labels.best])
-        self._run.prove_bound(network.rounded_down(bound * (1 + 1e-12)))
+        bound = float((network.data.weights - profits).sum() + labels.values[labels.best])
+        self._run.prove_bound(network.rounded_down(bound * (1 + SHORT_SUM_ERROR)))
 
     def _descending(self, completion: CompletionBound, seconds: float) -> Task:
         """Rule out high values first, until another turn looks quicker. The last one took `seconds`."""
@@ -101,7 +102,7 @@ class LabelProver:
     ) -> Task:
         """Find the best path of more than `ruled_in`, or prove that there is none."""
         run, network, forward = self._run, self._network, self._forward
-        step = network.step * (1 - 1e-4)
+        step = network.step * (1 - STEP_SLACK)
         offered = run.objective or 0.0
         search = forward.searching(
             Mode.IMPROVING, network.data.weights, completion, max(ruled_in, offered) + step, step
@@ -115,7 +116,7 @@ class LabelProver:
             if is_finished or gives_up():
                 run.count("labels", labels.count)
                 if is_finished:
-                    run.prove_bound(network.rounded_down(labels.target - 1e-4 * network.step))
+                    run.prove_bound(network.rounded_down(labels.target - STEP_SLACK * network.step))
                 return
             yield None
 

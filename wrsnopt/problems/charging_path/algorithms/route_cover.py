@@ -1,11 +1,13 @@
 """Choosing a route for each charger from a list, so that together they charge the most weight."""
 
-import highspy
+from collections.abc import Generator
+
 import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Bools, Floats
 from wrsnopt.milp.program import Program
+from wrsnopt.milp.simplex import GrowingLp
 
 
 def cover_program(charged: Bools, weights: Floats, chargers: int) -> Program:
@@ -28,35 +30,20 @@ def cover_program(charged: Bools, weights: Floats, chargers: int) -> Program:
 
 
 class CoverLp:
-    """The same choice with fractions of routes. It only suggests prizes, and proves nothing."""
+    """The same choice with fractions of routes. It only suggests profits, and proves nothing."""
 
     def __init__(self, weights: Floats, chargers: int) -> None:
         self._weights, self._unit, size = weights, weights.mean(), len(weights)
-        self._highs, rows = highspy.Highs(), np.arange(size)
-        self._highs.silent()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.addRows(
-            size + 1, np.full(size + 1, -np.inf), np.append(np.zeros(size), chargers), 0, [], [], []
-        )
-        self._highs.addCols(
-            size,
-            -weights / self._unit,
-            np.zeros(size),
-            np.ones(size),
-            size,
-            rows,
-            rows,
-            np.ones(size),
-        )
+        self._lp = GrowingLp()
+        self._lp.add_rows(np.full(size + 1, -np.inf), upper=np.append(np.zeros(size), chargers))
+        self._lp.add_columns(-weights / self._unit, sparse.eye_array(size), upper=1.0)
 
     def add(self, counts: Floats) -> None:
         """A route that counts each sensor so many times."""
-        column = np.append(-counts, 1.0)
-        rows = np.flatnonzero(column)
-        self._highs.addCol(0.0, 0.0, np.inf, len(rows), rows, column[rows])
+        self._lp.add_columns(np.zeros(1), np.append(-counts, 1.0)[:, None])
 
-    def solve(self) -> tuple[float, Floats]:
-        """The value, and each sensor's prize: what one more visit to it would add."""
-        self._highs.run()
-        prizes = -self._unit * np.array(self._highs.getSolution().row_dual[:-1])
-        return -self._unit * self._highs.getObjectiveValue(), np.clip(prizes, 0, self._weights)
+    def solving(self) -> Generator[object, None, tuple[float, Floats]]:
+        """Returns the value, and each sensor's profit: what one more visit to it would add."""
+        yield from self._lp.solving(least_pivots=5000)
+        profits = -self._unit * self._lp.duals[:-1]
+        return -self._unit * self._lp.value, np.clip(profits, 0, self._weights)

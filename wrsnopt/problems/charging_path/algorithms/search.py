@@ -11,6 +11,7 @@ from wrsnopt.problems.charging_path.algorithms.beams import beam_route
 from wrsnopt.problems.charging_path.algorithms.breeding import Population
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork, Route
 from wrsnopt.problems.charging_path.algorithms.windows import best_ratio, walks
+from wrsnopt.problems.charging_path.instance import PathPlan
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
@@ -28,12 +29,12 @@ Start = Generator[None, None, tuple[list[Route], float]]
 """It returns the routes, and how hot their cooling begins."""
 
 
-def searching(network: PathNetwork, run: Run, options: SearchOptions) -> Task:
+def searching(network: PathNetwork, run: Run[PathPlan], options: SearchOptions) -> Task:
     yield from RouteSearch(network, run, options).searching()
 
 
 class RouteSearch:
-    def __init__(self, network: PathNetwork, run: Run, options: SearchOptions) -> None:
+    def __init__(self, network: PathNetwork, run: Run[PathPlan], options: SearchOptions) -> None:
         self._network, self._rng = network, run.rng.spawn(1)[0]
         self._annealer = RouteAnnealer(network, run, self._rng)
         self._given = network.routes(run.plan) if run.plan else []
@@ -89,7 +90,7 @@ class RouteSearch:
         theft, width = _MOST_THEFT * rng.random(), int(_FIRST_WIDTH * effort * 4 ** rng.random())
         stops, value = annealer.stops / network.chargers, annealer.value / network.chargers
         while len(routes) < network.chargers:
-            prizes = weights * np.where(is_charged, theft, 1.0)
-            route = yield from beam_route(network, prizes, stops, value, width)
+            profits = weights * np.where(is_charged, theft, 1.0)
+            route = yield from beam_route(network, profits, stops, value, width)
             routes, is_charged = [route, *routes], is_charged | network.charged(route)
         return routes, WARM

@@ -8,8 +8,9 @@ import numpy as np
 from wrsnopt.core import method
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.memo import once_per_run
 from wrsnopt.core.record import Positive
-from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
+from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags, words_for
 from wrsnopt.problems.charging_path.algorithms.network import (
     PathNetwork,
     Route,
@@ -140,6 +141,11 @@ def dag_network(instance: ChargingPath, run: Run) -> PathNetwork:
     return network_of(instance, run)
 
 
+@once_per_run
+def slot_dag(instance: ChargingPath, run: Run, slot: float) -> SlotDag:
+    return SlotDag(dag_network(instance, run), slot, run)
+
+
 def _slots(network: PathNetwork, slot: float) -> tuple[Ints, Floats, Ints, Ints]:
     """Eq. 7: each slot's site, time and window, by time; and each window's sensors."""
     if not network.data.sites:
@@ -161,7 +167,7 @@ def _slots(network: PathNetwork, slot: float) -> tuple[Ints, Floats, Ints, Ints]
 
 def _sensor_sets(windows: Windows) -> Ints:
     data = windows.network.data
-    toggles = np.zeros((len(windows) + 1, len(data.weights) // 64 + 1), dtype=np.int64)
+    toggles = np.zeros((len(windows) + 1, words_for(data.weights)), dtype=np.int64)
     for rows in (windows.pass_begins, windows.pass_ends):
         np.bitwise_xor.at(toggles, (rows, data.sensors >> 6), 1 << (data.sensors & 63))
     return np.bitwise_xor.accumulate(toggles)

@@ -1,7 +1,7 @@
 """Bounds and proofs for several chargers.
 
-Give each sensor a prize of at most its weight. No plan is worth more than the rest of all the
-weights, plus the best route's prizes for each charger. An LP over known routes suggests the prizes,
+Give each sensor a profit of at most its weight. No plan is worth more than the rest of all the
+weights, plus the best route's profits for each charger. An LP over known routes suggests the profits,
 and label setting finds the best route. Each route of a better plan must be nearly as good as that
 one, so all such routes are listed, and a MILP chooses among them.
 """
@@ -12,6 +12,7 @@ from collections.abc import Generator
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session
 from wrsnopt.problems.charging_path.algorithms.bit_sets import as_flags
@@ -21,8 +22,9 @@ from wrsnopt.problems.charging_path.algorithms.labelling import (
     OutOfMemory,
     mirrored,
 )
-from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
+from wrsnopt.problems.charging_path.algorithms.network import STEP_SLACK, PathNetwork
 from wrsnopt.problems.charging_path.algorithms.route_cover import CoverLp, cover_program
+from wrsnopt.problems.charging_path.instance import PathPlan
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound
 from wrsnopt.problems.charging_path.kernels.labels import Mode
 from wrsnopt.runtime.pacing import Task
@@ -32,60 +34,62 @@ _FIRST_LABELS, _FIRST_ROUTES, _FIRST_SECONDS = 200_000, 5_000, 1.0
 _NEW_ROUTES = 8
 _FIRST_NEIGHBOURS, _MORE_NEIGHBOURS = 10, 6
 _STEADINESS = 0.7
-"""The LP's prizes jump about, so they are mixed with this share of the best ones so far."""
+"""The LP's profits jump about, so they are mixed with this share of the best ones so far."""
 
 
 class TeamProver:
-    def __init__(self, network: PathNetwork, run: Run, most_bytes: float) -> None:
+    def __init__(self, network: PathNetwork, run: Run[PathPlan], most_bytes: float) -> None:
         self._network, self._run, self._weights = network, run, network.data.weights
         self._forward = Labeller(network.data, most_bytes / 2)
         self._backward = Labeller(mirrored(network), most_bytes / 2)
         self._completion = plain_completion(network.data)
-        self._prizes = np.zeros(len(self._weights))
+        self._profits = np.zeros(len(self._weights))
         """The best so far."""
 
     def proving(self) -> Task:
-        """Prizes and lists take turns, with more effort and a longer memory each time."""
+        """Profits and lists take turns, with more effort and a longer memory each time."""
         try:
             yield from self._backward.preparing()
             yield from self._forward.preparing()
             for turn in itertools.count():
-                yield from self._backward.remembering(_FIRST_NEIGHBOURS + _MORE_NEIGHBOURS * turn)
+                yield from self._backward.setting_ng_memory(
+                    _FIRST_NEIGHBOURS + _MORE_NEIGHBOURS * turn
+                )
                 yield from self._pricing(40 << turn, leeway=0.5 / (1 + 3 * turn))
-                yield from self._backward.searching(Mode.BEST, self._prizes, self._completion)
-                bound = self._value(self._prizes) * (1 + 1e-12)
+                yield from self._backward.searching(Mode.BEST, self._profits, self._completion)
+                bound = self._value(self._profits) * (1 + SHORT_SUM_ERROR)
                 self._run.prove_bound(self._network.rounded_down(bound))
                 yield None
                 yield from self._descending(bound, 3**turn)
         except OutOfMemory:
             self._run.details["memory_cap_reached"] = True
 
-    def _value(self, prizes: Floats) -> float:
+    def _value(self, profits: Floats) -> float:
         labels = self._backward.labels
         return float(
-            (self._weights - prizes).sum() + self._network.chargers * labels.values[labels.best]
+            (self._weights - profits).sum() + self._network.chargers * labels.values[labels.best]
         )
 
     def _pricing(self, rounds: int, leeway: float) -> Task:
         """Column generation, with rough searches."""
         network, backward, least = self._network, self._backward, np.inf
         lp = CoverLp(self._weights, network.chargers)
-        for route in network.routes(self._run.plan):
+        for route in network.routes(self._run.plan) if self._run.plan else ():
             lp.add(network.charged(route).astype(float))
-        prizes = self._prizes if self._prizes.any() else 0.5 * self._weights
+        profits = self._profits if self._profits.any() else 0.5 * self._weights
         for _ in range(rounds):
             yield from backward.searching(
-                Mode.ROUGH, prizes, self._completion, leeway=leeway * prizes.mean()
+                Mode.ROUGH, profits, self._completion, leeway=leeway * profits.mean()
             )
-            if (estimate := self._value(prizes)) < least:
-                least, self._prizes = estimate, prizes
+            if (estimate := self._value(profits)) < least:
+                least, self._profits = estimate, profits
             for label in self._best_of_the_sites():
                 lp.add(backward.counts(label))
-            value, suggested = lp.solve()
+            value, suggested = yield from lp.solving()
             if least <= max(value * (1 + 1e-4), (self._run.objective or 0.0) + 0.1 * network.step):
                 return
-            prizes = _STEADINESS * self._prizes + (1 - _STEADINESS) * suggested
-            prizes[prizes < 1e-4 * self._weights] = 0.0
+            profits = _STEADINESS * self._profits + (1 - _STEADINESS) * suggested
+            profits[profits < 1e-4 * self._weights] = 0.0
             yield None
 
     def _best_of_the_sites(self) -> list[int]:
@@ -97,13 +101,15 @@ class TeamProver:
     def _descending(self, relaxed: float, effort: int) -> Task:
         """Rule out high values first, because few routes can reach them."""
         network, run, backward = self._network, self._run, self._backward.labels
-        completion, indexing = completion_from(backward, network.data.replace(weights=self._prizes))
+        completion, indexing = completion_from(
+            backward, network.data.replace(weights=self._profits)
+        )
         yield from indexing
         while True:
             bound, best = run.bound or network.total_weight, run.objective or 0.0
             halfway = network.rounded_down((bound + best) / 2)
             ruled_in = max(best, halfway) if bound > 1.005 * best else best
-            shortfall = relaxed - ruled_in - network.step * (1 - 1e-4)
+            shortfall = relaxed - ruled_in - network.step * (1 - STEP_SLACK)
             ends = yield from self._listing(
                 completion, backward.values[backward.best] - shortfall, effort
             )
@@ -114,11 +120,11 @@ class TeamProver:
     def _listing(
         self, completion: CompletionBound, least: float, effort: int
     ) -> Generator[None, None, Ints | None]:
-        """The last label of a route for each set of sensors with that much in prizes. None if they are too many."""
+        """The last label of a route for each set of sensors with that much in profits. None if they are too many."""
         forward, step = self._forward, self._network.step
-        # Label setting passes over sensors without a prize, but they count for the plan.
-        prizes = np.maximum(self._prizes, 1e-9 * step)
-        for _ in forward.searching(Mode.LISTING, prizes, completion, least):
+        # Label setting passes over sensors without a profit, but they count for the plan.
+        profits = np.maximum(self._profits, 1e-9 * step)
+        for _ in forward.searching(Mode.LISTING, profits, completion, least):
             if forward.labels.count > _FIRST_LABELS * effort:
                 return None
             yield None
@@ -144,5 +150,7 @@ class TeamProver:
                 return False
             bound = session.bound + 0.01 * network.step  # or its last digit could cost a step
         before = run.bound
-        run.prove_bound(network.rounded_down(max(bound, ruled_in + network.step * (1 - 2e-4))))
+        run.prove_bound(
+            network.rounded_down(max(bound, ruled_in + network.step * (1 - 2 * STEP_SLACK)))
+        )
         return run.bound != before

@@ -23,7 +23,7 @@ _MOST_TIMES = 3
 
 class Beam(Struct):
     data: PathData
-    prizes: Floats
+    profits: Floats
     """No two sets of sensors have the same sum."""
     neighbours: Ints
     begin: float
@@ -120,7 +120,7 @@ def _offer(beam: Beam, parent: int, site: int, time: float, count: int, first_pe
     """It takes the place of the same way at a later time, or of the worst in its cell."""
     value = beam.ways[parent].value
     for k in beam.in_range[:count]:
-        value += beam.prizes[beam.data.sensors[k]] * (beam.data.closes[k] >= time)
+        value += beam.profits[beam.data.sensors[k]] * (beam.data.closes[k] >= time)
     period = max(first_period, min(len(beam.cells) - 1, int((time - beam.begin) / beam.period)))
     cell = beam.cells[period, site * beam.places : (site + 1) * beam.places]
     worst = 0

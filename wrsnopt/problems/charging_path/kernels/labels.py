@@ -5,9 +5,9 @@ from enum import IntEnum
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.structs import Struct
+from wrsnopt.problems.charging_path.kernels.buckets import LabelBuckets
 from wrsnopt.problems.charging_path.kernels.data import PathData
 from wrsnopt.problems.charging_path.kernels.sets import HeavySensors
-from wrsnopt.problems.charging_path.kernels.shelves import Shelves
 
 
 class Mode(IntEnum):
@@ -25,7 +25,7 @@ class Mode(IntEnum):
 
 class Labels(Struct):
     data: PathData
-    prizes: Floats
+    profits: Floats
     heavy: HeavySensors
     memory: Ints
     """[site, period]: the sensors that a stop there does not forget."""
@@ -48,9 +48,9 @@ class Labels(Struct):
     waiting: int = 1
     heap: Ints
     """The labels that are yet to be extended, earliest first."""
-    shelves: Shelves
+    buckets: LabelBuckets
     """For each site and band of value, the extended labels."""
-    champions: Ints
+    dominators: Ints
     """[site, moment]: the best label of that moment or the few before. It may still be waiting."""
     bands_per_value: float
     top_band: Ints

@@ -7,10 +7,10 @@ from wrsnopt.jit.structs import Struct
 
 
 class HeavySensors(Struct):
-    """Counting these in a set gives a quick floor under its prizes."""
+    """Counting these in a set gives a quick floor under its profits."""
 
     sensors: Ints
-    least_prize: float
+    least_profit: float
 
 
 @routine

@@ -2,7 +2,7 @@
 
 Any stop can move earlier, to the arrival or to the opening of a pass, so only those times are tried.
 If a label remembers every sensor this is exact. If it remembers only those that it could soon meet
-again, others may count twice, which is quicker and gives a bound.
+again, others may count twice. That is the ng-route relaxation, which is quicker and gives a bound.
 """
 
 import math
@@ -10,10 +10,10 @@ import math
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.problems.charging_path.kernels.completion import CompletionBound, can_gain
 from wrsnopt.problems.charging_path.kernels.dominance import (
-    challenge_champions,
+    add_to_bucket,
     is_dominated,
-    loses_to_champion,
-    shelve,
+    is_plainly_dominated,
+    note_dominator,
 )
 from wrsnopt.problems.charging_path.kernels.labels import Labels, Mode, period_of, pop, push
 from wrsnopt.problems.charging_path.kernels.sets import holds, include, tabled_weight_beyond
@@ -31,20 +31,20 @@ def settle(labels: Labels, completion: CompletionBound, most_steps: int) -> int:
         if label == 0:
             _extend(labels, completion, label)
         elif not is_dominated(labels, label):
-            shelve(labels, label)
+            add_to_bucket(labels, label)
             _extend(labels, completion, label)
     return most_steps
 
 
 @routine
 def _has_room(labels: Labels) -> bool:
-    has_chunk = labels.shelves.count < len(labels.shelves.links)
+    has_chunk = labels.buckets.count < len(labels.buckets.links)
     return has_chunk and labels.count + len(labels.data.opens) <= len(labels.times)
 
 
 @routine
 def _extend(labels: Labels, completion: CompletionBound, label: int) -> None:
-    """Skip each stop that leaves time for a useful one before it, which would do no harm."""
+    """Skip each stop that leaves time for a useful one before it, which would do no harm: see docs/proofs."""
     data, earliest, stopovers = labels.data, labels.earliest, labels.stopovers
     lags, now, found = data.lags[labels.places[label]], labels.times[label], 0
     for site in range(data.sites):
@@ -76,7 +76,7 @@ def _next_chance(labels: Labels, label: int, site: int, arrival: float, after: f
     for k in range(data.first_pass[site], data.first_pass[site + 1]):
         if data.closes[k] >= arrival and data.opens[k] > after:
             sensor = data.sensors[k]
-            if labels.prizes[sensor] > 0 and not holds(labels.sets[label], sensor):
+            if labels.profits[sensor] > 0 and not holds(labels.sets[label], sensor):
                 return max(arrival, data.opens[k])
     return math.inf
 
@@ -91,9 +91,9 @@ def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, t
     for k in range(data.first_pass[site], data.first_pass[site + 1]):
         if data.opens[k] > time:
             break
-        if data.closes[k] >= time and labels.prizes[data.sensors[k]] > 0:
+        if data.closes[k] >= time and labels.profits[data.sensors[k]] > 0:
             include(charged, data.sensors[k])
-            value += 0.0 if holds(before, data.sensors[k]) else labels.prizes[data.sensors[k]]
+            value += 0.0 if holds(before, data.sensors[k]) else labels.profits[data.sensors[k]]
     reach = labels.reach[site, period]
     for word in range(0 if labels.mode == Mode.LISTING else len(charged)):
         charged[word] &= labels.memory[site, period, word]
@@ -103,17 +103,17 @@ def _stop(labels: Labels, completion: CompletionBound, parent: int, site: int, t
         labels.best = new
         if labels.mode == Mode.IMPROVING:
             labels.target = max(labels.target, value + labels.step)
-    elif labels.mode != Mode.LISTING and loses_to_champion(labels, new, reach):
+    elif labels.mode != Mode.LISTING and is_plainly_dominated(labels, new, reach):
         return
     else:
         if labels.mode >= Mode.IMPROVING:
             lacking = (
-                labels.target - value - tabled_weight_beyond(reach, charged, completion.prices)
+                labels.target - value - tabled_weight_beyond(reach, charged, completion.multipliers)
             )
             if not can_gain(completion, data, site, time, charged, lacking):
                 return
         if is_dominated(labels, new):
             return
-    challenge_champions(labels, new)
+    note_dominator(labels, new)
     labels.count += 1
     push(labels, new)

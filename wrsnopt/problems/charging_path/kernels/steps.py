@@ -68,16 +68,18 @@ def step(steps: SmallSteps, temperature: float) -> None:
     other, at, extra = routes.route_of[name], routes.position_of[name], max(0, (more & 7) - 3)
     first, last = max(1, at - side * extra), min(routes.lengths[other], at + (1 - side) * extra)
     if other == route and (more >> 3) & 3 == 0:
-        _turn_round(steps, route, min(leg, at - side), max(leg, at - side) + 1)
+        _two_opt(steps, route, min(leg, at - side), max(leg, at - side) + 1)
     elif other == route:
         if leg < first - 1:
-            _rotate(steps, route, leg, first, last + 1)
+            _or_opt(steps, route, leg, first, last + 1)
         elif leg > last:
-            _rotate(steps, route, first - 1, last + 1, leg + 1)
+            _or_opt(steps, route, first - 1, last + 1, leg + 1)
     elif (more >> 3) & 3 == 0:
-        _exchange(steps, route, leg, length + 1, other, at - 1 + side, routes.lengths[other] + 1)
+        _cross_exchange(
+            steps, route, leg, length + 1, other, at - 1 + side, routes.lengths[other] + 1
+        )
     else:
-        _exchange(steps, route, before, after, other, first - 1, last + 1)
+        _cross_exchange(steps, route, before, after, other, first - 1, last + 1)
 
 
 @routine
@@ -132,7 +134,7 @@ def _time_after(
 
 
 @routine
-def _turn_round(steps: SmallSteps, route: int, before: int, after: int) -> None:
+def _two_opt(steps: SmallSteps, route: int, before: int, after: int) -> None:
     """Reverse the stops in the gap. The change within it is only estimated, from its ends."""
     data, stops, first, last = steps.data, steps.routes.stops[route], before + 1, after - 1
     if first >= last:
@@ -148,7 +150,7 @@ def _turn_round(steps: SmallSteps, route: int, before: int, after: int) -> None:
 
 
 @routine
-def _rotate(steps: SmallSteps, route: int, before: int, middle: int, after: int) -> None:
+def _or_opt(steps: SmallSteps, route: int, before: int, middle: int, after: int) -> None:
     """The stops from `middle` on come first in the gap."""
     data, stops, first, last = steps.data, steps.routes.stops[route], before + 1, after - 1
     onward = _lag(data, stops, middle - 1, stops, after)
@@ -188,7 +190,7 @@ def _fits(
 
 
 @routine
-def _exchange(
+def _cross_exchange(
     steps: SmallSteps, route: int, before: int, after: int, other: int, since: int, until: int
 ) -> None:
     """Two routes exchange the stops in a gap of each."""

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
+from wrsnopt.problems.charging_rounds.instance import RoundsPlan
 from wrsnopt.problems.charging_rounds.kernels.moves import CycleAnnealing, anneal
 from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
 from wrsnopt.runtime.pacing import Task
@@ -21,7 +22,7 @@ _LONGEST_EPISODE = 30
 """Times the square of the number of sensors. More episodes then gain more than longer ones."""
 
 
-def searching(collector: FrontCollector, run: Run, options: SearchOptions) -> Task:
+def searching(collector: FrontCollector, run: Run[RoundsPlan], options: SearchOptions) -> Task:
     network, count, rng = collector.network, len(collector.network), run.rng.spawn(1)[0]
     collector.add(plain_orders(network))
     near = KDTree(network.points).query(network.points, min(count, 16))[1].reshape(count, -1)

@@ -8,11 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
-from wrsnopt.problems.charging_rounds.algorithms.endings import (
-    counting_endings,
-    listing_all_endings,
+from wrsnopt.problems.charging_rounds.algorithms.completions import (
+    counting_completions,
+    listing_all_completions,
 )
-from wrsnopt.problems.charging_rounds.kernels.endings import Endings
+from wrsnopt.problems.charging_rounds.instance import RoundsPlan
+from wrsnopt.problems.charging_rounds.kernels.completions import CompletionTable
 from wrsnopt.problems.charging_rounds.kernels.tables import SubsetTables
 from wrsnopt.problems.charging_rounds.kernels.tree import CycleTree, explore
 from wrsnopt.runtime.pacing import Pace, Task
@@ -24,7 +25,7 @@ _COUNTED, _OTHERS = range(2)
 
 
 class Enumeration:
-    def __init__(self, tables: SubsetTables, run: Run) -> None:
+    def __init__(self, tables: SubsetTables, run: Run[RoundsPlan]) -> None:
         self.tables, self._run, count = tables, run, tables.data.count
         self._branches = list(itertools.permutations(range(count), min(2, count)))[::-1]
         """The first two sensors of the cycles that no thread has taken."""
@@ -33,14 +34,14 @@ class Enumeration:
         """The subset tables are filled."""
         self._unlisted = [_COUNTED, _OTHERS]
         """Taken from the end. The counted table is far smaller once the fewest rounds are known."""
-        self._endings: dict[int, Endings] = {}
+        self._completions: dict[int, CompletionTable] = {}
 
     def exploring(self, collector: FrontCollector, while_waiting: Task) -> Task:
         """Whatever the run finds meanwhile helps to cut the tree."""
         while not self.is_ready.is_set():
             yield next(while_waiting, None)
-        yield from self._listing_endings()
-        while len(self._endings) < 2:
+        yield from self._listing_completions()
+        while len(self._completions) < 2:
             yield next(while_waiting, None)
         run, pace, tree, known = self._run, Pace(first=1000), self._tree(collector), None
         while branch := self._take(self._branches):
@@ -59,11 +60,11 @@ class Enumeration:
                     self._conclude(collector)
             yield None
 
-    def _listing_endings(self) -> Task:
+    def _listing_completions(self) -> Task:
         """Two threads make one table each."""
         while (kind := self._take(self._unlisted)) is not None:
-            listing = counting_endings if kind == _COUNTED else listing_all_endings
-            self._endings[kind] = yield from listing(self.tables, self._run.plan)
+            listing = counting_completions if kind == _COUNTED else listing_all_completions
+            self._completions[kind] = yield from listing(self.tables, self._run.plan)
 
     def _advance(self, tree: CycleTree, most_steps: int) -> int:
         self._run.count("nodes", steps := explore(tree, most_steps))
@@ -80,7 +81,7 @@ class Enumeration:
             collector.add(np.argsort(collector.network.runs_out)[None])
             run.prove_infeasible(f"no order of the sensors is feasible. {collector.best_attempt()}")
         elif self._is_whole:
-            run.prove_front("optimal")
+            run.front.status = "optimal"
 
     def _tree(self, collector: FrontCollector) -> CycleTree:
         network, count = collector.network, len(collector.network)
@@ -88,8 +89,8 @@ class Enumeration:
             data=network.data,
             archive=collector.archive,
             tables=self.tables,
-            counted=self._endings[_COUNTED],
-            others=self._endings[_OTHERS],
+            counted=self._completions[_COUNTED],
+            others=self._completions[_OTHERS],
             remaining=(1 << count) - 1,
             choices=np.zeros(count, dtype=np.int64),
             order=np.zeros(count, dtype=np.int64),

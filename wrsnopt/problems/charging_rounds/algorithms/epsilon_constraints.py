@@ -23,7 +23,7 @@ _LEVELS = 6
 
 
 def trace_front(
-    built: BuiltModel, method: str, options: Any, run: Run, start: RoundsPlan | None
+    built: BuiltModel, method: str, options: Any, run: Run[RoundsPlan], start: RoundsPlan | None
 ) -> None:
     model, instance = built.model, built.origin.instance
     if model.component("min_energy_objective") is None:
@@ -57,7 +57,7 @@ def trace_front(
 
 
 def _least_delay(
-    whole: BuiltModel, method: str, options: Any, run: Run, hint: RoundsPlan | None
+    whole: BuiltModel, method: str, options: Any, run: Run[RoundsPlan], hint: RoundsPlan | None
 ) -> tuple[Session, float]:
     """And the energy objective of that cycle."""
     built, level = (
@@ -93,13 +93,13 @@ def _reaching(plan: RoundsPlan | None, level: float) -> Cycle | None:
     return next((cycle for cycle in cycles if (cycle.energy_objective or 0) >= level), None)
 
 
-def _conclude(network: RoundsNetwork, options: Any, run: Run) -> None:
+def _conclude(network: RoundsNetwork, options: Any, run: Run[RoundsPlan]) -> None:
     if options.min_energy_objective:
         run.explain(
             f"no cycle has an energy objective of {options.min_energy_objective:g}; lower it"
         )
     elif run.plan is not None:
-        run.prove_front("discrete_optimal")
+        run.front.status = "discrete_optimal"
     elif options.variant:
         run.prove_infeasible(NO_SOLUTION)
     else:

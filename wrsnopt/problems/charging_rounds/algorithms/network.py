@@ -15,6 +15,7 @@ from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.run import Run
 
 _SLACK = 0.99 * TOLERANCE
+"""The checker's tolerance, less room for rounding, so that it accepts every cycle that we do."""
 
 
 class RoundsNetwork:

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
 from wrsnopt.problems.charging_rounds.instance import RoundsPlan
@@ -30,17 +31,17 @@ _MARGIN = 2e-6
 """For the checker's tolerance."""
 
 
-def claim_plain_point(network: RoundsNetwork, run: Run) -> None:
+def claim_plain_point(network: RoundsNetwork, run: Run[RoundsPlan]) -> None:
     """At any size, in a moment."""
     ways_in, count = _ways_in(network), len(network)
     driving = max(ways_in.sum() + network.home.min(), 2 * network.home.max())
     by_charging = network.stays(network.home, 0.0).clip(0).sum() / network.data.most_charging
-    fewest = math.ceil(max(driving / network.data.most_driving, by_charging, 1) - 1e-9)
+    fewest = math.ceil(max(driving / network.data.most_driving, by_charging, 1) - LONG_SUM_ERROR)
     energy = _most_energy(network, min(fewest, count), count, driving)
     _claim(run, [(energy, _least_delay(network, ways_in))])
 
 
-def bounding(network: RoundsNetwork, tables: SubsetTables, run: Run) -> Task:
+def bounding(network: RoundsNetwork, tables: SubsetTables, run: Run[RoundsPlan]) -> Task:
     """Ever closer to the run's front, until the labels no longer fit."""
     if run.plan is None:
         return
@@ -103,9 +104,9 @@ def _root(tables: SubsetTables, targets: Floats) -> DelayLabels:
     )
 
 
-def _claim(run: Run, points: list[tuple[float, float]]) -> None:
+def _claim(run: Run[RoundsPlan], points: list[tuple[float, float]]) -> None:
     more, less = 1 + _MARGIN, 1 - _MARGIN
-    run.prove_outer_front([(more * energy, less * max(0.0, delay)) for energy, delay in points])
+    run.front.prove_outer([(more * energy, less * max(0.0, delay)) for energy, delay in points])
 
 
 def _ways_in(network: RoundsNetwork) -> Floats:

@@ -13,6 +13,7 @@ from wrsnopt.problems.charging_rounds.algorithms.subsets import (
     empty_tables,
     filling,
 )
+from wrsnopt.problems.charging_rounds.instance import RoundsPlan
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
@@ -32,7 +33,7 @@ def can_prove(network: RoundsNetwork, seconds: float) -> bool:
 
 
 def search(
-    network: RoundsNetwork, run: Run, options: SearchOptions, proof_share: float = 0.0
+    network: RoundsNetwork, run: Run[RoundsPlan], options: SearchOptions, proof_share: float = 0.0
 ) -> None:
     """`proof_share` is the time for proofs, for each second of a search's."""
     claim_plain_point(network, run)
@@ -56,7 +57,9 @@ def search(
         share_time(run, tasks)
 
 
-def _leading(network: RoundsNetwork, enumeration: Enumeration, own: Task, run: Run) -> Task:
+def _leading(
+    network: RoundsNetwork, enumeration: Enumeration, own: Task, run: Run[RoundsPlan]
+) -> Task:
     """One thread fills the tables, and breaks off its `own` part of a long proof for the outer front."""
     yield from filling(tables := enumeration.tables)
     enumeration.is_ready.set()

@@ -24,6 +24,7 @@ ARRIVALS, DRIVEN_ARRIVALS, DRIVING, ROUNDS, ROUND_DRIVING = range(5)
 the end; and the further rounds, with the driving that the present round must still allow for that."""
 CHARGING, EXTENDED, ROUND_TRIPS = range(3)
 DOWN = 1 - 1.2e-7
+"""Twice the rounding of single precision."""
 
 
 class SubsetTables(Struct):

@@ -8,9 +8,20 @@ from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.fronts import TIE
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.charging_rounds.kernels.archive import Archive, consider, quicker_than
+from wrsnopt.problems.charging_rounds.kernels.completions import (
+    LONGEST,
+    MORE,
+    PER_ARRIVAL,
+    PER_DRIVING,
+    SHORTEST,
+    CompletionTable,
+    height,
+    rows_of,
+)
 from wrsnopt.problems.charging_rounds.kernels.driving import (
     RUNS_OUT,
     RoundsData,
@@ -23,16 +34,6 @@ from wrsnopt.problems.charging_rounds.kernels.driving import (
     stay_at,
     visit,
 )
-from wrsnopt.problems.charging_rounds.kernels.endings import (
-    LONGEST,
-    MORE,
-    PER_ARRIVAL,
-    PER_DRIVING,
-    SHORTEST,
-    Endings,
-    height,
-    rows_of,
-)
 from wrsnopt.problems.charging_rounds.kernels.tables import (
     ARRIVALS,
     DRIVING,
@@ -42,16 +43,14 @@ from wrsnopt.problems.charging_rounds.kernels.tables import (
     SubsetTables,
 )
 
-_ROUNDING = 1e-9
-
 
 class CycleTree(Struct):
     data: RoundsData
     archive: Archive
     tables: SubsetTables
-    counted: Endings
+    counted: CompletionTable
     """For the cycles of few rounds."""
-    others: Endings
+    others: CompletionTable
     """For all cycles. In both, the first plane is for the arrivals alone."""
     first: int = 0
     second: int = 0
@@ -105,10 +104,12 @@ def _is_promising(tree: CycleTree, state: VehicleState, at: int, remaining: int)
             if state.now > data.sensors[sensor, RUNS_OUT]:
                 return False
             size, charging = size + 1, charging + stay_at(data, sensor, state.now, state.extended)
-    if state.now + entry[DRIVING] + charging > state.first_out + _ROUNDING:
+    if state.now + entry[DRIVING] + charging > state.first_out + LONG_SUM_ERROR:
         return False
-    is_short = state.round_driving + entry[ROUND_DRIVING] > data.most_driving + _ROUNDING
-    by_charging = math.ceil((state.round_charging + charging) / data.most_charging - _ROUNDING) - 1
+    is_short = state.round_driving + entry[ROUND_DRIVING] > data.most_driving + LONG_SUM_ERROR
+    by_charging = (
+        math.ceil((state.round_charging + charging) / data.most_charging - LONG_SUM_ERROR) - 1
+    )
     fewest = max(int(entry[ROUNDS]) + int(is_short), by_charging)
     counted = tree.counted.rounds - int(state.rounds)
     if fewest <= counted:
@@ -130,7 +131,7 @@ def _is_promising(tree: CycleTree, state: VehicleState, at: int, remaining: int)
 @routine
 def _may_add(
     tree: CycleTree,
-    endings: Endings,
+    completions: CompletionTable,
     row: NDArray[Any],
     state: VehicleState,
     at: int,
@@ -139,9 +140,9 @@ def _may_add(
     fewest: int,
     most: int,
 ) -> bool:
-    """Whether the ending, with so many more rounds, may reach a corner between the front's points."""
+    """Whether the completion, with so many more rounds, may reach a corner between the front's points."""
     data, archive = tree.data, tree.archive
-    if state.round_driving + row[SHORTEST] > data.most_driving + _ROUNDING:
+    if state.round_driving + row[SHORTEST] > data.most_driving + LONG_SUM_ERROR:
         return False
     past = state.arrivals + size * state.now
     least = max(
@@ -151,7 +152,7 @@ def _may_add(
     for more in range(fewest, most + 1):
         if first == 0:
             return True
-        highest = _most_energy(tree, endings, row, state, at, remaining, more, math.inf)
+        highest = _most_energy(tree, completions, row, state, at, remaining, more, math.inf)
         for point in range(first, archive.size + 1):
             reached = archive.energies[point - 1] / (1 - TIE)
             if highest <= reached:
@@ -160,7 +161,7 @@ def _may_add(
                 return True
             arrivals = (archive.delays[point] - data.mean_wait) * data.count - past
             if (
-                not _most_energy(tree, endings, row, state, at, remaining, more, arrivals)
+                not _most_energy(tree, completions, row, state, at, remaining, more, arrivals)
                 <= reached
             ):
                 return True
@@ -170,7 +171,7 @@ def _may_add(
 @routine
 def _most_energy(
     tree: CycleTree,
-    endings: Endings,
+    completions: CompletionTable,
     row: NDArray[Any],
     state: VehicleState,
     at: int,
@@ -188,8 +189,8 @@ def _most_energy(
     best = energy_objective(
         data, driven + (shortest if data.is_efficiency else longest), room, rounds
     )
-    for plane in range(1, len(endings.weights)):
-        weights = endings.weights[plane]
+    for plane in range(1, len(completions.weights)):
+        weights = completions.weights[plane]
         charged = state.charging + height(row, plane, state.now, state.extended)
         charged -= weights[PER_ARRIVAL] * arrivals if weights[PER_ARRIVAL] else 0.0
         if charged == math.inf:
@@ -201,7 +202,7 @@ def _most_energy(
                 own = max(0.0, charged - weights[PER_DRIVING] * driving)
                 energy = max(energy, energy_objective(data, driven + driving, own, rounds))
         else:
-            driving = in_round if endings.counts_rounds else longest
+            driving = in_round if completions.counts_rounds else longest
             energy = energy_objective(data, driven + driving, charged, rounds)
         best = min(best, energy)
     return best

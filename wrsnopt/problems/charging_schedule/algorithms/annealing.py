@@ -89,10 +89,10 @@ class ScheduleSearch:
             leg, heat = driving / self._stops, _HEAT_PER_MOVE * moves / self._stops
             annealing.temperature = leg * min(_HOTTEST, max(_LEAST_HOT, heat))
             advance = partial(anneal, annealing, self._rng)
-            yield from schedule.cooling(
+            yield from schedule.cooling_in_time(
                 annealing, advance, moves - quench, _COLD * leg, 1 - _QUENCH_SHARE
             )
-            yield from schedule.cooling(annealing, advance, quench, 0.01 * _COLD * leg)
+            yield from schedule.cooling_in_time(annealing, advance, quench, 0.01 * _COLD * leg)
             if annealing.best_cost < before * (1 - 1e-9):
                 schedule.note_improvement()
             if table.data.is_mortal:

@@ -11,8 +11,8 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
-from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
-from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp
+from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut, CutSearch
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
 from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
@@ -29,28 +29,28 @@ _WHOLE = 1e-4
 _ROOT_SHARE = 1 / 6
 """If the first LP takes this much of the time that is left, no shorter periods follow."""
 _NEAR, _TRIAL_NODES = 0.97, 30
-"""Before that, it branches only if the bound is this near the ceiling, and only so often."""
+"""Before that, it branches only if the bound is this near the cutoff, and only so often."""
 _PLACES_FIRST = 20
 """A fraction of a visit weighs so many times its shortest leg."""
 
-Separation = Callable[[CutSearch, list[EntryCut]], Task]
+Separation = Callable[[CutSearch, list[CapacityCut]], Task]
 
 
 class CountBranching:
-    """Values are seconds of driving. `claim` takes each bound, and only plans below the `ceiling` are of interest."""
+    """Values are seconds of driving. `claim` takes each bound, and only plans below the `cutoff` are of interest."""
 
     def __init__(
         self,
         instance: ChargingSchedule,
         sensors: Ints,
-        static: EntryLp,
+        static: CapacityLp,
         run: Run,
         separating: Separation,
         claim: Callable[[float], None],
-        ceiling: Callable[[], float],
+        cutoff: Callable[[], float],
     ) -> None:
         self._instance, self._sensors, self._static, self._run = instance, sensors, static, run
-        self._separating, self._claim, self._ceiling = separating, claim, ceiling
+        self._separating, self._claim, self._cutoff = separating, claim, cutoff
         self._serials = itertools.count()
         self._open: list[tuple[float, int, Floats]] = []
         """A heap of bounds, each with its limits on the counts."""
@@ -76,10 +76,10 @@ class CountBranching:
             )
             is_last = _ROOT_SHARE * run.remaining < spent or times.nodes * _GROWTH > _MOST_NODES
             for _ in itertools.count() if is_last else range(_TRIAL_NODES):
-                if root < _NEAR * self._ceiling() and not is_last:
+                if root < _NEAR * self._cutoff() and not is_last:
                     break
                 is_going = yield from self._branching(lp)
-                self._claim(min(self._open[0][0] if self._open else math.inf, self._ceiling()))
+                self._claim(min(self._open[0][0] if self._open else math.inf, self._cutoff()))
                 if not self._open:
                     return
                 if not is_going:
@@ -125,16 +125,16 @@ class CountBranching:
         """Prices and cuts. Below the root, it cuts only briefly while some count is fractional."""
         last, size, values = 0.0, lp.times.size, list[float]()
         for turn in itertools.count():
-            lp.stop_at(self._ceiling(), self._run.remaining)
+            lp.stop_at(self._cutoff(), self._run.remaining)
             yield from lp.solving()
-            if lp.bound >= self._ceiling():
+            if lp.bound >= self._cutoff():
                 break
-            if lp.is_cut_off and not len(lp.paying_arcs()):
+            if lp.is_cut_off and not len(lp.priced_arcs()):
                 lp.stop_at(math.inf, self._run.remaining)
                 yield from lp.solving()
             if not (lp.is_solved or lp.is_cut_off):
                 break
-            arcs, cuts, covers = lp.paying_arcs(), list[EntryCut](), lp.covers[:0]
+            arcs, cuts, covers = lp.priced_arcs(), list[CapacityCut](), lp.covers[:0]
             is_whole = abs(lp.counts - lp.counts.round()).max() < _WHOLE
             if is_root:
                 self._claim(lp.bound)
@@ -167,7 +167,7 @@ class CountBranching:
         if is_root:
             self._claim(lp.bound)
             self._cuts, self._covers, self._is_driven = (
-                lp.entry_cuts,
+                lp.capacity_cuts,
                 lp.covers,
                 lp.counts[size:] > _WHOLE,
             )
@@ -175,14 +175,14 @@ class CountBranching:
     def _branching(self, lp: TimedLp) -> Generator[object, None, bool]:
         """Takes the lowest bound. Returns False if its counts are whole."""
         bound, _, limits = self._open[0]
-        if bound >= self._ceiling():
+        if bound >= self._cutoff():
             self._open.clear()
             return True
         lp.limit(limits)
         yield from self._solving(lp, is_root=False)
         bound, counts, legs = max(bound, lp.bound), lp.counts, lp.times.legs
         heapq.heappop(self._open)
-        if bound >= self._ceiling():
+        if bound >= self._cutoff():
             return True
         fractions = abs(counts - counts.round())
         if not lp.is_solved or fractions.max() <= _WHOLE:

@@ -1,7 +1,7 @@
 """Completion bounds for one vehicle: the least driving to the horizon, if driving and charging took no time.
 
 The vehicle then does best to wait at each sensor until another one runs out, and to leave that battery full.
-So a state is only each sensor's deadline, and an ending is a label: the deadlines that it needs, and its cost.
+So a state is only each sensor's deadline, and a completion is a label: the deadlines that it needs, and its cost.
 """
 
 import heapq
@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
@@ -33,15 +34,15 @@ class CompletionBounds:
             (network.levels[sensors] + slack) / drains + 10 * TOLERANCE, 0.0
         )
         load = network.load_after(network.trips[sensors], TOLERANCE).max()
-        refills = math.ceil(network.bounded_needs[sensors].sum() / load * (1 - 1e-9)) - 1
+        refills = math.ceil(network.bounded_needs[sensors].sum() / load * (1 - LONG_SUM_ERROR)) - 1
         self._last_needs = np.append(instance.horizon + network.reserves[sensors] / drains, refills)
         self._labels = [np.zeros((len(self.legs) + 1, 0)) for _ in self.legs]
-        """For each place, columns of the needs and the cost of the endings that begin there."""
+        """For each place, columns of the needs and the cost of the completions that begin there."""
         self._ways = _shortest_ways(self.legs).tolist()
         self._queue: list[tuple[float, int, list[float], float]] = []
         self._firsts, self.count = self.first_state.tolist(), 0
         self.best = math.inf
-        """The cost of the best ending that needs only the first state, with the way to it."""
+        """The cost of the best completion that needs only the first state, with the way to it."""
         for sensor in range(self._home):
             self._push(self._last_needs.tolist(), sensor, float(self.legs[sensor, self._home]))
 
@@ -71,10 +72,10 @@ class CompletionBounds:
             )
         return least
 
-    def labelling(self, ceiling: Callable[[], float]) -> Task:
+    def labelling(self, cutoff: Callable[[], float]) -> Task:
         """A* backwards, with dominance. It goes on from where it stopped."""
         labels, legs = self._labels, self.legs.T.tolist()
-        while self.reach < ceiling() and self.count < _MOST_LABELS:
+        while self.reach < cutoff() and self.count < _MOST_LABELS:
             least, place, needs, cost = heapq.heappop(self._queue)
             label = np.array([*needs, cost])[:, None]
             if (labels[place] <= label).all(axis=0).any():
@@ -90,7 +91,7 @@ class CompletionBounds:
                 yield None
 
     def _push(self, needs: list[float], place: int, cost: float) -> None:
-        """Put a visit before an ending. A need that the first state meets is none."""
+        """Put a visit before a completion. A need that the first state meets is none."""
         if place == self._home:
             needs = [*needs[:-1], needs[-1] - 1]
         else:

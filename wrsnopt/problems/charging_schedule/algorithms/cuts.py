@@ -1,4 +1,4 @@
-"""Why vehicles must enter a set of places so often, and the search for sets that an LP neglects.
+"""Rounded capacity inequalities, and their separation: why vehicles must enter a set of places so often.
 
 Every cut says: entries into the set + Σ coefficient · slack ≥ a number. A slack is the joules
 that a sensor goes without, or the time that vehicles spend at a place beyond what charging takes.
@@ -39,7 +39,7 @@ class Demands:
 
 
 @dataclass(frozen=True, eq=False)
-class EntryCut:
+class CapacityCut:
     inside: Bools
     least: float
     slacks: Floats
@@ -59,17 +59,17 @@ def _whole(least: Any) -> Any:
     return np.ceil(least - _LEAST_FRACTION * (least > 1))
 
 
-def _both_forms(inside: Bools, least: float, slacks: Floats) -> Iterator[EntryCut]:
+def _both_forms(inside: Bools, least: float, slacks: Floats) -> Iterator[CapacityCut]:
     if least > 0:
         fraction = least if least <= 1 else float(_fraction(least))
         if not slacks.any():
-            yield EntryCut(inside, math.ceil(least), slacks)
+            yield CapacityCut(inside, math.ceil(least), slacks)
         elif fraction > 1e-7:
-            yield EntryCut(inside, float(_whole(least)), slacks / fraction)
-        yield EntryCut(inside, least, slacks)
+            yield CapacityCut(inside, float(_whole(least)), slacks / fraction)
+        yield CapacityCut(inside, least, slacks)
 
 
-def cuts_of(demands: Demands, inside: Bools, slacks: Floats) -> Iterator[EntryCut]:
+def cuts_of(demands: Demands, inside: Bools, slacks: Floats) -> Iterator[CapacityCut]:
     """The cuts of one set, for the sensors that matter most at these values of the slacks."""
     size, members = len(inside), np.flatnonzero(inside[:-1])
     if not len(members):
@@ -77,7 +77,7 @@ def cuts_of(demands: Demands, inside: Bools, slacks: Floats) -> Iterator[EntryCu
     needs, lost = demands.needs[members], slacks[members]
     if not inside[-1]:
         if rounds := demands.rounds[members].max():
-            yield EntryCut(inside, float(rounds), np.zeros(2 * size))
+            yield CapacityCut(inside, float(rounds), np.zeros(2 * size))
         # Each entry brings one round's load: to the whole set, or to any one sensor of it.
         neediest = members[
             [np.argmax((1 - lost / needs) * np.ceil(needs / demands.loads[members]))]
@@ -109,7 +109,7 @@ class CutSearch:
         halves = sparse.csr_array((self._entries, self._edges.T), shape=(size, size))
         self._graph = halves + halves.T
         self._seen: set[bytes] = set()
-        self.found: list[tuple[float, EntryCut]] = []
+        self.found: list[tuple[float, CapacityCut]] = []
 
     def consider(self, inside: Bools) -> None:
         if (key := inside.tobytes()) in self._seen:

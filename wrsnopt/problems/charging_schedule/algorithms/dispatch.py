@@ -34,7 +34,11 @@ def simulating(simulator: Simulator, policy: Policy) -> Task:
 
 
 def dispatch(
-    instance: ChargingSchedule, policy: Policy, threshold: float, run: Run, may_turn: bool = False
+    instance: ChargingSchedule,
+    policy: Policy,
+    threshold: float,
+    run: Run[SchedulePlan],
+    may_turn: bool = False,
 ) -> None:
     if run.hint is not None and not run.details.get("variant"):
         raise InputError("start: with actual_drains, a policy has no use for one; leave it out")
@@ -49,7 +53,9 @@ def dispatch(
         run.details["latency"] = simulator.latency
 
 
-def report(instance: ChargingSchedule, plan: SchedulePlan, run: Run, remedy: str) -> None:
+def report(
+    instance: ChargingSchedule, plan: SchedulePlan, run: Run[SchedulePlan], remedy: str
+) -> None:
     """A rule may let sensors run out. That is its result, and no fault of the program."""
     faults = check(instance, plan).violations
     if not faults or any(

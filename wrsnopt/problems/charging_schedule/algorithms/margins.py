@@ -34,7 +34,7 @@ _SECONDS_PER_STOP = 4e-5
 
 
 @contextmanager
-def given_margins_afterwards(instance: ChargingSchedule, run: Run) -> Iterator[None]:
+def given_margins_afterwards(instance: ChargingSchedule, run: Run[SchedulePlan]) -> Iterator[None]:
     """The phase that solves. It leaves a little time for the margins, unless only a target matters."""
     reserve = min(_MOST_SECONDS, _TIME_SHARE * run.remaining) if run.target is None else 0.0
     with run.phase("solve", run.remaining - reserve):
@@ -154,7 +154,7 @@ class MarginLp:
             for step, worth in _MARGINS
         }
 
-    def improved(self, run: Run) -> SchedulePlan:
+    def improved(self, run: Run[SchedulePlan]) -> SchedulePlan:
         """One stretch of time after another, the last first, for as long as the run allows."""
         lower, upper, gains, times = np.array(self._columns).T
         rows, columns, weights = zip(*self._entries, strict=True)

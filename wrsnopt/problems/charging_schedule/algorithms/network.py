@@ -9,7 +9,7 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_schedule.algorithms.drains import Drains
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION, Travel

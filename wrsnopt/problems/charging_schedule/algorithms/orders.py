@@ -14,6 +14,7 @@ import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.milp.simplex import GrowingLp
 from wrsnopt.problems.charging_schedule.algorithms.completion import CompletionBounds
 from wrsnopt.problems.charging_schedule.algorithms.network import PlannedStop, network_of
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
@@ -37,7 +38,7 @@ class OrderSearch:
         instance: ChargingSchedule,
         sensors: Ints,
         bounds: CompletionBounds,
-        ceiling: Callable[[], float],
+        cutoff: Callable[[], float],
         offer: Callable[[SchedulePlan], bool],
     ) -> None:
         """`offer` says whether a plan passes the check."""
@@ -46,7 +47,7 @@ class OrderSearch:
             (network := network_of(instance)),
             [*sensors.tolist(), STATION],
         )
-        self._bounds, self._ceiling, self._offer = bounds, ceiling, offer
+        self._bounds, self._cutoff, self._offer = bounds, cutoff, offer
         self._legs, self._home = bounds.legs.tolist(), len(sensors)
         self._unit = unit = float(network.capacities[sensors].max())
         # A plan that repeats may overflow a battery to get its due, so only its first run counts here.
@@ -64,9 +65,7 @@ class OrderSearch:
         self._order, self._nodes = [self._home], 0
         self.doubtful = math.inf
         """The least cost of an order that was neither refuted nor made into a plan."""
-        self._highs = highspy.Highs()
-        self._highs.silent()
-        self._highs.setOptionValue("presolve", "off")
+        self._highs = GrowingLp().highs
         self._highs.addCol(-1.0, -np.inf, _AMPLE, 0, [], [])
         self._highs.addVars(3, np.zeros(3), np.full(3, np.inf))
 
@@ -79,7 +78,7 @@ class OrderSearch:
         if highs.getNumCol() < 3 * len(self._order) + 4:
             highs.addVars(3, np.zeros(3), np.full(3, np.inf))
         for least, goal, after in sorted(choices, key=lambda choice: choice[:2]):
-            if least >= min(self._ceiling(), self.doubtful):
+            if least >= min(self._cutoff(), self.doubtful):
                 return
             if len(self._order) > _MOST_VISITS:
                 self.doubtful = least

@@ -17,7 +17,7 @@ from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.check import check
 from wrsnopt.problems.charging_schedule.evaluator import Simulator
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
-from wrsnopt.runtime.cooling import SearchOptions
+from wrsnopt.runtime.cooling import SearchOptions, offering
 from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
@@ -27,7 +27,7 @@ _RESCUE_THRESHOLDS = (0.3, 0.6, 0.85)
 def search_and_bound(
     instance: ChargingSchedule,
     options: SearchOptions,
-    run: Run,
+    run: Run[SchedulePlan],
     bound_share: float,
     timed_seconds: float = 60.0,
 ) -> None:
@@ -58,7 +58,7 @@ def search_and_bound(
         share_time(run, tasks)
 
 
-def bound_with_hindsight(instance: ChargingSchedule, run: Run, with_lp: bool) -> None:
+def bound_with_hindsight(instance: ChargingSchedule, run: Run[SchedulePlan], with_lp: bool) -> None:
     """It holds even for a plan that knows the actual drains. It comes last, so that it cannot shape the plan."""
     if reason := why_impossible(instance):
         run.prove_infeasible(reason)
@@ -70,7 +70,10 @@ def bound_with_hindsight(instance: ChargingSchedule, run: Run, with_lp: bool) ->
 
 
 def _searching(
-    timetables: Timetables, run: Run, options: SearchOptions, start: SchedulePlan | None
+    timetables: Timetables,
+    run: Run[SchedulePlan],
+    options: SearchOptions,
+    start: SchedulePlan | None,
 ) -> Task:
     if is_plain_routing(timetables):
         yield from routing(timetables, run, options)
@@ -78,7 +81,7 @@ def _searching(
             return
         run.flush()
         start = run.plan
-    search, offered = ScheduleSearch(timetables, run, options), math.inf
+    search = ScheduleSearch(timetables, run, options)
     if start is not None and start.rounds:
         search.start_from(start)
     thresholds = iter(() if timetables.instance.repeats else _RESCUE_THRESHOLDS)
@@ -92,8 +95,8 @@ def _searching(
                 run.offer(plan)
                 search.start_from(plan)
 
-    for _ in itertools.chain(search.building(), search.improving(rescuing)):
-        if search.cost < offered:
-            offered = search.cost
-            run.offer_soon(None, search.plan_maker(), search)
-        yield None
+    yield from offering(
+        itertools.chain(search.building(), search.improving(rescuing)),
+        lambda: search.cost,
+        lambda: run.offer_soon(None, search.plan_maker(), search),
+    )

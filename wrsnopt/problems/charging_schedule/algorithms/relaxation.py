@@ -6,13 +6,14 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Ints
+from wrsnopt.core.rounding import rounding_error
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.session import Session
 from wrsnopt.problems.charging_schedule.algorithms.branching import CountBranching
+from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.completion import CompletionBounds
-from wrsnopt.problems.charging_schedule.algorithms.cuts import CutSearch, EntryCut
-from wrsnopt.problems.charging_schedule.algorithms.entry_lp import EntryLp, rounding_error
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut, CutSearch
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.orders import OrderSearch
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
@@ -91,7 +92,7 @@ class Relaxation:
     def bounding(self) -> Task:
         if not len(self._sensors):
             return
-        lp = EntryLp(self._instance, self._sensors)
+        lp = CapacityLp(self._instance, self._sensors)
         lp.add_cuts(self._first_cuts(lp))
         best, stalls = 0.0, 0
         while stalls < 30:
@@ -99,9 +100,9 @@ class Relaxation:
             self._claim(lp.bound)
             if not lp.is_solved:
                 return
-            cuts: list[EntryCut] = []
+            cuts: list[CapacityCut] = []
             yield from self._separating(CutSearch(lp.demands, lp.edges, lp.drives, lp.slacks), cuts)
-            edges = lp.paying_edges()
+            edges = lp.priced_edges()
             if not (cuts or len(edges)):
                 if lp.raise_prices():
                     continue
@@ -115,7 +116,7 @@ class Relaxation:
             stalls += not len(edges)
             lp.add_edges(edges)
             lp.add_cuts(cuts)
-        yield from self._making_whole(lp)
+        yield from self._solving_in_integers(lp)
         is_apart = lp.legs[~np.eye(len(lp.legs), dtype=bool)].all()
         if self._instance.allows_outages or len(lp.legs) > _MOST_TIMED_PLACES or not is_apart:
             return
@@ -171,7 +172,7 @@ class Relaxation:
 
     def _cutoff(self) -> float:
         """A bound that reaches it proves the best plan optimal."""
-        return (self._ceiling() or math.inf) * (1 - TOLERANCE / 2)
+        return (self._incumbent() or math.inf) * (1 - TOLERANCE / 2)
 
     def _claim(self, value: float) -> None:
         """`value` is in the LP's terms."""
@@ -182,7 +183,7 @@ class Relaxation:
         else:
             self._run.prove_bound(value * self._instance.travel_power)
 
-    def _ceiling(self) -> float | None:
+    def _incumbent(self) -> float | None:
         """The best plan's value in the LP's terms."""
         if not (objective := self._run.objective):
             return None
@@ -191,7 +192,7 @@ class Relaxation:
         return objective / self._instance.travel_power
 
     @staticmethod
-    def _first_cuts(lp: EntryLp) -> list[EntryCut]:
+    def _first_cuts(lp: CapacityLp) -> list[CapacityCut]:
         """Single sensors, and all that lies beyond some circles around the station."""
         size = len(lp.legs)
         search = CutSearch(lp.demands, lp.edges, np.zeros(len(lp.edges)), np.zeros(2 * size))
@@ -201,7 +202,7 @@ class Relaxation:
             search.consider(np.append(lp.legs[-1, :-1] >= radius, False))
         return [cut for _, cut in search.found]
 
-    def _separating(self, search: CutSearch, cuts: list[EntryCut]) -> Task:
+    def _separating(self, search: CutSearch, cuts: list[CapacityCut]) -> Task:
         """Fills `cuts` with the most broken ones."""
         search.consider_parts()
         for seeds in self._batches():
@@ -218,20 +219,20 @@ class Relaxation:
         count = len(self._sensors)
         return np.array_split(self._rng.permutation(count), 1 + count // _SEEDS)
 
-    def _making_whole(self, lp: EntryLp) -> Task:
-        """An edge whose reduced cost is above the gap is in no better plan, so it is left out."""
+    def _solving_in_integers(self, lp: CapacityLp) -> Task:
+        """Reduced-cost fixing: an edge whose reduced cost is above the gap is in no better plan, so it is left out."""
         yield from lp.solving()
         seconds, best = 0.5, lp.bound
-        while (ceiling := self._ceiling()) and lp.bound >= lp.dual_value * (1 - 1e-7):
-            gap = ceiling * (1 + 1e-6) - lp.bound
+        while (incumbent := self._incumbent()) and lp.bound >= lp.dual_value * (1 - 1e-7):
+            gap = incumbent * (1 + TOLERANCE) - lp.bound
             edges = lp.edges_where(lp.reduced_costs <= gap)
-            is_near = ceiling - best <= _WHOLE_GAP * ceiling or len(lp.legs) <= _WHOLE_PLACES
+            is_near = incumbent - best <= _WHOLE_GAP * incumbent or len(lp.legs) <= _WHOLE_PLACES
             if not is_near or not 0 < len(edges) <= _WHOLE_EDGES:
                 return
-            session = Session(lp.whole_program(edges))
+            session = Session(lp.integer_program(edges))
             session.solve(self._run.beside(seconds), MilpOptions(gap=0))
             if session.bound is not None:
-                self._claim(best := max(best, min(session.bound, ceiling)))
+                self._claim(best := max(best, min(session.bound, incumbent)))
             yield None
             if session.values is None or not session.is_solved(0):
                 if session.infeasible or self._run.remaining < 6 * seconds:
@@ -239,7 +240,7 @@ class Relaxation:
                 seconds *= 3
                 continue
             slacks, drives, _ = np.split(session.values, np.cumsum([2 * len(lp.legs), len(edges)]))
-            cuts: list[EntryCut] = []
+            cuts: list[CapacityCut] = []
             yield from self._separating(CutSearch(lp.demands, edges, drives, slacks), cuts)
             if not cuts:
                 return

@@ -55,7 +55,7 @@ class RollingOptions(Options):
     """Each plan holds for drains that are this share above their estimates."""
 
 
-def roll(instance: ChargingSchedule, options: RollingOptions, run: Run) -> None:
+def roll(instance: ChargingSchedule, options: RollingOptions, run: Run[SchedulePlan]) -> None:
     """If it must stop early, the rest of its last plan is carried out as it stands."""
     if instance.repeats:
         raise InputError("repeats: the method rolling plans once through; use the method search")
@@ -72,7 +72,11 @@ class RollingPlanner:
     """It knows the forecast, and of the actual drains only what the batteries show."""
 
     def __init__(
-        self, forecast: ChargingSchedule, batteries: Batteries, options: RollingOptions, run: Run
+        self,
+        forecast: ChargingSchedule,
+        batteries: Batteries,
+        options: RollingOptions,
+        run: Run[SchedulePlan],
     ) -> None:
         self._instance, self._network = forecast, network_of(forecast)
         self._batteries, self._options, self._run = batteries, options, run

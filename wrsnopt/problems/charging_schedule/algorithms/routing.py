@@ -1,7 +1,6 @@
 """Where one visit each is enough and time is ample, a schedule is capacitated routing, with a quicker search."""
 
 import itertools
-import math
 from functools import partial
 
 import numpy as np
@@ -15,7 +14,7 @@ from wrsnopt.problems.charging_schedule.algorithms.timetables import (
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import SchedulePlan
 from wrsnopt.problems.charging_schedule.kernels.routing import MOST_REMOVED, Rounds, reroute
-from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
+from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions, offering
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
@@ -84,15 +83,14 @@ def routing(timetables: Timetables, run: Run, options: SearchOptions) -> Task:
         for moves in schedule.cycles(_GROWTH):
             leg = rounds.best_cost / count
             rounds.temperature = _HOT * leg
-            yield from schedule.cooling(rounds, advance, moves, _COLD * leg, 0.99)
+            yield from schedule.cooling_in_time(rounds, advance, moves, _COLD * leg, 0.99)
 
-    offered = math.inf
-    for _ in itertools.chain(Pace().slices(advance, count), cycles()):
-        if rounds.best_cost < offered:
-            offered = rounds.best_cost
-            schedule.note_improvement()
-            run.offer_soon(None, partial(_plan, timetables, rounds.best.copy()), rounds)
-        yield None
+    def offer() -> None:
+        schedule.note_improvement()
+        run.offer_soon(None, partial(_plan, timetables, rounds.best.copy()), rounds)
+
+    building = Pace().slices(advance, count)
+    return offering(itertools.chain(building, cycles()), lambda: rounds.best_cost, offer)
 
 
 def _plan(timetables: Timetables, following: Ints) -> SchedulePlan:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.core.text import counted, duration, listing, named, rounded_up
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.charging_schedule.algorithms.network import ScheduleNetwork, network_of
@@ -111,12 +112,14 @@ def _too_hungry(instance: ChargingSchedule, network: ScheduleNetwork, driving: f
     rounds = math.ceil(total / loads[is_needy].max())
     # Without repeats, each vehicle's last refill may come after the horizon.
     each = network.end + instance.refill_time + TOLERANCE
-    docking = network.stop_time * np.ceil(needs[is_needy] / loads[is_needy] * (1 - 1e-9)).sum()
+    docking = (
+        network.stop_time * np.ceil(needs[is_needy] / loads[is_needy] * (1 - LONG_SUM_ERROR)).sum()
+    )
     other = driving + docking + rounds * instance.refill_time
     # With shifts, the refills may all fall between them.
     if instance.shifts is not None and total / power + other <= instance.vehicles * each:
         each, other = network.working_time, driving + docking
-    if (total / power + other) * (1 - 1e-9) <= instance.vehicles * each:
+    if (total / power + other) * (1 - LONG_SUM_ERROR) <= instance.vehicles * each:
         return None
     ways = [f"use at least {math.ceil((total / power + other) / each)} vehicles"]
     if (spare := instance.vehicles * each - other) > 0:

@@ -1,6 +1,6 @@
 """The LP that also knows when each drive happens: a flow of vehicles through the time-expanded network.
 
-It has the rows of `EntryLp`, on the total drives of each edge. Cover cuts add that some vehicle enters each
+It has the rows of `CapacityLp`, on the total drives of each edge. Cover cuts add that some vehicle enters each
 set of nodes that holds a sensor's window. Drives join by column pricing. Outages must be forbidden.
 """
 
@@ -12,13 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.rounding import rounding_error
 from wrsnopt.milp.simplex import GrowingLp
-from wrsnopt.problems.charging_schedule.algorithms.cuts import EntryCut
-from wrsnopt.problems.charging_schedule.algorithms.entry_lp import (
+from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import (
     FLEET_ROWS,
-    EntryLp,
-    rounding_error,
+    CapacityLp,
 )
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut
 from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
 from wrsnopt.runtime.pacing import Task
 
@@ -38,7 +38,7 @@ class TimedLp:
     """
 
     def __init__(
-        self, static: EntryLp, times: TimeNetwork, cuts: list[EntryCut], is_first: Bools
+        self, static: CapacityLp, times: TimeNetwork, cuts: list[CapacityCut], is_first: Bools
     ) -> None:
         """`is_first` marks the edges whose drives it begins with."""
         self.static, self.times, size = static, times, times.size
@@ -71,8 +71,8 @@ class TimedLp:
         self._first_flow = lp.add_columns(
             np.zeros(len(self.tails)), self._conservation(self.tails, self.heads)
         )[0]
-        self._arcs = self._entry_rows = self._cover_rows = np.zeros(0, dtype=np.int64)
-        self.entry_cuts: list[EntryCut] = []
+        self._arcs = self._capacity_rows = self._cover_rows = np.zeros(0, dtype=np.int64)
+        self.capacity_cuts: list[CapacityCut] = []
         self.covers: Bools = np.zeros((0, times.nodes), dtype=bool)
         is_first = is_first | (self.edges[:, 1] == size - 1) | (times.is_arc.size <= _ALL_ARCS)
         self.add_arcs(np.flatnonzero(times.is_arc & is_first[self._edge_numbers]))
@@ -105,15 +105,15 @@ class TimedLp:
         self._arcs = np.append(self._arcs, arcs)
         self.tails, self.heads = np.append(self.tails, tails), np.append(self.heads, heads)
 
-    def add_cuts(self, cuts: list[EntryCut], covers: Bools) -> None:
+    def add_cuts(self, cuts: list[CapacityCut], covers: Bools) -> None:
         if cuts:
             matrix = np.hstack(
                 [[cut.slacks for cut in cuts], self.static.crossings(self.edges, cuts).toarray()]
             )
             rows = self._lp.add_rows(np.array([cut.least for cut in cuts]), matrix)
-            self.entry_cuts, self._entry_rows = (
-                self.entry_cuts + cuts,
-                np.append(self._entry_rows, rows),
+            self.capacity_cuts, self._capacity_rows = (
+                self.capacity_cuts + cuts,
+                np.append(self._capacity_rows, rows),
             )
         if len(covers):
             matrix = np.pad(
@@ -127,15 +127,17 @@ class TimedLp:
 
     def drop_loose_cuts(self) -> None:
         """Call it straight after `solving`."""
-        lp, cuts = self._lp, np.append(self._entry_rows, self._cover_rows)
-        least = np.append([cut.least for cut in self.entry_cuts], np.ones(len(self.covers)))
+        lp, cuts = self._lp, np.append(self._capacity_rows, self._cover_rows)
+        least = np.append([cut.least for cut in self.capacity_cuts], np.ones(len(self.covers)))
         is_kept = np.ones(len(lp.activities), dtype=bool)
         is_kept[cuts] = lp.activities[cuts] <= least + _LOOSE
         lp.delete_rows(np.flatnonzero(~is_kept))
-        self.entry_cuts = list(itertools.compress(self.entry_cuts, is_kept[self._entry_rows]))
+        self.capacity_cuts = list(
+            itertools.compress(self.capacity_cuts, is_kept[self._capacity_rows])
+        )
         self.covers, places = self.covers[is_kept[self._cover_rows]], np.cumsum(is_kept) - 1
-        self._entry_rows, self._cover_rows = (
-            places[rows[is_kept[rows]]] for rows in (self._entry_rows, self._cover_rows)
+        self._capacity_rows, self._cover_rows = (
+            places[rows[is_kept[rows]]] for rows in (self._capacity_rows, self._cover_rows)
         )
 
     def limit(self, limits: Floats) -> None:
@@ -152,7 +154,7 @@ class TimedLp:
         """Sets the `slacks`, `flows`, `counts` and `value`, and the `bound` on all plans within the limits."""
         lp, size = self._lp, self.times.size
         yield from lp.solving(least_pivots=_PIVOTS)
-        self.is_solved, self.value = lp.is_solved, lp.highs.getObjectiveValue() * self.static.unit
+        self.is_solved, self.value = lp.is_solved, lp.value * self.static.unit
         self.is_cut_off = lp.highs.getModelStatus() == highspy.HighsModelStatus.kObjectiveBound
         self.slacks, self.flows = lp.values[: 2 * size], lp.values[self._first_flow :]
         self.counts = (self._counting @ lp.values[2 * size : 2 * size + len(self.edges)]).clip(
@@ -168,7 +170,8 @@ class TimedLp:
         """The dual value, and the reduced cost of every drive. All rounding counts against them."""
         times, duals, size, unit = self.times, self._lp.duals, self.times.size, self.static.unit
         value, costs = self.static.priced(
-            self.entry_cuts, np.maximum(0.0, np.append(duals[:FLEET_ROWS], duals[self._entry_rows]))
+            self.capacity_cuts,
+            np.maximum(0.0, np.append(duals[:FLEET_ROWS], duals[self._capacity_rows])),
         )
         potentials, on_counts, prices = (
             unit * duals[rows] for rows in (self._node_rows, self._count_rows, self._cover_rows)
@@ -213,7 +216,7 @@ class TimedLp:
         value += prices.sum() + on_limits.sum() + potentials.ravel() @ self._supplies
         return value - self.static.demands.vehicles * (waiting + 2 * error), reduced
 
-    def paying_arcs(self) -> Ints:
+    def priced_arcs(self) -> Ints:
         """For each node, the new drives from it and to it that would lower the LP's value most."""
         rates = self._rates.copy()
         rates.flat[self._arcs] = 0.0

@@ -1,4 +1,4 @@
-"""Takes visits out of the plan, near each other in space and time."""
+"""Takes visits out of the plan, near each other in space and time. String removal is from SISR."""
 
 import math
 

@@ -5,17 +5,17 @@ from wrsnopt.problems.charging_schedule.algorithms.portfolio import (
     bound_with_hindsight,
     search_and_bound,
 )
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, forecast_of
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.forecast import held, on_the_forecast
 from wrsnopt.runtime.run import Run
 
 
 @seeing_what_happens
-def solve(instance: ChargingSchedule, options: SearchOptions, run: Run) -> None:
+def solve(instance: ChargingSchedule, options: SearchOptions, run: Run[SchedulePlan]) -> None:
     """Chooses the visits, their order and their stays by simulated annealing, in continuous time."""
 
-    def plan(planning: Run) -> None:
+    def plan(planning: Run[SchedulePlan]) -> None:
         if (start := held(planning, run.hint)) is not None:
             planning.details["given_start"] = planning.offer(start)
         search_and_bound(forecast_of(instance), options, planning, bound_share=0.0)

@@ -1,38 +1,40 @@
 """Drives the annealing kernel through its cycles, and offers what it finds."""
 
 import itertools
+import math
 from functools import partial
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.problems.directional_placement.instance import DirectionalPlan
 from wrsnopt.problems.directional_placement.kernels.moves import PoseAnnealing, anneal, switch
-from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
+from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions, cooling, offering
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
 # Each cycle's stages: its share of the moves, and the temperatures at its start and end, as
 # fractions of what a typical charger gives one sensor. The last stage only polishes.
-STAGES = ((0.85, 0.12, 0.025), (0.15, 0.025, 1e-6))
+_STAGES = ((0.85, 0.12, 0.025), (0.15, 0.025, 1e-6))
 # Cycles take turns at these rewards for meeting min_share, in the same unit.
 _BONUSES = (1.5, 4.0, 1.0, 30.0)
 
 
 class PoseAnnealer:
-    def __init__(self, network: DirectionalNetwork, run: Run) -> None:
+    def __init__(self, network: DirectionalNetwork, run: Run[DirectionalPlan]) -> None:
         self._network, self._run, self._rng = network, run, run.rng.spawn(1)[0]
         chargers = network.instance.chargers
         short = int((network.data.least > 0).sum())
         typical = network.share_at(slice(None), np.array(network.data.radius / 3))
-        self.unit = float((typical * network.unmet).mean())
+        self._unit = float((typical * network.unmet).mean())
         self._heaviest = max(1.0, network.data.weights.max())
         self.annealing = PoseAnnealing(
             data=network.data,
             sight=network.new_sight(),
             poses=np.zeros((chargers, 3)),
             received=np.zeros(len(network)),
-            bonus=_BONUSES[-1] * self.unit * self._heaviest,
+            bonus=_BONUSES[-1] * self._unit * self._heaviest,
             short=short,
             best_short=short,
             best_poses=np.zeros((chargers, 3)),
@@ -52,18 +54,15 @@ class PoseAnnealer:
     def best_poses(self) -> Floats:
         return self.annealing.best_poses[: self.annealing.best_placed].copy()
 
-    def schedule(self, options: SearchOptions) -> CoolingSchedule:
-        chargers = len(self.annealing.poses)
+    def searching(self, options: SearchOptions, start: Floats) -> Task:
+        annealing, chargers = self.annealing, len(self.annealing.poses)
         patience = 5_000 * chargers * min(chargers, 100) + 100_000
-        return CoolingSchedule(self._run, options, first=50 * chargers, patience=patience)
-
-    def searching(self, options: SearchOptions) -> Task:
-        annealing, schedule = self.annealing, self.schedule(options)
-        self._place(self._network.poses(self._run.plan) if self._run.plan else np.zeros((0, 3)))
+        schedule = CoolingSchedule(self._run, options, first=50 * chargers, patience=patience)
+        self._place(start)
         for moves, bonus in zip(schedule.cycles(), itertools.cycle(_BONUSES)):
             before = annealing.best_value, annealing.best_short
-            annealing.bonus = bonus * self.unit * self._heaviest
-            for share, hot, cold in STAGES:
+            annealing.bonus = bonus * self._unit * self._heaviest
+            for share, hot, cold in _STAGES:
                 yield from self._stage(schedule.pace, max(1, round(share * moves)), hot, cold)
             if annealing.best_value > before[0] * (1 + 1e-5) or annealing.best_short < before[1]:
                 schedule.note_improvement()
@@ -78,8 +77,8 @@ class PoseAnnealer:
         annealing = self.annealing
         self._place(poses)
         annealing.guarded, annealing.guarded_shares = exact.data, exact.shares(poses).sum(axis=1)
-        annealing.temperature, annealing.cooling = 0.03 * self.unit, 1e-3 ** (1 / moves)
-        for _ in Pace().slices(partial(anneal, annealing, self._rng), moves):
+        advance = partial(anneal, annealing, self._rng)
+        for _ in cooling(annealing, advance, Pace(), moves, 0.03 * self._unit, 1e-3):
             if annealing.best_value >= annealing.data.weights.sum() * (1 - 1e-9):
                 return
             yield None
@@ -94,13 +93,17 @@ class PoseAnnealer:
         annealing.best_value, annealing.best_short = annealing.value, annealing.short
 
     def _stage(self, pace: Pace, moves: int, hot: float, cold: float) -> Task:
-        annealing, network, offered = self.annealing, self._network, -1.0
-        annealing.temperature, annealing.cooling = hot * self.unit, (cold / hot) ** (1 / moves)
-        for _ in pace.slices(partial(anneal, annealing, self._rng), moves):
-            if annealing.best_value > offered and not annealing.best_short:
-                offered = annealing.best_value
-                self._run.offer_soon(
-                    network.given + offered / len(network), partial(network.plan, self.best_poses)
-                )
+        annealing, network = self.annealing, self._network
+
+        def cost() -> float:
+            return math.inf if annealing.best_short else -annealing.best_value
+
+        def offer() -> None:
+            value = network.given + annealing.best_value / len(network)
+            self._run.offer_soon(value, partial(network.plan, self.best_poses))
+
+        advance = partial(anneal, annealing, self._rng)
+        slices = cooling(annealing, advance, pace, moves, hot * self._unit, cold / hot)
+        for _ in offering(slices, cost, offer):
             yield None
             annealing.pool = self.pool

@@ -7,11 +7,16 @@ from scipy import sparse
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.errors import InputError
+from wrsnopt.core.memo import once_per_run
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.directional_placement.algorithms.candidates import Candidates, RingOptions
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.algorithms.walls import points_along
-from wrsnopt.problems.directional_placement.instance import Charger, DirectionalPlan
+from wrsnopt.problems.directional_placement.instance import (
+    Charger,
+    DirectionalPlacement,
+    DirectionalPlan,
+)
 from wrsnopt.runtime.pacing import Task, complete
 from wrsnopt.runtime.run import Run
 
@@ -120,16 +125,21 @@ def new_candidates(
 
 
 def candidates_of(
-    network: DirectionalNetwork, options: RingOptions, run: Run, prefers_power: bool = True
+    instance: DirectionalPlacement, options: RingOptions, run: Run, prefers_power: bool = True
 ) -> Candidates | PointCandidates:
-    """Listed once for a run and its warm start."""
-    if "candidates" not in run.shared:
-        candidates = new_candidates(network, options.epsilon, prefers_power)
-        with run.phase("candidates"):
-            complete(run, candidates.enumerating())
-        run.shared["candidates"] = candidates
-    run.details["candidates"] = len(run.shared["candidates"])
-    return run.shared["candidates"]
+    candidates = _listed(instance, run, options.epsilon, prefers_power)
+    run.details["candidates"] = len(candidates)
+    return candidates
+
+
+@once_per_run
+def _listed(
+    instance: DirectionalPlacement, run: Run, epsilon: float, prefers_power: bool
+) -> Candidates | PointCandidates:
+    candidates = new_candidates(DirectionalNetwork(instance), epsilon, prefers_power)
+    with run.phase("candidates"):
+        complete(run, candidates.enumerating())
+    return candidates
 
 
 def site_coefficients(network: DirectionalNetwork) -> float:

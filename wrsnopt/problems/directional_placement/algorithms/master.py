@@ -10,16 +10,15 @@ for whole chargers, and keep the LP from topping a sensor up with a sliver of a 
 
 from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
-from wrsnopt.milp.simplex import solving_in_slices
+from wrsnopt.milp.simplex import GrowingLp
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
 from wrsnopt.problems.directional_placement.kernels.boxes import MINIMUM_ROW
-from wrsnopt.runtime.pacing import Pace, Task
+from wrsnopt.runtime.pacing import Task
 
 _LEVELS = np.arange(1, 40) / 40
 _VIOLATION = 2e-3
@@ -41,13 +40,11 @@ class MasterLp:
     def __init__(self, network: DirectionalNetwork) -> None:
         self._network, size = network, len(network)
         self._least = network.least(TOLERANCE)
-        self._highs, self._pace = highspy.Highs(), Pace(first=50)
-        self._highs.silent()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.addRow(-np.inf, network.instance.chargers, 0, [], [])
-        self._add_columns(-network.data.weights, 1.0, sparse.csc_array((1, size)))
+        self._lp = GrowingLp(first_pivots=50)
+        self._lp.add_rows(np.array([-np.inf]), upper=network.instance.chargers)
+        self._lp.add_columns(-network.data.weights, upper=1.0)
         # Falling short of min_share is allowed at a price that no plan's value makes up for.
-        self._add_columns(np.full(size, 100.0 * size), np.inf, sparse.csc_array((1, size)))
+        self._lp.add_columns(np.full(size, 100.0 * size))
         self.poses, self._shares = np.zeros((0, 3)), sparse.csr_array((size, 0))
         self.row_sensors, self.row_levels = np.zeros(0, dtype=np.int64), np.zeros(0)
         self.chargers: Floats = np.zeros(0)
@@ -60,7 +57,7 @@ class MasterLp:
         shares = self._network.shares(poses).tocsr()
         rows = -self._coefficients(shares, self.row_sensors, self.row_levels)
         columns = sparse.vstack([np.ones((1, len(poses))), rows], format="csc")
-        self._add_columns(np.zeros(len(poses)), np.inf, columns)
+        self._lp.add_columns(np.zeros(len(poses)), columns)
         self.poses = np.vstack([self.poses, poses])
         self._shares = sparse.hstack([self._shares, shares], format="csr")
 
@@ -84,21 +81,20 @@ class MasterLp:
         if len(self.poses) > most:
             order = np.argsort(self._reduced_costs, kind="stable")[2 * most // 3 :]
             gone = np.sort(order[self._reduced_costs[order] > 1e-6])
-            self._highs.deleteCols(len(gone), (gone + 2 * len(self._network)).astype(np.int32))
+            self._lp.delete_columns(gone + 2 * len(self._network))
             kept = np.setdiff1d(np.arange(len(self.poses)), gone)
             self.poses, self._shares = self.poses[kept], self._shares[:, kept]
             self.chargers = self.chargers[kept]
 
     def solving(self) -> Task:
         """Sets `chargers`, `value`, `prices` for the rows and `charger_price` for the limit."""
-        highs, size = self._highs, len(self._network)
-        yield from solving_in_slices(highs, self._pace, least_pivots=500)
-        solution = highs.getSolution()
-        values, prices = np.array(solution.col_value), np.maximum(0, -np.array(solution.row_dual))
+        lp, size = self._lp, len(self._network)
+        yield from lp.solving(least_pivots=500)
+        values, prices = lp.values, np.maximum(0, -lp.duals)
         self._shares_met, self.chargers = values[:size], values[2 * size :]
-        self._reduced_costs = np.array(solution.col_dual)[2 * size :]
+        self._reduced_costs = lp.reduced_costs[2 * size :]
         self.charger_price, self.prices = float(prices[0]), prices[1:]
-        self.value = -highs.getObjectiveValue() / size
+        self.value = -lp.value / size
 
     def losses(self, poses: Floats) -> Floats:
         """What a charger at each pose earns less than its price, at the last prices."""
@@ -117,14 +113,6 @@ class MasterLp:
         matrix = sparse.hstack(
             [*rows, -self._coefficients(self._shares, sensors, levels)], format="csr"
         )
-        lower = np.full(count, -np.inf)
-        self._highs.addRows(
-            count, lower, levels, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        self._lp.add_rows(np.full(count, -np.inf), matrix, levels)
         self.row_sensors = np.append(self.row_sensors, sensors)
         self.row_levels = np.append(self.row_levels, levels)
-
-    def _add_columns(self, costs: Floats, upper: float, matrix: Any) -> None:
-        bounds = np.zeros(len(costs)), np.full(len(costs), upper)
-        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        self._highs.addCols(len(costs), costs, *bounds, *entries)

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from wrsnopt.core.arrays import Floats, Ints, positions
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.core.text import counted, named
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.core.walls import wall_segments
@@ -181,7 +182,7 @@ class DirectionalNetwork:
         away = np.hypot(*(self.points - np.clip(self.points, data.region[:2], data.region[2:])).T)
         if len(data.sites):
             away = KDTree(data.sites).query(self.points)[0]
-        away = np.maximum(data.standoff * (1 - 1e-12), away - 2 * TOLERANCE)
+        away = np.maximum(data.standoff * (1 - SHORT_SUM_ERROR), away - 2 * TOLERANCE)
         is_in_range = away <= data.radius + TOLERANCE
         return np.where(is_in_range, self.instance.chargers * self.share_at(slice(None), away), 0.0)
 
@@ -202,7 +203,9 @@ class DirectionalNetwork:
     def _site_ids(self) -> dict[tuple[float, float], str]:
         return {(site.x, site.y): site.id for site in reversed(self.instance.sites or ())}
 
-    def poses(self, plan: DirectionalPlan) -> Floats:
+    def poses(self, plan: DirectionalPlan | None) -> Floats:
+        if plan is None:
+            return np.zeros((0, 3))
         poses = self._as_poses(plan.chargers)
         if len(self.data.sites):  # a user's start may be off by the tolerance
             poses[:, :2] = self.data.sites[KDTree(self.data.sites).query(poses[:, :2])[1]]

@@ -11,8 +11,7 @@ from wrsnopt.problems.directional_placement.algorithms.network import open_netwo
 from wrsnopt.problems.directional_placement.algorithms.recombination import recombined
 from wrsnopt.problems.directional_placement.algorithms.relaxation import PoseRelaxation
 from wrsnopt.problems.directional_placement.algorithms.shortage import decide_min_share, too_few
-from wrsnopt.problems.directional_placement.algorithms.strips import LEAST_CHARGERS, StripSearch
-from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
 from wrsnopt.runtime.budget import Stopped
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task, share_time
@@ -25,7 +24,7 @@ _MOST_LISTED_SENSORS = 500
 
 
 class DirectionalPortfolio:
-    def __init__(self, instance: DirectionalPlacement, run: Run) -> None:
+    def __init__(self, instance: DirectionalPlacement, run: Run[DirectionalPlan]) -> None:
         self.network, self._run = open_network(instance, run), run
         run.prove_bound(self.network.mean_share(self.network.most_received))
         self._annealers: list[PoseAnnealer] = []
@@ -34,16 +33,13 @@ class DirectionalPortfolio:
         """The other tasks get twice a search's time. Every thread has something to do."""
         run, instance = self._run, self.network.instance
         count = max(1, run.threads - len(others))
-        strips = min(count, instance.chargers // LEAST_CHARGERS)
-        if strips > 1 and not others and not (instance.min_share or instance.sites):
-            shares = {StripSearch(self.network, run, strips).searching(options): 1.0}
-        else:
-            self._annealers = [PoseAnnealer(self.network, run) for _ in range(count)]
-            shares = {annealer.searching(options): 1.0 for annealer in self._annealers}
+        self._annealers = [PoseAnnealer(self.network, run) for _ in range(count)]
+        start = self.network.poses(run.plan)
+        shares = {annealer.searching(options, start): 1.0 for annealer in self._annealers}
         try:
             share_time(run, shares | dict.fromkeys(others, 2.0))
         finally:
-            if run.plan is None and self._annealers and instance.min_share:
+            if run.plan is None and instance.min_share:
                 run.explain(self._too_few(proven=False))
 
     def certifying(self, enough: float) -> Task:

@@ -10,9 +10,11 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.problems.directional_placement.algorithms.master import MasterLp
 from wrsnopt.problems.directional_placement.algorithms.network import DirectionalNetwork
+from wrsnopt.problems.directional_placement.instance import DirectionalPlan
 from wrsnopt.problems.directional_placement.kernels.boxes import PosePricing, search_cells
 from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
@@ -22,7 +24,7 @@ _MOST_WORK_IN_A_CELL = 1_000_000
 
 
 class PoseRelaxation:
-    def __init__(self, network: DirectionalNetwork, run: Run) -> None:
+    def __init__(self, network: DirectionalNetwork, run: Run[DirectionalPlan]) -> None:
         self._network, self._run, self._pace = network, run, Pace()
         self.master, cells = MasterLp(network), _cells(network)
         self._pricing = PosePricing(
@@ -80,7 +82,7 @@ class PoseRelaxation:
         yield from self._pace.ranges(partial(search_cells, pricing), len(pricing.cells))
         earnings = pricing.found[:, 3:].max(initial=0.0)
         bound = _lagrangian(network, sensors, levels, prices, earnings)
-        self._bound, self.is_infeasible = min(self._bound, bound), bound < -1e-9
+        self._bound, self.is_infeasible = min(self._bound, bound), bound < -LONG_SUM_ERROR
         if not self.is_infeasible:
             self._run.prove_bound(network.given + max(0.0, bound))
 
@@ -90,7 +92,7 @@ def _lagrangian(
 ) -> float:
     paid = np.bincount(sensors, prices * (levels >= 0), len(network))
     unpriced = np.maximum(0, network.data.weights - paid).sum()
-    supply = network.instance.chargers * earnings * (1 + 1e-11)
+    supply = network.instance.chargers * earnings * (1 + LONG_SUM_ERROR)
     return float((unpriced + (prices * levels).sum() + supply) / len(network))
 
 

@@ -1,4 +1,4 @@
-"""The most that any one pose earns at given prices: branch and bound over boxes of positions.
+"""The most that any one pose earns at given dual prices: column pricing by branch and bound over boxes of positions.
 
 For a box, each sensor's power is rounded up to that at the box's nearest point, and the headings
 that cover it are widened to those from any point. The best heading then bounds the whole box.
@@ -7,6 +7,7 @@ that cover it are widened to those from any point. The best heading then bounds 
 import math
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
@@ -46,7 +47,7 @@ class PosePricing(Struct):
     cells: Floats
     """Rows of x_min, y_min, x_max and y_max that cover every useful position."""
     found: Floats
-    """For each cell: x, y, heading and earnings of its best pose, and a ceiling on all earnings."""
+    """For each cell: x, y, heading and earnings of its best pose, and an upper bound on all earnings."""
     least: Floats
     """The share that meets min_share, within the checker's whole tolerance."""
     stack: Floats
@@ -71,36 +72,39 @@ def search_cells(pricing: PosePricing, first: int, count: int) -> int:
 @routine
 def _branch(pricing: PosePricing, cell: Floats, best: Floats) -> None:
     best[3] = best[4] = 0.0
-    ceiling = _ceiling(pricing, cell[0], cell[1], cell[2], cell[3])
+    bound = _upper_bound(pricing, cell[0], cell[1], cell[2], cell[3])
     stack, depth, work = pricing.stack, 0, 0
     if cell[0] == cell[2] and cell[1] == cell[3]:  # a site, which is never split
         _try_point(pricing, cell[0], cell[1], best)
-    _put(stack[0], cell[0], cell[1], cell[2], cell[3], ceiling)
+    _put(stack[0], cell[0], cell[1], cell[2], cell[3], bound)
     while depth >= 0:
         box = stack[depth]
-        x0, y0, x1, y1, ceiling = box[0], box[1], box[2], box[3], box[4]
+        x0, y0, x1, y1, bound = box[0], box[1], box[2], box[3], box[4]
         depth -= 1
         # A pose well above the threshold will change the prices, so it need not be the very best.
         enough = pricing.threshold * (1 + pricing.tolerance) + 1.5 * max(
             0.0, best[3] - pricing.threshold
         )
         is_tiny = max(x1 - x0, y1 - y0) < _SMALLEST_BOX or depth + 3 > len(stack)
-        if ceiling <= enough or is_tiny or work > pricing.most_work:
-            best[4] = max(best[4], ceiling)
+        if bound <= enough or is_tiny or work > pricing.most_work:
+            best[4] = max(best[4], bound)
             continue
         _try_pose(pricing, x0, y0, x1, y1, best)
         work += 5 + pricing.sight.count
         x, y = ((x0 + x1) / 2, y1) if x1 - x0 > y1 - y0 else (x1, (y0 + y1) / 2)
         other_x, other_y = (x, y0) if x1 - x0 > y1 - y0 else (x0, y)
-        low, high = _ceiling(pricing, x0, y0, x, y), _ceiling(pricing, other_x, other_y, x1, y1)
-        _put(stack[depth + 1 + int(low >= high)], x0, y0, x, y, min(low, ceiling))
-        _put(stack[depth + 1 + int(low < high)], other_x, other_y, x1, y1, min(high, ceiling))
+        low, high = (
+            _upper_bound(pricing, x0, y0, x, y),
+            _upper_bound(pricing, other_x, other_y, x1, y1),
+        )
+        _put(stack[depth + 1 + int(low >= high)], x0, y0, x, y, min(low, bound))
+        _put(stack[depth + 1 + int(low < high)], other_x, other_y, x1, y1, min(high, bound))
         depth += 2
 
 
 @routine
-def _put(row: Floats, x0: float, y0: float, x1: float, y1: float, ceiling: float) -> None:
-    row[0], row[1], row[2], row[3], row[4] = x0, y0, x1, y1, ceiling
+def _put(row: Floats, x0: float, y0: float, x1: float, y1: float, bound: float) -> None:
+    row[0], row[1], row[2], row[3], row[4] = x0, y0, x1, y1, bound
 
 
 @routine
@@ -112,7 +116,7 @@ def _earnings(pricing: PosePricing, sensor: int, share: float) -> float:
 
 
 @routine
-def _ceiling(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -> float:
+def _upper_bound(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -> float:
     """Includes the checker's tolerances, so that no plan that passes it can exceed the bound."""
     data, sight, x, y = pricing.data, pricing.sight, (x0 + x1) / 2, (y0 + y1) / 2
     width, height = (x1 - x0) / 2 + TOLERANCE, (y1 - y0) / 2 + TOLERANCE
@@ -126,7 +130,7 @@ def _ceiling(pricing: PosePricing, x0: float, y0: float, x1: float, y1: float) -
         half = sure_half_angle(data, distance + corner) if data.slip else data.half_angle
         if nearest > data.radius + TOLERANCE or half < 0:
             continue
-        nearest = max(nearest, data.standoff * (1 - 1e-12))
+        nearest = max(nearest, data.standoff * (1 - SHORT_SUM_ERROR))
         share = share_at(data, sensor, nearest)
         if len(data.near_walls) and pricing.first_row[sensor] < pricing.first_row[sensor + 1]:
             share *= fraction_left(least_loss(data, sensor, x, y, width, height, pricing.spans))

@@ -3,6 +3,7 @@
 import math
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.jit.kernels import routine
 from wrsnopt.jit.walls import LOSS, MARGIN, PX, PY, QX, QY, direction, side_of
 from wrsnopt.problems.directional_placement.kernels.sight import DirectionalData
@@ -27,7 +28,7 @@ def least_loss(
     dx, dy, corner = x - from_x, y - from_y, math.sqrt(width**2 + height**2)
     if dx * dx + dy * dy <= corner**2:
         return 0.0
-    edge, count = direction(math.sqrt(dx * dx + dy * dy - corner**2), corner) + 1e-12, 0
+    edge, count = direction(math.sqrt(dx * dx + dy * dy - corner**2), corner) + SHORT_SUM_ERROR, 0
     for place in range(data.first_wall[sensor], data.first_wall[sensor + 1]):
         wall = data.segments[data.near_walls[place]]
         here, there = side_of(wall, from_x, from_y), side_of(wall, x, y)

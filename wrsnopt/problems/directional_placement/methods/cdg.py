@@ -7,7 +7,7 @@ from wrsnopt.problems.directional_placement.algorithms.candidates import RingOpt
 from wrsnopt.problems.directional_placement.algorithms.greedy import greedy
 from wrsnopt.problems.directional_placement.algorithms.listing import candidates_of
 from wrsnopt.problems.directional_placement.algorithms.network import open_network
-from wrsnopt.problems.directional_placement.instance import DirectionalPlacement
+from wrsnopt.problems.directional_placement.instance import DirectionalPlacement, DirectionalPlan
 from wrsnopt.runtime.run import Run
 
 
@@ -16,10 +16,10 @@ class CdgOptions(RingOptions):
     """Of poses with the same rounded powers, take the one that truly delivers most, or the first."""
 
 
-def solve(instance: DirectionalPlacement, options: CdgOptions, run: Run) -> None:
+def solve(instance: DirectionalPlacement, options: CdgOptions, run: Run[DirectionalPlan]) -> None:
     """The paper's method: greedy over the complete candidates, with power rounded down."""
     network = open_network(instance, run)
-    candidates = candidates_of(network, options, run, prefers_power=options.ties == "power")
+    candidates = candidates_of(instance, options, run, prefers_power=options.ties == "power")
     shares = candidates.shares()
     chosen = greedy(network, shares, run, repeats=True)
     offer(network, candidates.poses[chosen], run)

@@ -17,7 +17,8 @@ class DirectionalMilpOptions(MilpOptions, model.DirectionalModelOptions):
 
 def solve(instance: DirectionalPlacement, options: DirectionalMilpOptions, run: Run) -> None:
     """The paper's P2 over the candidate poses, solved by HiGHS or another solver. With sites, it proves the optimum."""
-    candidates = candidates_of(open_network(instance, run), options, run)
+    open_network(instance, run)
+    candidates = candidates_of(instance, options, run)
     solve_formulation(model.FORMULATION, options, run)
     if (
         run.plan is None

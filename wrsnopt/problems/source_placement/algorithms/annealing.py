@@ -10,8 +10,9 @@ from wrsnopt.core.arrays import Ints
 from wrsnopt.problems.source_placement.algorithms.layout import nearest
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import PowerLp
+from wrsnopt.problems.source_placement.instance import SourcePlan
 from wrsnopt.problems.source_placement.kernels.moves import SiteAnnealing, anneal
-from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions
+from wrsnopt.runtime.cooling import CoolingSchedule, SearchOptions, cooling, offering
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
@@ -23,7 +24,7 @@ _SHORTFALL_PRICES = (2.0, 6.0, math.inf)
 
 
 class SiteAnnealer:
-    def __init__(self, network: SourceNetwork, run: Run) -> None:
+    def __init__(self, network: SourceNetwork, run: Run[SourcePlan]) -> None:
         self._network, self._run = network, run
         self._rng = run.rng.spawn(1)[0]
         self._lp = PowerLp(network, network.sources + 1)
@@ -62,25 +63,21 @@ class SiteAnnealer:
                 penalty = min(price * self._network.most_total, annealing.full_penalty)
                 self._lp.tableau.penalty = penalty
                 yield from self._lp.solving(annealing.chosen)
-            annealing.temperature = _HOT * typical_change
-            annealing.cooling = (_COLD / _HOT) ** (1 / moves)
-            yield from self._cycle(schedule, moves)
+            yield from self._cycle(schedule, moves, _HOT * typical_change)
 
-    def _cycle(self, schedule: CoolingSchedule, moves: int) -> Task:
-        annealing, lp = self._annealing, self._lp
-        offered = annealing.best_cost
+    def _cycle(self, schedule: CoolingSchedule, moves: int, hot: float) -> Task:
+        annealing, lp, network = self._annealing, self._lp, self._network
 
         def advance(most: int) -> int:
             return anneal(annealing, lp.tableau, self._saved, lp.space, self._rng, most)
 
-        for _ in schedule.pace.slices(advance, moves):
-            if annealing.best_cost < offered:
-                offered = annealing.best_cost
-                schedule.note_improvement()
-                plan = partial(
-                    self._network.plan, annealing.best_sites.copy(), annealing.best_powers.copy()
-                )
-                self._run.offer_soon(offered * self._network.unit, plan)
+        def offer() -> None:
+            schedule.note_improvement()
+            plan = partial(network.plan, annealing.best_sites.copy(), annealing.best_powers.copy())
+            self._run.offer_soon(annealing.best_cost * network.unit, plan)
+
+        slices = cooling(annealing, advance, schedule.pace, moves, hot, _COLD / _HOT)
+        for _ in offering(slices, lambda: annealing.best_cost, offer, annealing.best_cost):
             if lp.tableau.pivots > annealing.most_pivots:
                 yield from lp.solving(annealing.chosen)
                 lp.tableau.pivots = 0

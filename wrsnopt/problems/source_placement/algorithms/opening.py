@@ -1,5 +1,6 @@
 """The first steps of every method."""
 
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.physics import needs
 from wrsnopt.problems.source_placement.algorithms.shortage import lone_shortage
@@ -26,4 +27,4 @@ def offer_first_guess(network: SourceNetwork, run: Run) -> None:
     if plan := network.plan(network.first_sites, network.first_powers):
         run.offer(plan)
     spans = network.site_tree.query(network.sensors)[0] + network.beta
-    run.prove_bound((spans**2 / network.strengths).max() * network.unit * (1 - 1e-12))
+    run.prove_bound((spans**2 / network.strengths).max() * network.unit * (1 - SHORT_SUM_ERROR))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, distances, positions, positions_in_space
-from wrsnopt.core.instance import once_per_instance
+from wrsnopt.core.memo import once_per_instance
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.core.walls import wall_segments
 from wrsnopt.problems.source_placement.instance import SourcePlacement

@@ -16,6 +16,8 @@ from wrsnopt.runtime.pacing import Task, share_time
 from wrsnopt.runtime.run import Run
 
 _RELAXATION_SHARE = 0.3
+_BEYOND_THE_CAPS = 1.0001
+"""A bound this far above all the sources at max_power is beyond the checker's tolerances too."""
 
 
 class SourcePortfolio:
@@ -105,7 +107,7 @@ class SourcePortfolio:
             run.explain(
                 "the walls let next to nothing reach some sensors; add sources, or sites on their side"
             )
-        elif (run.bound or 0) > 1.0001 * network.sources * network.cap * network.unit:
+        elif (run.bound or 0) > _BEYOND_THE_CAPS * network.sources * network.cap * network.unit:
             run.prove_infeasible(joint_shortage(network, sites, proven=True))
         else:
             run.explain(joint_shortage(network, sites, proven=False))

@@ -1,6 +1,6 @@
 """A lower bound at any size, by Lagrangian relaxation of the demands.
 
-Let each sensor pay a price for each share of its demand that a source meets, up to the whole.
+Each sensor pays a price, its multiplier, for each share of its demand that a source meets, up to the whole.
 Any plan collects at least Σ price, so its cost is at least Σ price less the largest profits that
 `sources` sites can make. This holds for any prices, any costs of power, and any sample of the sensors.
 """
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.problems.source_placement.algorithms.layout import spread_out
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.power_lp import site_lines
@@ -80,7 +81,7 @@ class PriceSearch:
         yield from self._paces[0].ranges(partial(steer, steering), 2 * sites * effort.rounds)
         yield from self._paces[1].ranges(partial(cap_profits, market), sites)
         largest = np.partition(market.profits, -steering.sources)[-steering.sources :]
-        self.least_cost = float(market.prices.sum() * (1 - 1e-10) - largest.sum())
+        self.least_cost = float(market.prices.sum() * (1 - LONG_SUM_ERROR) - largest.sum())
         self.entry_profit = float(largest[0])
 
 

@@ -4,9 +4,9 @@ The plain relaxation lets a near source count for a sensor's whole demand. But t
 the other sensors meet about half of it anyway, so most of that share is wasted.
 
 Give power at each site a cost of at most its gain at the sensor. Prices for those costs prove that
-Σ credit ≥ L over a plan's sources, where a source's credit is its earnings less the site's profit,
-and so is at most the share that it gives the sensor. Take that from the sensor's demand. A source
-that meets the rest on its own need not count for more, so Σ min(share, 1 − L + credit) ≥ 1.
+Σ credit ≥ L over a plan's sources, where a source's credit is its earnings less the larger of the
+site's profit and the entry profit. So credit is at most the share that it gives the sensor. Then
+Σ min(share, max(0, 1 − L + credit)) ≥ 1. docs/proofs/source-placement.md has the steps.
 """
 
 import itertools
@@ -15,6 +15,7 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.core.arrays import Floats, Ints, distances
+from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.problems.source_placement.algorithms.power_lp import site_lines
 from wrsnopt.problems.source_placement.algorithms.relaxation import (
     DemandRelaxation,
@@ -39,6 +40,7 @@ _FOR_THE_BOUND = Effort(300, (0.4, 0.03), (0.03, 0.002))
 _BATCH, _NEIGHBOURS = 60, 3
 _LEAST_GAIN = 3e-3
 _ROUNDED_UP = 1 + 2e-7
+"""The cuts are stored in single precision, which rounds by up to 6e-8."""
 
 
 def tightening(relaxation: DemandRelaxation) -> Task:
@@ -113,7 +115,7 @@ class SpillCuts:
         main, search, market = self._main, self._search, self._search.market
         bases, slopes = lines = np.empty((2, len(main.powers)))
         yield from self._pace.ranges(partial(draw_tangents, market, main.powers, lines), len(bases))
-        rest = 1 - min(1.0, search.least_cost) + 1e-9 * (1 + market.prices.sum())
+        rest = 1 - min(1.0, search.least_cost) + LONG_SUM_ERROR * (1 + market.prices.sum())
         bases += rest - np.maximum(market.profits, search.entry_profit)
         # A base of 1 cuts nothing, and leaves the slope no use.
         bases[slopes > 1e30], slopes[slopes > 1e30] = 1.0, 0.0

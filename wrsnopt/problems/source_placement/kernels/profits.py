@@ -36,7 +36,7 @@ class SiteMarket(Struct):
 
 @kernel
 def cap_profits(market: SiteMarket, first: int, count: int) -> int:
-    """Set each site's profit to a ceiling on it, whatever the power."""
+    """Set each site's profit to an upper bound on it, whatever the power."""
     for site in range(first, first + count):
         market.profits[site], market.powers[site] = best_profit(market, site, 1e-4)
     return count
@@ -62,7 +62,7 @@ def best_profit(market: SiteMarket, site: int, tolerance: float) -> tuple[float,
     high_slope -= cost
     if high_slope >= 0:
         return high_base + high_slope * cap, cap
-    power, ceiling, reach = market.powers[site], high_base, 1.3
+    power, bound, reach = market.powers[site], high_base, 1.3
     has_low = has_high = False
     for _ in range(_PASSES):
         base, slope = earnings_near(market, site, power)
@@ -73,13 +73,13 @@ def best_profit(market: SiteMarket, site: int, tolerance: float) -> tuple[float,
         else:
             high_base, high_slope, has_high = base, slope, True
         power = (high_base - low_base) / (low_slope - high_slope)
-        ceiling = high_base + high_slope * power
-        if ceiling - profit <= tolerance * ceiling:
+        bound = high_base + high_slope * power
+        if bound - profit <= tolerance * bound:
             break
         if tried > 0 and not (has_low and has_high):
             # The first tangents are far from the peak: bracket it from the guess instead.
             power, reach = min(cap, tried * reach) if has_low else tried / reach, reach * reach
-    return ceiling, (high_base - low_base) / (low_slope - high_slope)
+    return bound, (high_base - low_base) / (low_slope - high_slope)
 
 
 @summing_routine

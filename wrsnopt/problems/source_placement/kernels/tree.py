@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wrsnopt.core.arrays import Floats, Ints
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.structs import Struct
 from wrsnopt.problems.source_placement.kernels.gains import fill
@@ -135,7 +136,7 @@ def _threshold(tree: GroupTree, cap: float, total_price: float) -> float:
     if not 0 < total_price < math.inf:
         return -1.0
     cap = min(cap, cutoff)
-    threshold = (1 - 1e-12) * total_price / cutoff
+    threshold = (1 - SHORT_SUM_ERROR) * total_price / cutoff
     while threshold >= 0:
         above, excess = 0, 0.0
         for site in range(len(group)):
@@ -147,7 +148,7 @@ def _threshold(tree: GroupTree, cap: float, total_price: float) -> float:
             return threshold
         if cutoff <= cap * above:
             break
-        threshold -= (overshoot + 1e-12 * total_price) / (cutoff - cap * above)
+        threshold -= (overshoot + SHORT_SUM_ERROR * total_price) / (cutoff - cap * above)
     return -1.0
 
 

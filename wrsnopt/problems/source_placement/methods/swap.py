@@ -2,11 +2,11 @@
 
 from wrsnopt.core.method import Options
 from wrsnopt.problems.source_placement.algorithms.baseline import BaselinePricer
-from wrsnopt.problems.source_placement.instance import SourcePlacement
+from wrsnopt.problems.source_placement.instance import SourcePlacement, SourcePlan
 from wrsnopt.runtime.run import Run
 
 
-def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
+def solve(instance: SourcePlacement, options: Options, run: Run[SourcePlan]) -> None:
     """The paper's heuristic: from random sites, move one source at a time while that helps."""
     with BaselinePricer(instance, run) as baseline:
         start = run.plan

@@ -1,4 +1,4 @@
-"""Chooses the planes and sizes of the two tables of endings. The known front guides that, but no proof rests on it."""
+"""Chooses the planes and sizes of the two tables of completions. The known front only guides that."""
 
 from collections.abc import Generator
 from functools import partial
@@ -6,12 +6,16 @@ from functools import partial
 import numpy as np
 
 from wrsnopt.problems.charging_rounds.instance import RoundsPlan
-from wrsnopt.problems.charging_rounds.kernels.endings import PLANES, Endings, fill_endings
+from wrsnopt.problems.charging_rounds.kernels.completions import (
+    PLANES,
+    CompletionTable,
+    fill_completions,
+)
 from wrsnopt.problems.charging_rounds.kernels.tables import SubsetTables, fill_most_charging
 from wrsnopt.runtime.pacing import Pace
 
 Weights = tuple[float, float, float, float]
-Listing = Generator[object, None, Endings]
+Listing = Generator[object, None, CompletionTable]
 
 _ARRIVALS_ALONE = (0.0, 0.0, 0.0, -1.0)
 _RANGES = 3
@@ -20,7 +24,7 @@ _MANY_SENSORS = 19
 """From here on, the sharp bounds also pay for cycles with one round more than the fewest."""
 
 
-def counting_endings(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
+def counting_completions(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
     """Utilization is highest with the fewest rounds, and there the tree needs the sharpest bounds."""
     data = tables.data
     worth = data.travel_power / data.charge_power
@@ -29,33 +33,33 @@ def counting_endings(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
     if plan is not None and not data.is_efficiency:
         rounds = len(plan.front[-1].rounds) + (data.count >= _MANY_SENSORS)
     while True:
-        endings = _empty(tables, rounds, True, _RANGES, weights)
-        if (yield from _filling(endings)):
-            return endings
+        completions = _empty(tables, rounds, True, _RANGES, weights)
+        if (yield from _filling(completions)):
+            return completions
         rounds -= 1
 
 
-def listing_all_endings(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
+def listing_all_completions(tables: SubsetTables, plan: RoundsPlan | None) -> Listing:
     """For efficiency, a second of driving costs the charging that keeps up a known efficiency."""
     data, weights, ranges = tables.data, [_ARRIVALS_ALONE, (1.0, 0.0, 0.0, 0.0)], 1
     if data.is_efficiency and plan:
         levels = np.minimum([plan.points[0][0], plan.points[-1][0]], 0.999)
         costs = levels / (1 - levels) * data.travel_power / data.charge_power
         weights[1:], ranges = [(1, 0, -cost, 0) for cost in costs.tolist()], _RANGES
-    endings = _empty(tables, data.count, False, ranges, weights)
-    yield from _filling(endings)
-    return endings
+    completions = _empty(tables, data.count, False, ranges, weights)
+    yield from _filling(completions)
+    return completions
 
 
 def _empty(
     tables: SubsetTables, rounds: int, counts_rounds: bool, ranges: int, weights: list[Weights]
-) -> Endings:
+) -> CompletionTable:
     sets, sensors, _ = tables.onward.shape
     kinds, width = ranges * (rounds if counts_rounds else 1), PLANES + 3 * len(weights)
     room = kinds * sensors * (sets // 2 + 1)
     if counts_rounds:
         room = min(room, int(_MOST_BYTES / (4 * width)))
-    return Endings(
+    return CompletionTable(
         tables=tables,
         rounds=rounds,
         counts_rounds=counts_rounds,
@@ -70,14 +74,14 @@ def _empty(
     )
 
 
-def _filling(endings: Endings) -> Generator[object, None, bool]:
+def _filling(completions: CompletionTable) -> Generator[object, None, bool]:
     """Returns whether they fit."""
-    sets = len(endings.most) if endings.rounds else 0
-    limits = partial(fill_most_charging, endings.tables, endings.rounds, endings.most)
+    sets = len(completions.most) if completions.rounds else 0
+    limits = partial(fill_most_charging, completions.tables, completions.rounds, completions.most)
     yield from Pace(first=64).ranges(limits, sets)
-    spare = endings.tables.data.count * len(endings.drafts)
-    for done in Pace(first=16).ranges(partial(fill_endings, endings), sets):
-        if done < sets and endings.count + spare > len(endings.rows):
+    spare = completions.tables.data.count * len(completions.drafts)
+    for done in Pace(first=16).ranges(partial(fill_completions, completions), sets):
+        if done < sets and completions.count + spare > len(completions.rows):
             return False
         yield None
     return True

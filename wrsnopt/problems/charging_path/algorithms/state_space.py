@@ -1,17 +1,18 @@
-"""Prepares and drives the kernel that puts a ceiling on one route's prizes."""
+"""Prepares and drives the kernel of the state-space relaxation."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.problems.charging_path.algorithms.bit_sets import words_for
 from wrsnopt.problems.charging_path.algorithms.network import PathNetwork
-from wrsnopt.problems.charging_path.kernels.ceiling import (
+from wrsnopt.problems.charging_path.kernels.state_space import (
     AFAR,
     MERGED,
-    RouteCeiling,
+    MergedLabels,
+    extend_periods,
     fill_memory,
-    raise_ceiling,
 )
 from wrsnopt.runtime.pacing import Pace, Task
 
@@ -23,19 +24,19 @@ class Fineness(NamedTuple):
     places: int
     """Labels for each site and period."""
     tolerance: float
-    """In mean prizes."""
+    """In mean profits."""
 
     def bytes(self, network: PathNetwork) -> int:
         """Of the waiting labels, and of twice as many that are extended."""
-        label = MERGED.itemsize + 8 * (len(network.data.weights) // 64 + 1)
+        label = MERGED.itemsize + 8 * words_for(network.data.weights)
         return (1 + 3 * self.places) * self.periods * network.data.sites * label
 
 
-class CeilingSearch:
+class StateSpaceRelaxation:
     def __init__(self, network: PathNetwork, fineness: Fineness) -> None:
         data, self._fineness, self._network = network.data, fineness, network
         sites = data.sites
-        words = len(data.weights) // 64 + 1
+        words = words_for(data.weights)
         period = network.busy_time / fineness.periods
         ranked = network.neighbours[:sites, min(fineness.near, network.neighbours.shape[1]) - 1]
         reaches = np.maximum(data.lags[np.arange(sites), ranked], np.diag(data.lags)[:sites])
@@ -44,9 +45,9 @@ class CeilingSearch:
         shape = (fineness.periods + 2, sites)
         room = 1000 + 2 * fineness.places * fineness.periods * sites
         self._pace, self._is_prepared = Pace(), False
-        self._ceiling = RouteCeiling(
+        self._merged = MergedLabels(
             data=data,
-            prizes=data.weights,
+            profits=data.weights,
             begin=float(data.opens.min()),
             period=period,
             rate=0.0,
@@ -67,38 +68,38 @@ class CeilingSearch:
             rivals=np.zeros((sites, 4 + 2 * fineness.places), dtype=np.int64),
         )
 
-    def searching(self, prizes: Floats, usual: float) -> Task:
+    def searching(self, profits: Floats, usual: float) -> Task:
         """`usual` is about what a good route collects."""
-        ceiling = self._ceiling
+        merged = self._merged
         if not self._is_prepared:
             yield from Pace().ranges(
-                lambda first, n: fill_memory(ceiling, first, n), len(ceiling.present)
+                lambda first, n: fill_memory(merged, first, n), len(merged.present)
             )
-        self._is_prepared, ceiling.prizes = True, prizes
-        ceiling.rate, ceiling.tolerance = (
+        self._is_prepared, merged.profits = True, profits
+        merged.rate, merged.tolerance = (
             usual / self._network.busy_time,
-            self._fineness.tolerance * prizes.mean(),
+            self._fineness.tolerance * profits.mean(),
         )
-        ceiling.count, ceiling.best, ceiling.is_full = 1, 0, False
-        ceiling.waiting_counts[:] = ceiling.rivals[:] = 0
-        for table in (ceiling.afar, ceiling.present, ceiling.sent):
+        merged.count, merged.best, merged.is_full = 1, 0, False
+        merged.waiting_counts[:] = merged.rivals[:] = 0
+        for table in (merged.afar, merged.present, merged.sent):
             table["value"], table["time"] = -1.0, np.inf
         yield from self._pace.ranges(
-            lambda first, n: raise_ceiling(ceiling, first, n), len(ceiling.afar)
+            lambda first, n: extend_periods(merged, first, n), len(merged.afar)
         )
 
     @property
     def value(self) -> float:
         """No route collects more. It is infinite if the labels did not fit."""
-        ceiling = self._ceiling
-        return np.inf if ceiling.is_full else float(ceiling.labels[ceiling.best]["value"])
+        merged = self._merged
+        return np.inf if merged.is_full else float(merged.labels[merged.best]["value"])
 
     def counts(self) -> Floats:
         """About how often the best way meets each sensor that it does not remember."""
-        ceiling, network = self._ceiling, self._network
-        counts, label = np.zeros(len(ceiling.prizes)), ceiling.best
+        merged, network = self._merged, self._network
+        counts, label = np.zeros(len(merged.profits)), merged.best
         while label:
-            _, _, site, label, time, remembers = ceiling.labels[label].item()
+            _, _, site, label, time, remembers = merged.labels[label].item()
             met = network.data.sensors[network.passes_at(site, time)]
-            counts[met] += 1 - remembers * (ceiling.sets[label, met >> 6] >> (met & 63) & 1)
+            counts[met] += 1 - remembers * (merged.sets[label, met >> 6] >> (met & 63) & 1)
         return counts

@@ -8,12 +8,12 @@ import pytest
 import wrsnopt
 from tests.problems.charging_rounds.truth import RULES, brute_force, tight
 from wrsnopt.problems.charging_rounds import PROBLEM
-from wrsnopt.problems.charging_rounds.algorithms import endings, subsets
+from wrsnopt.problems.charging_rounds.algorithms import completions, subsets
 from wrsnopt.problems.charging_rounds.algorithms.collector import FrontCollector
 from wrsnopt.problems.charging_rounds.algorithms.enumeration import Enumeration
 from wrsnopt.problems.charging_rounds.algorithms.network import RoundsNetwork
 from wrsnopt.problems.charging_rounds.check import Replay
-from wrsnopt.problems.charging_rounds.kernels.endings import LONGEST, MORE, PLANES, SHORTEST
+from wrsnopt.problems.charging_rounds.kernels.completions import LONGEST, MORE, PLANES, SHORTEST
 
 
 def filled_tables(network):
@@ -58,12 +58,12 @@ def has_a_bound(table, network, order, ends, arrivals, stays, done):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_the_rest_of_every_cycle_is_below_the_planes_of_an_ending(rule):
+def test_the_rest_of_every_cycle_is_below_the_planes_of_a_completion(rule):
     checked = 0
     for seed in range(1, 6):
         network = RoundsNetwork(instance := tight(seed, rule, sensors=5))
         tables, plan = filled_tables(network), wrsnopt.solve(instance, "exact").plan
-        listings = endings.counting_endings, endings.listing_all_endings
+        listings = completions.counting_completions, completions.listing_all_completions
         both = [result_of(listing(tables, plan)) for listing in listings]
         for cycle, table in itertools.product(list(feasible_cycles(instance))[::3], both):
             if len(cycle[1]) - 1 <= table.rounds:
@@ -75,7 +75,7 @@ def test_the_rest_of_every_cycle_is_below_the_planes_of_an_ending(rule):
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("known", ["none", "first", "last", "last, in too little memory"])
 def test_the_tree_alone_finds_the_whole_front(rule, known, monkeypatch):
-    monkeypatch.setattr(endings, "_MOST_BYTES", 4000 if "memory" in known else 1e9)
+    monkeypatch.setattr(completions, "_MOST_BYTES", 4000 if "memory" in known else 1e9)
     for seed in range(1, 8):
         front = brute_force(instance := tight(seed, rule, sensors=5))
         network, run = RoundsNetwork(instance), wrsnopt.Run(PROBLEM, instance)

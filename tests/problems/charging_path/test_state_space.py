@@ -11,25 +11,25 @@ from tests.problems.charging_path.truth import continuous_optimum, small_instanc
 from wrsnopt.problems.charging_path import PROBLEM
 from wrsnopt.problems.charging_path.algorithms import portfolio
 from wrsnopt.problems.charging_path.algorithms.bound import bounding
-from wrsnopt.problems.charging_path.algorithms.ceilings import CeilingSearch, Fineness
 from wrsnopt.problems.charging_path.algorithms.network import open_network
+from wrsnopt.problems.charging_path.algorithms.state_space import Fineness, StateSpaceRelaxation
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_no_route_passes_a_ceiling_however_coarse(seed):
+def test_no_route_passes_the_relaxation_however_coarse(seed):
     instance, rng = small_instance(300 + seed, sensors=10, sites=6), np.random.default_rng(seed)
     network = open_network(instance, wrsnopt.Run(PROBLEM, instance))
-    prizes = rng.random(10) * (rng.random(10) < 0.8)
-    sensors = [s.replace(weight=p) for s, p in zip(instance.sensors, prizes.tolist(), strict=True)]
+    profits = rng.random(10) * (rng.random(10) < 0.8)
+    sensors = [s.replace(weight=p) for s, p in zip(instance.sensors, profits.tolist(), strict=True)]
     truth = continuous_optimum(instance.replace(sensors=sensors))
     for settings in itertools.product((1, 3, 6), (1, 7, 200), (1, 4), (0.0, 1.0)):
-        search = CeilingSearch(network, Fineness(*settings))
-        list(search.searching(prizes[network.sensor_numbers], truth))
+        search = StateSpaceRelaxation(network, Fineness(*settings))
+        list(search.searching(profits[network.sensor_numbers], truth))
         assert search.value >= truth - 1e-9, settings
         assert search.value < np.inf or settings[1] == 1
 
 
-def test_prices_bring_the_bound_near_the_optimum():
+def test_multipliers_bring_the_bound_near_the_optimum():
     instance = wrsnopt.generate("charging-path", 1, sensors=30)
     run = wrsnopt.Run(PROBLEM, instance)
     list(bounding(open_network(instance, run), run, 2e6))
@@ -43,6 +43,6 @@ def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch
         "charging-path", seed, sensors=40, chargers=1 + seed % 2, max_weight=9
     )
     optimum = wrsnopt.solve(instance, "exact").objective
-    monkeypatch.setattr(portfolio, "_ceilings_share", lambda _: 1.0)
+    monkeypatch.setattr(portfolio, "_state_space_share", lambda _: 1.0)
     result = stopped(instance, time_limit=0.02 * (1 + seed), threads=2, until=has_bound)
     assert result.objective <= optimum <= result.bound

@@ -1,4 +1,4 @@
-"""The LP that bounds every plan in continuous time: how often each edge is driven, under entry cuts.
+"""The LP that bounds every plan in continuous time: how often each edge is driven, under rounded capacity inequalities.
 
 Columns: what each place loses, the idle time at each, and then the edges that have joined so far.
 Rows: four on the fleet's time and energy; if the two ways of an edge can differ, flow conservation; and then the cuts.
@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.core.rounding import rounding_error
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.milp.program import Program
 from wrsnopt.milp.simplex import GrowingLp
-from wrsnopt.problems.charging_schedule.algorithms.cuts import Demands, EntryCut
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut, Demands
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of, per
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
@@ -24,12 +25,7 @@ _COST_RANGE = 1e4
 """The cost of a lost battery is cut to this many of the LP's units. A simplex cannot weigh more."""
 
 
-def rounding_error(terms: int) -> float:
-    """Of a sum of so many products, as a share of the sum of their sizes (Higham's γ, with room to spare)."""
-    return (terms + 8) * float(np.finfo(float).eps)
-
-
-class EntryLp:
+class CapacityLp:
     """Without outages it minimises the seconds of driving, and with them the cost in joules.
 
     Any set of sensors gives a bound, because a plan for more of them can only be longer. So does
@@ -69,7 +65,7 @@ class EntryLp:
             may_lose * self.demands.needs, np.full(size, float(instance.vehicles))
         )
         self._set_fleet_rows()
-        self.cuts: list[EntryCut] = []
+        self.cuts: list[CapacityCut] = []
         self.edges: Ints = np.zeros((0, 2), dtype=np.int64)
         self._lp = GrowingLp()
         self._lp.add_columns(self._slack_costs, lower=self._lower, upper=self.upper)
@@ -142,7 +138,7 @@ class EntryLp:
         entries = np.tile([tail, 1.0], count), (edges.ravel(), np.repeat(np.arange(count), 2))
         return sparse.csr_array(entries, shape=(len(self.legs), count))
 
-    def crossings(self, edges: Ints, cuts: list[EntryCut]) -> sparse.csr_array:
+    def crossings(self, edges: Ints, cuts: list[CapacityCut]) -> sparse.csr_array:
         """[cut, edge]. Of the drives across a set's border, half enter it."""
         inside = np.array([cut.inside for cut in cuts], dtype=bool).reshape(
             len(cuts), len(self.legs)
@@ -171,7 +167,7 @@ class EntryLp:
         self._lp.add_columns(self._edge_costs(edges), self._edge_columns(edges))
         self.edges = np.vstack([self.edges, edges])
 
-    def add_cuts(self, cuts: list[EntryCut]) -> None:
+    def add_cuts(self, cuts: list[CapacityCut]) -> None:
         if cuts:
             slacks = sparse.csr_array(np.array([cut.slacks for cut in cuts]))
             matrix = sparse.hstack([slacks, self.crossings(self.edges, cuts)])
@@ -204,7 +200,7 @@ class EntryLp:
         most = max((cut.least for cut in self.cuts), default=1.0)
         self.bound = self._repaired(value, max(1.0, most)) + self._sure_cost
 
-    def priced(self, cuts: list[EntryCut], duals: Floats) -> tuple[float, Floats]:
+    def priced(self, cuts: list[CapacityCut], duals: Floats) -> tuple[float, Floats]:
         """The dual value and each leg's reduced cost, from the duals of the fleet's rows and of these cuts.
 
         They are safe (Neumaier and Shcherbina): any duals will do, and all rounding counts against them.
@@ -254,8 +250,8 @@ class EntryLp:
                 bounds.append(min(left, left / (1 + rate / self._second_cost)))
         return float(max(bounds))
 
-    def paying_edges(self) -> Ints:
-        """For each place, the new edges that would lower the LP's value most."""
+    def priced_edges(self) -> Ints:
+        """Column pricing: for each place, the new edges that would lower the LP's value most."""
         costs = self.reduced_costs / np.maximum(self.legs, 1e-9 * self.legs.max() + 1e-300)
         costs[*self.edges.T] = 0.0
         if not self._is_directed:
@@ -267,7 +263,7 @@ class EntryLp:
         is_best |= is_best.T
         return self.edges_where(is_best & (costs < 0) & (self.reduced_costs < -1e-9 * self.unit))
 
-    def whole_program(self, edges: Ints) -> Program:
+    def integer_program(self, edges: Ints) -> Program:
         """With whole drives over these edges. Last come each place's passes, and each sensor's death."""
         size, count = len(self.legs), len(edges)
         balanced, mortal = self._first_cut - FLEET_ROWS, np.flatnonzero(self._death_shares)
