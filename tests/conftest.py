@@ -1,5 +1,7 @@
+import itertools
 import os
 import signal
+from collections import defaultdict
 from types import SimpleNamespace
 
 import pytest
@@ -55,3 +57,10 @@ def pytest_addoption(parser):
     parser.addoption(
         "--update-models", action="store_true", help="rewrite the .lp files in models/"
     )
+    parser.addoption("--cases", type=int, help="run only the first cases of each test")
+
+
+def pytest_collection_modifyitems(config, items):
+    if most := config.getoption("cases"):
+        counts = defaultdict(itertools.count)
+        items[:] = [item for item in items if next(counts[item.function]) < most]

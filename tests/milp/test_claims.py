@@ -6,6 +6,7 @@ import pytest
 import wrsnopt
 from tests.helpers import EXPECTED, case, need_solver
 from wrsnopt.milp.backends import cbc
+from wrsnopt.milp.conditioning import Conditioned
 from wrsnopt.milp.flatten import flatten
 from wrsnopt.milp.job import SolverJob
 
@@ -105,3 +106,11 @@ def test_the_messages_of_both_cbcs(verdict, log, bound):
     program = flatten(wrsnopt.build_model(case("source-10x20"))).program
     job = SolverJob(program, "cbc", None, 0, 0.4, 1, 0, False, {}, "")
     assert cbc._bound(job, verdict, log, 1.2444, has_own_gap=True) == pytest.approx(bound, abs=1e-9)
+
+
+def test_a_bound_allows_for_costs_that_the_solver_takes_for_nothing():
+    model = pyo.ConcreteModel()
+    model.taken = pyo.Var(range(301), domain=pyo.Binary)
+    model.gain = pyo.Objective(expr=-2 * model.taken[0] - 2e-8 * sum(model.taken.values()))
+    form = Conditioned.of(flatten(model).program, None)
+    assert form.believed(-2.0) <= -2 - 5.9e-6

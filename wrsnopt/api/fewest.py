@@ -130,6 +130,8 @@ class _Question:
             return
         self._plans[used] = plan
         if self._reaches(verdict.value) and (bracket.enough is None or used <= bracket.enough):
+            if used <= bracket.too_few:
+                self._budget.warn_once(f"a checked plan refutes the claim that {used} are too few")
             self._best, bracket.enough, bracket.too_few = plan, used, min(bracket.too_few, used - 1)
 
     def answer(self) -> Result:

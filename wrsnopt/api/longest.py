@@ -11,6 +11,7 @@ from wrsnopt.api.types import InstanceLike, PlanLike
 from wrsnopt.core.errors import InputError
 from wrsnopt.core.result import Result
 from wrsnopt.core.text import duration
+from wrsnopt.core.verdict import BOUND_SLACK
 from wrsnopt.problems.charging_schedule import PROBLEM
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
@@ -77,6 +78,11 @@ class _LifetimeQuestion:
         bracket, lifetime = self._bracket, PROBLEM.describe(self._instance, plan)["lifetime"]
         if lifetime >= self._lifetime * (1 - 1e-9):
             self._best, self._lifetime = plan, lifetime
+        if bracket.too_few >= _WHOLE and lifetime > self._time(bracket.too_few) * (1 + BOUND_SLACK):
+            self._budget.warn_once(
+                "a checked plan refutes the claim of too_long, which was dropped"
+            )
+            bracket.too_few = _WHOLE - 1
         count = min(
             count, math.ceil(self._instance.horizon / lifetime * _WHOLE) if lifetime else _MOST
         )

@@ -73,7 +73,7 @@ class Conditioned:
     def believed(self, bound: float) -> float:
         """A solver's bound, less what its tolerances may hide."""
         if not self.is_blurred(bound):
-            return bound
+            return bound - (self._blur - _SOLVER_TOLERANCE)
         cost = self.exact.cost
         ends = np.where(cost > 0, self.lower, self.upper)[cost != 0]
         return max(bound - self._blur, float(cost[cost != 0] @ ends) + self.exact.offset)

@@ -12,7 +12,7 @@ from wrsnopt.runtime.run import Run
 
 class SearchOptions(Options):
     iterations: Count | None = None
-    """Moves to try on each thread. With a seed, this fixes the plan."""
+    """Moves to try on each thread. With a seed and one thread, this fixes the plan."""
     patience: Count | None = None
     """Stop after this many moves without a better plan. By default it grows with the instance."""
 

@@ -46,3 +46,28 @@ def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch
     monkeypatch.setattr(portfolio, "_state_space_share", lambda _: 1.0)
     result = stopped(instance, time_limit=0.02 * (1 + seed), threads=2, until=has_bound)
     assert result.objective <= optimum <= result.bound
+
+
+def test_a_rival_that_remembers_a_far_sensor_does_not_dominate():
+    places = [
+        (0, 0),
+        (6, 0),
+        (12, 0),
+        *[(6, 8)] * 40,
+    ]  # so many that the third is not near the first
+    tracks = {
+        3: [[10, 0, 0], [30.05, 6, 8], [45.2, 12, 0]],
+        2: [[13, 0, 0]],
+        5: [[29.1, 6, 0]],
+        1: [[20, 6, 8]],
+    }
+    instance = wrsnopt.ChargingPath(
+        sites=[{"id": k, "x": x, "y": y} for k, (x, y) in enumerate(places)],
+        sensors=[{"id": w, "weight": w, "track": track} for w, track in tracks.items()],
+        **{"start": [0, 0], "end": [12, 0], "speed": 1, "horizon": 60, "radius": 0.01},
+        charge_time=10,
+    )
+    plan = {"stops": [{"site": k, "time": time} for k, time in enumerate([13, 29.1, 45.2])]}
+    run = wrsnopt.Run(PROBLEM, instance)
+    list(bounding(open_network(instance, run), run, 5e8))
+    assert run.bound >= wrsnopt.check(instance, plan).value == 10

@@ -191,3 +191,10 @@ def test_ranking_infeasible_cycles_changes_the_search(method, steps):
         wrsnopt.solve(hard, method, infeasible=way, **{steps: 15}) for way in ("ranked", "ignored")
     )
     assert (ranked.plan, ranked.message) != (ignored.plan, ignored.message)
+
+
+def test_a_full_battery_at_the_station_takes_nothing_whatever_its_drain():
+    instance = wrsnopt.generate("charging-rounds", sensors=1, energy_objective="efficiency")
+    for drain in (0.1, 0.3, 0.7, 0.11, 0.37, 1.3e-11):
+        sensor = {"id": "s", "drain": drain, **instance.station.to_dict()}
+        assert solve(instance.replace(sensors=[sensor]), "exact").plan.points == [(0, 0)]

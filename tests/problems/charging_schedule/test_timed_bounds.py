@@ -19,6 +19,7 @@ from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation
 from wrsnopt.problems.charging_schedule.algorithms.routing import is_plain_routing
 from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.instance import ScheduleUntil
 from wrsnopt.runtime.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error::wrsnopt.WrsnoptWarning")
@@ -86,6 +87,17 @@ def test_steady_actual_drains_are_not_taken_for_the_forecast():
     for sensor in data["sensors"]:
         sensor["actual_drains"] = [[0, sensor["drain"] / 2]]
     assert max(claims(wrsnopt.read(data), 3 * best.objective, 40)) <= best.objective * (1 + 1e-6)
+
+
+def test_a_try_of_longest_needs_no_life_after_its_time():
+    places = [(1, 0, 50), (-95, 0, 100), (0, 200, 300)]
+    sensors = [{"id": x, "x": x, "y": y, "drain": 1, "energy": joules} for x, y, joules in places]
+    physics = {"speed": 1, "travel_power": 1, "charge_power": 100, "battery_min": 0}
+    instance = wrsnopt.ChargingSchedule(
+        station=[0, 0], battery_max=300, horizon=1000, sensors=sensors, **physics
+    )
+    until = ScheduleUntil.model_construct(**dict(instance), until=101.0)
+    assert max(claims(until, 2000, 40)) == pytest.approx(192)
 
 
 @pytest.mark.parametrize("seed", range(6))

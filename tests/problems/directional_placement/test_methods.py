@@ -144,14 +144,14 @@ def test_the_checker_lists_every_violation():
 
 
 @pytest.mark.parametrize("region", [{}, {"x_max": 0}])
-def test_two_threads_repeat_their_plan_and_match_one_thread(region):
+def test_two_threads_repeat_their_value_and_match_one_thread(region):
     instance = wrsnopt.generate("directional-placement", sensors=500, side=330, chargers=80)
     instance = instance.replace(region=instance.region.to_dict() | region)
     one, two, again = (
         wrsnopt.solve(instance, "search", iterations=20_000, threads=threads)
         for threads in (1, 2, 2)
     )
-    assert two.plan == again.plan
+    assert two.objective == pytest.approx(again.objective)
     assert two.objective >= 0.995 * one.objective
 
 

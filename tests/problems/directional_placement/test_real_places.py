@@ -262,3 +262,36 @@ def test_unused_fields_leave_no_trace():
         plain.to_dict()
     )
     assert "site" not in wrsnopt.solve(plain, "rpro").to_dict()["plan"]["chargers"][0]
+
+
+AT_A_SITE = {"sites": [{"id": "A", "x": 0, "y": 0}]}
+
+
+@pytest.mark.parametrize("min_share", [0, 0.5])
+@pytest.mark.parametrize(
+    ("points", "fields", "pose"),
+    [
+        ([(0.3, 0.72)], AT_A_SITE | {"angle": 270, "position_error": 0.78}, (0, 0, 67)),
+        ([(0.84, 1.12)], AT_A_SITE | {"position_error": 0.7}, (0, 0, 53.1301)),
+        ([(1, 0)], AT_A_SITE | {"position_error": 0.5}, (0, 0, 0)),
+        ([(1, 0), (0.5, 0.86603)], AT_A_SITE, (0, 0, 30.00007)),
+        (
+            [(0.4, 0), (80, 0)],
+            {"angle": 270, "position_error": 0.3, "installed": [{"x": 0.1, "y": 0, "heading": 0}]},
+            (78, 0, 0),
+        ),
+    ],
+)
+def test_a_tie_is_decided_as_the_checker_does(points, fields, pose, min_share):
+    sensors = [{"id": k, "x": x, "y": y, "demand": 0.1} for k, (x, y) in enumerate(points)]
+    physics = {"region": [-99, -99, 99, 99], "angle": 60, "radius": 5, "alpha": 100, "beta": 1}
+    instance = wrsnopt.DirectionalPlacement(
+        sensors=sensors, chargers=1, min_share=min_share, **physics | fields
+    )
+    plan = {"chargers": [dict(zip(("x", "y", "heading"), pose, strict=True))]}
+    verdict, result = wrsnopt.check(instance, plan), wrsnopt.solve(instance, time_limit=2)
+    if verdict.feasible:
+        assert result.status != "infeasible"
+        assert result.bound >= verdict.value
+    else:
+        assert result.plan is None

@@ -107,12 +107,13 @@ class Replay:
         self.arrivals.append([])
         self.stays.append([])
         for name in visits:
-            to_x, to_y, drain, _, request_time = self._sensors[name]
+            to_x, to_y, drain, first_end, request_time, room = self._sensors[name]
             leg = math.hypot(to_x - x, to_y - y) / instance.speed
             x, y, driving, self.now = to_x, to_y, driving + leg, self.now + leg
             if self.now > self.runs_out[name] + TOLERANCE:
                 self.ran_out[name] = self.now - self.runs_out[name]
-            stay = self._stay(self.runs_out[name], drain)
+            room += drain * (self.now - (self.runs_out[name] - first_end))
+            stay = self._stay(self.runs_out[name], drain, room)
             self.arrivals[-1].append(self.now)
             self.stays[-1].append(stay)
             self._delay += self.now - request_time
@@ -123,12 +124,11 @@ class Replay:
         self.now += leg
         return (driving + leg) * instance.travel_power
 
-    def _stay(self, runs_out: float, drain: float) -> float:
+    def _stay(self, runs_out: float, drain: float, room: float) -> float:
         instance, count = self._instance, len(self._sensors)
         power = instance.charge_power
         if instance.charging == "balance-guarded" and power < count * drain:
             return 0.0
-        room = instance.battery_max - instance.battery_min - drain * (runs_out - self.now)
         if instance.charging == "full" or count == 1:
             return room / (power - drain)
         behind = (self._total - runs_out) / (count - 1) - runs_out
@@ -171,8 +171,8 @@ def _visit_faults(sensors: list[str], rounds: Sequence[Sequence[str]]) -> list[V
 
 
 @once_per_instance
-def _sensors(instance: ChargingRounds) -> dict[str, tuple[float, float, float, float, float]]:
-    """By id: x, y, drain, when it would run out, and its request time."""
+def _sensors(instance: ChargingRounds) -> dict[str, tuple[float, ...]]:
+    """By id: x, y, drain, when it would run out, its request time, and the room in its battery at first."""
     return {
         s.id: (
             s.x,
@@ -180,6 +180,7 @@ def _sensors(instance: ChargingRounds) -> dict[str, tuple[float, float, float, f
             s.drain,
             (instance.energy_of(s) - instance.battery_min) / s.drain,
             s.request_time,
+            instance.battery_max - instance.energy_of(s),
         )
         for s in instance.sensors
     }

@@ -215,17 +215,15 @@ def _stop(merged: MergedLabels, parent: int, site: int, time: float, remembers: 
 
 @routine
 def _is_dominated(merged: MergedLabels, number: int) -> bool:
+    """All that only the rival remembers counts, because it may carry a sensor beyond the near sites."""
     label, charged = merged.labels[number], merged.sets[number]
-    memory = merged.memory[_period(merged, label.time), label.site]
     for rival in merged.rivals[label.site]:
         lead = merged.labels[rival].value - label.value
         if lead < 0:
             return False
         if merged.labels[rival].time <= label.time:
             for word in range(len(charged)):
-                lead -= word_weight(
-                    merged.sets[rival, word] & ~charged[word] & memory[word], word, merged.profits
-                )
+                lead -= word_weight(merged.sets[rival, word] & ~charged[word], word, merged.profits)
             if lead >= 0:
                 return True
     return False

@@ -143,8 +143,8 @@ class Relaxation:
             | (network.reserves > 0)[self._sensors]
         ]
         sensors = sensors[network.drains[sensors] > 0]
-        is_foreseen = forecast_of(instance) is instance
-        if instance.vehicles > 1 or not (is_foreseen and 0 < len(sensors) <= _MOST_ORDERED):
+        is_steady = forecast_of(instance) is instance and network.actual.is_steady
+        if instance.vehicles > 1 or not (is_steady and 0 < len(sensors) <= _MOST_ORDERED):
             return
         bounds, factor = CompletionBounds(instance, sensors), 1.0
 

@@ -38,8 +38,10 @@ class DirectionalNetwork:
 
     def __init__(self, instance: DirectionalPlacement) -> None:
         self.instance, points = instance, positions(instance.sensors)
-        # A shift rounds, and could change which side of a wall's end a way passes, or miss a site.
-        is_shifted = not (instance.walls or instance.sites)
+        # A shift rounds. That could miss a site, or decide a tie otherwise than the checker: at a
+        # wall's end, or at the least distance from an installed charger.
+        has_ties = instance.walls or (instance.installed and instance.position_error)
+        is_shifted = not (has_ties or instance.sites)
         self.origin = np.round((points.min(axis=0) + points.max(axis=0)) / 2) * is_shifted + 0.0
         points -= self.origin
         slip, is_round = instance.position_error, instance.angle == 360
@@ -142,6 +144,9 @@ class DirectionalNetwork:
         if not data.slip:
             keep = ahead >= distances * math.cos(data.half_angle) - slack
         else:
+            distances = np.hypot(
+                dx, dy
+            )  # these tests have no tolerance, so they round as the checker's
             halves = data.half_angle - np.arcsin(data.slip / np.maximum(distances, data.slip))
             keep = (
                 (distances >= data.slip)

@@ -54,7 +54,7 @@ class DirectionalPortfolio:
             return
         if self.network.has_complete_rings:
             yield from self._deciding_min_share()
-        if run.plan:
+        if run.plan and run.plan.chargers:
             yield from self._recombining(relaxation, enough)
 
     def _deciding_min_share(self) -> Task:

@@ -3,6 +3,7 @@
 import math
 
 from wrsnopt.core.arrays import Floats
+from wrsnopt.core.rounding import SHORT_SUM_ERROR
 from wrsnopt.core.verdict import TOLERANCE
 from wrsnopt.jit.kernels import kernel, routine
 from wrsnopt.jit.walls import PX, PY, QX, QY
@@ -14,7 +15,11 @@ from wrsnopt.problems.directional_placement.kernels.sight import (
     gather,
     heading_after,
     sort_events,
+    sure_half_angle,
 )
+
+_USED_TOLERANCE = 0.999 * TOLERANCE
+"""The rest is for rounding, so that the checker agrees."""
 
 
 @routine
@@ -71,7 +76,10 @@ def list_headings(
         for entry in range(sight.count):
             sight.gains[entry] = 1.0
             aim(data, sight, entry, x, y)
-        allow_for_slip(data, sight)
+        if len(data.sites):
+            _widen_to_the_checker(data, sight)
+        else:
+            allow_for_slip(data, sight)
         all_round = sort_events(sight)
         for event in range(max(sight.events, int(all_round > 0 or lists_all))):
             if (
@@ -83,3 +91,16 @@ def list_headings(
                 poses[count, 2] = heading_after(sight, event) if sight.events else 0.0
                 count += 1
     return len(points), count
+
+
+@routine
+def _widen_to_the_checker(data: DirectionalData, sight: VisibleSensors) -> None:
+    """At a site, the list must hold every set that the checker counts as covered."""
+    for entry in range(sight.count):
+        distance = sight.distances[entry] * (1 + SHORT_SUM_ERROR)
+        half = sure_half_angle(data, distance)
+        if half < 0:
+            sight.gains[entry] = 0.0
+        elif distance > 0:
+            edge = math.cos(half) - _USED_TOLERANCE / distance
+            sight.spreads[entry] = math.acos(max(-1.0, edge))

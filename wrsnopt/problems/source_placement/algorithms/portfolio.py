@@ -17,7 +17,7 @@ from wrsnopt.runtime.run import Run
 
 _RELAXATION_SHARE = 0.3
 _BEYOND_THE_CAPS = 1.0001
-"""A bound this far above all the sources at max_power is beyond the checker's tolerances too."""
+"""Times all the sources at max_power. It is above any rounding, and below the 1.001 that a proof aims at."""
 
 
 class SourcePortfolio:
