@@ -12,8 +12,9 @@ import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
-from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut, CutSearch
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
+from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch
 from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
 from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule

@@ -38,14 +38,24 @@ class CapacityLp:
         horizon = instance.horizon
         may_lose = instance.allows_outages
         needs = np.append(network.bounded_needs[sensors], 0.0)
+        uses = np.append(network.actual.peaks[sensors], 0.0) * horizon / battery
+
+        def lasting(joules: Floats) -> Floats:
+            return per(np.append(joules[sensors], 0.0) / battery, uses * network.actual.is_steady)
+
         self.demands = Demands(
             needs=needs / battery,
             batteries=np.append(network.capacities[sensors] / battery, 1.0),
             rounds=np.append(rounds_and_ends(instance)[0][sensors], 0.0),
             loads=np.append(network.load_after(network.trips[sensors], TOLERANCE), 0.0) / battery,
-            uses=np.append(network.actual.peaks[sensors], 0.0) * horizon / battery,
+            uses=uses,
             stays=needs / instance.charge_power / horizon,
+            lives=lasting(network.capacities + 2 * network.allowances),
+            margins=np.array(
+                [lasting(network.capacities - network.levels), lasting(network.reserves)]
+            ),
             vehicles=instance.vehicles,
+            repeats=instance.repeats,
             may_lose=may_lose,
         )
         self.legs, size = network.travel.among(np.append(sensors, STATION)), len(sensors) + 1
@@ -60,7 +70,11 @@ class CapacityLp:
         lateness = (
             np.append(network.lost_at_first[sensors], 0.0) / battery * (instance.death_cost is None)
         )
-        self._lower = np.append(may_lose * np.minimum(lateness, self.demands.needs), np.zeros(size))
+        self.lower = np.append(may_lose * np.minimum(lateness, self.demands.needs), np.zeros(size))
+        # Between the shifts, all vehicles are at the station.
+        self.lower[-1] = instance.vehicles * max(
+            0.0, 1 - TOLERANCE - network.working_time / horizon
+        )
         self.upper = np.append(
             may_lose * self.demands.needs, np.full(size, float(instance.vehicles))
         )
@@ -68,7 +82,7 @@ class CapacityLp:
         self.cuts: list[CapacityCut] = []
         self.edges: Ints = np.zeros((0, 2), dtype=np.int64)
         self._lp = GrowingLp()
-        self._lp.add_columns(self._slack_costs, lower=self._lower, upper=self.upper)
+        self._lp.add_columns(self._slack_costs, lower=self.lower, upper=self.upper)
         self._lp.add_rows(self.fleet_least, self.fleet_slacks)
         self._lp.add_rows(np.zeros(size * self._is_directed), upper=0.0)
         self.add_edges(self._first_edges())
@@ -80,12 +94,12 @@ class CapacityLp:
     @property
     def _sure_cost(self) -> float:
         """What the cut prices leave out, of the losses that no plan can avoid."""
-        return float(np.maximum(0.0, self._true_costs - _COST_RANGE * self.unit) @ self._lower)
+        return float(np.maximum(0.0, self._true_costs - _COST_RANGE * self.unit) @ self.lower)
 
     def raise_prices(self) -> bool:
         """If the LP's solution gains by a price that was cut, take a larger unit. Call it after `solving`."""
         is_cut = self._true_costs > _COST_RANGE * self.unit * (1 + 1e-9)
-        if not (is_gaining := is_cut & (self.slacks > self._lower + 1e-9)).any():
+        if not (is_gaining := is_cut & (self.slacks > self.lower + 1e-9)).any():
             return False
         self.unit = min(100 * self.unit, self._true_costs[is_gaining].max() / _COST_RANGE)
         costs = np.append(self._slack_costs, self._edge_costs(self.edges))
@@ -140,10 +154,16 @@ class CapacityLp:
 
     def crossings(self, edges: Ints, cuts: list[CapacityCut]) -> sparse.csr_array:
         """[cut, edge]. Of the drives across a set's border, half enter it."""
-        inside = np.array([cut.inside for cut in cuts], dtype=bool).reshape(
-            len(cuts), len(self.legs)
-        )
-        return 0.5 * sparse.csr_array(inside[:, edges[:, 0]] != inside[:, edges[:, 1]])
+        inside, weights = self._sets_of(cuts)
+        return 0.5 * weights @ sparse.csr_array(inside[:, edges[:, 0]] != inside[:, edges[:, 1]])
+
+    def _sets_of(self, cuts: list[CapacityCut]) -> tuple[Bools, sparse.csr_array]:
+        """[set, place] for the sets of all these cuts, and [cut, set] with their weights."""
+        inside = np.vstack([np.zeros((0, len(self.legs)), dtype=bool), *(cut.sets for cut in cuts)])
+        weights = np.array([weight for cut in cuts for weight in cut.weights], dtype=float)
+        starts = np.cumsum([0, *(len(cut.weights) for cut in cuts)])
+        shape = len(cuts), len(inside)
+        return inside, sparse.csr_array((weights, np.arange(len(inside)), starts), shape=shape)
 
     def fleet_entries(self, edges: Ints) -> Floats:
         return self.fleet_rates @ [
@@ -197,7 +217,7 @@ class CapacityLp:
             costs -= (potentials - potentials[:, None] + error * sizes) * self.unit
         np.fill_diagonal(costs, 0.0)
         self.reduced_costs, self.dual_value = costs, value + self._sure_cost
-        most = max((cut.least for cut in self.cuts), default=1.0)
+        most = max((cut.least / min(cut.weights) for cut in self.cuts), default=1.0)
         self.bound = self._repaired(value, max(1.0, most)) + self._sure_cost
 
     def priced(self, cuts: list[CapacityCut], duals: Floats) -> tuple[float, Floats]:
@@ -208,12 +228,13 @@ class CapacityLp:
         fleet, priced = duals[:FLEET_ROWS], np.flatnonzero(duals[FLEET_ROWS:])
         cuts, prices = [cuts[k] for k in priced], duals[FLEET_ROWS:][priced]
         size, every = len(self.legs), np.append(fleet, prices)
-        error = rounding_error(len(every) + 2 * size)
-        inside = np.array([cut.inside for cut in cuts], dtype=float).reshape(-1, size)
+        sets, weights = self._sets_of(cuts)
+        inside, prices = sets.astype(float), prices @ weights
+        error = rounding_error(FLEET_ROWS + len(sets) + 2 * size)
         slacks = np.vstack([self.fleet_slacks, *(cut.slacks for cut in cuts)])
         least = np.append(self.fleet_least, [cut.least for cut in cuts])
         reduced = self._slack_costs * (1 - error) - every @ (slacks + error * abs(slacks))
-        terms = np.append(every * least, np.minimum(reduced * self._lower, reduced * self.upper))
+        terms = np.append(every * least, np.minimum(reduced * self.lower, reduced * self.upper))
         value = float(terms.sum() - error * abs(terms).sum()) * self.unit
         per_second, per_round = fleet @ self.fleet_rates
         ends = prices @ inside + per_round * (np.arange(size) == size - 1)
@@ -300,7 +321,7 @@ class CapacityLp:
             matrix=sparse.block_array(blocks, format="csr"),
             row_lower=least,
             row_upper=most,
-            lower=np.append(self._lower, np.zeros(wholes)),
+            lower=np.append(self.lower, np.zeros(wholes)),
             upper=np.concatenate([self.upper, np.full(count + size, np.inf), np.ones(len(mortal))]),
             integer=np.arange(2 * size + wholes) >= 2 * size,
             offset=self._sure_cost,

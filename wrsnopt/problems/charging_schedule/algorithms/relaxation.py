@@ -13,9 +13,10 @@ from wrsnopt.milp.session import Session
 from wrsnopt.problems.charging_schedule.algorithms.branching import CountBranching
 from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.completion import CompletionBounds
-from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut, CutSearch
+from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.orders import OrderSearch
+from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
 from wrsnopt.problems.charging_schedule.check import check
@@ -88,6 +89,7 @@ class Relaxation:
             * network.trips[sensors]
         )
         self._sensors = np.sort(sensors[np.argsort(-work, kind="stable")[:_MOST_PLACES]])
+        self._legs = network.travel.among(self._sensors)
 
     def bounding(self) -> Task:
         if not len(self._sensors):
@@ -210,6 +212,7 @@ class Relaxation:
             yield None
             for sensor in seeds.tolist():
                 search.consider_flows(sensor)
+                search.consider_nests(sensor, self._legs[sensor])
                 yield None
             if len(search.found) >= _SEEDS:
                 break

@@ -8,14 +8,11 @@ import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
 from wrsnopt.core.verdict import TOLERANCE
+from wrsnopt.problems.charging_schedule.algorithms.minimum_cuts import flow_network
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.travel import STATION
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
-from wrsnopt.problems.charging_schedule.kernels.minimum_cuts import (
-    NO_FLOW,
-    FlowNetwork,
-    cut_windows,
-)
+from wrsnopt.problems.charging_schedule.kernels.minimum_cuts import NO_FLOW, cut_windows
 
 _LEEWAY = 10 * TOLERANCE
 """Seconds, for the checker's tolerance on times."""
@@ -85,19 +82,7 @@ class TimeNetwork:
     def broken_covers(self, ends: Ints, flows: Floats, most: int) -> Bools:
         """Sets of nodes that hold a window, and that these flows hardly enter. `ends` has their tails and heads."""
         ends, flows = ends[flows > NO_FLOW], flows[flows > NO_FLOW]
-        heads = ends[:, ::-1].ravel()
-        order, nodes = np.argsort(heads, kind="stable"), np.zeros(self.nodes, dtype=np.int64)
-        network = FlowNetwork(
-            size=self.size,
-            starts=heads[order].searchsorted(np.arange(self.nodes + 1)),
-            incoming=order,
-            tails=ends.ravel(),
-            flows=np.outer(flows, [1.0, 0.0]).ravel(),
-            residual=np.zeros(len(heads)),
-            queue=nodes,
-            onward=nodes.copy(),
-            is_reached=nodes.astype(bool),
-        )
+        network = flow_network(ends, flows, self.nodes, self.size)
         entering, covers = (
             np.zeros(len(self.windows)),
             np.zeros((len(self.windows), self.nodes), dtype=bool),

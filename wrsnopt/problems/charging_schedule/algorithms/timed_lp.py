@@ -48,7 +48,7 @@ class TimedLp:
             count
         )
         self._lp = lp = GrowingLp()
-        lp.add_columns(np.zeros(2 * size), upper=static.upper)
+        lp.add_columns(np.zeros(2 * size), lower=static.lower, upper=static.upper)
         lp.add_rows(static.fleet_least, static.fleet_slacks)
         self._supplies = np.zeros(times.nodes)
         self._supplies[size - 1] -= static.demands.vehicles
