@@ -1,13 +1,13 @@
 """Every row of the bound's LP holds for the plans that the checker accepts."""
 
 import itertools
-from collections import Counter
 
 import numpy as np
 import pytest
 
 import wrsnopt
-from tests.problems.charging_schedule.truth import awkward, in_the_field, seconds_off
+from tests.problems.charging_schedule.rows import in_the_lp
+from tests.problems.charging_schedule.truth import awkward, in_the_field
 from wrsnopt.problems.charging_schedule import PROBLEM
 from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import FLEET_ROWS, CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.cuts import cuts_of, nested_cut, nested_weights
@@ -15,25 +15,6 @@ from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation
 from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch
 from wrsnopt.runtime.run import Run
-
-
-def in_the_lp(instance, sensors, plan):
-    """How often the plan drives each arc, and its slacks. The time until the next stop is spent at a place."""
-    network, size = network_of(instance), len(sensors) + 1
-    numbers = {network.ids[sensor]: k for k, sensor in enumerate(sensors)}
-    arcs, times = Counter(), np.zeros(size)
-    for trip in plan.rounds:
-        stops = [stop for stop in trip.stops if stop.stay and stop.sensor in numbers]
-        way = [size - 1, *(numbers[stop.sensor] for stop in stops), size - 1]
-        arcs.update((a, b) for a, b in itertools.pairwise(way) if a != b)
-        for stop, following in itertools.zip_longest(stops, stops[1:]):
-            times[numbers[stop.sensor]] += following.start - stop.start if following else stop.stay
-    times[-1] = instance.vehicles * instance.horizon - times.sum()
-    needs = np.append(network.bounded_needs[sensors], 0)
-    lost = np.append((seconds_off(instance, plan) * network.last_drains)[sensors], 0)
-    lost = np.minimum(lost, needs) * instance.allows_outages
-    idle = (times - (needs - lost) / instance.charge_power) / instance.horizon
-    return arcs, np.append(lost / network.capacities[sensors].max(), idle)
 
 
 def entries_into(sets, arcs):

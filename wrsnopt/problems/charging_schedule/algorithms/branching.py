@@ -1,6 +1,7 @@
 """Branch and cut on how often each place is visited and each edge is driven, over ever shorter periods.
 
-A plan's cost depends on these counts alone. Where they are whole, only shorter periods can raise the bound.
+A plan's cost depends on these counts alone. Where they are whole, only shorter periods can raise the bound,
+or with few visits a MILP in continuous time.
 """
 
 import heapq
@@ -11,13 +12,16 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from wrsnopt.core.arrays import Bools, Floats, Ints
+from wrsnopt.problems.charging_schedule.algorithms.annealing import ScheduleSearch
 from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch
 from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
 from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
-from wrsnopt.problems.charging_schedule.instance import ChargingSchedule
+from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, forecast_of
+from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
 
@@ -31,6 +35,8 @@ _ROOT_SHARE = 1 / 6
 """If the first LP takes this much of the time that is left, no shorter periods follow."""
 _NEAR, _TRIAL_NODES = 0.97, 30
 """Before that, it branches only if the bound is this near the cutoff, and only so often."""
+_MOST_VISITS = 20
+"""To sensors, for the model of visits."""
 _PLACES_FIRST = 20
 """A fraction of a visit weighs so many times its shortest leg."""
 
@@ -55,6 +61,11 @@ class CountBranching:
         self._serials = itertools.count()
         self._open: list[tuple[float, int, Floats]] = []
         """A heap of bounds, each with its limits on the counts."""
+        is_known = forecast_of(instance) is instance and network_of(instance).actual.is_steady
+        self._may_model_visits = is_known and instance.shifts is None and not instance.repeats
+        """It also ends when one such model has taken half of the time."""
+        self._visit_bounds: dict[bytes, float] = {}
+        """What the model of visits has proven, for each number of visits to the places."""
         self._covers: Bools = np.zeros((0, 0), dtype=bool)
         """Of the last root."""
 
@@ -76,6 +87,9 @@ class CountBranching:
                 max(periods, times.periods) * _GROWTH,
             )
             is_last = _ROOT_SHARE * run.remaining < spent or times.nodes * _GROWTH > _MOST_NODES
+            is_last |= root >= _NEAR * self._cutoff() and self._has_few_visits(
+                lp.counts[: times.size]
+            )
             for _ in itertools.count() if is_last else range(_TRIAL_NODES):
                 if root < _NEAR * self._cutoff() and not is_last:
                     break
@@ -186,6 +200,12 @@ class CountBranching:
         if bound >= self._cutoff():
             return True
         fractions = abs(counts - counts.round())
+        visits = counts[: len(legs)].round().astype(np.int64)
+        if lp.is_solved and fractions.max() <= _WHOLE and self._has_few_visits(visits):
+            limits = self._split_off(bound, limits, visits)
+            bound = max(bound, (yield from self._solving_visits(lp, visits)))
+            if bound >= self._cutoff():
+                return True
         if not lp.is_solved or fractions.max() <= _WHOLE:
             heapq.heappush(self._open, (bound, next(self._serials), limits))
             return self._open[0][0] < bound
@@ -196,3 +216,39 @@ class CountBranching:
         for part in (below, above):
             heapq.heappush(self._open, (bound, next(self._serials), part))
         return True
+
+    def _has_few_visits(self, visits: Floats | Ints) -> bool:
+        is_few = visits[:-1].sum() <= _MOST_VISITS
+        return self._may_model_visits and self._cutoff() < math.inf and is_few
+
+    def _split_off(self, bound: float, limits: Floats, visits: Ints) -> Floats:
+        """The limits with exactly these visits. All other plans within the limits go to new nodes."""
+        limits = limits.copy()
+        for place, count in enumerate(visits.tolist()):
+            for side, step in ((1, -1), (0, 1)):
+                part = limits.copy()
+                part[side, place] = count + step
+                if part[0, place] <= part[1, place]:
+                    heapq.heappush(self._open, (bound, next(self._serials), part))
+            limits[:, place] = count
+        return limits
+
+    def _solving_visits(self, lp: TimedLp, visits: Ints) -> Generator[object, None, float]:
+        """Returns a bound on the plans with these visits, and offers the best one."""
+        # Pyomo takes a second to import, and most runs never come here.
+        from wrsnopt.problems.charging_schedule.algorithms.visit_model import VisitModel
+
+        run, key = self._run, visits.tobytes()
+        if key not in self._visit_bounds:
+            model = VisitModel(self._instance, self._sensors, self._static, visits)
+            budget, cuts = run.beside(run.remaining / 2), self._static.cuts + lp.capacity_cuts
+            self._visit_bounds[key], stops = model.solve(budget, cuts, self._cutoff())
+            self._may_model_visits = not budget.expired
+            if stops:
+                search = ScheduleSearch(Timetables(self._instance), run, SearchOptions())
+                search.resume(stops)
+                yield from search.building()
+                if search.cost < math.inf:
+                    run.offer(search.plan_maker()())
+            yield None
+        return self._visit_bounds[key]
