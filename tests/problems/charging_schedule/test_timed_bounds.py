@@ -14,11 +14,13 @@ from tests.problems.charging_schedule.truth import (
     uncertain,
 )
 from wrsnopt.problems.charging_schedule import PROBLEM
+from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
 from wrsnopt.problems.charging_schedule.algorithms.relaxation import Relaxation
 from wrsnopt.problems.charging_schedule.algorithms.routing import is_plain_routing
-from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
+from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork, period_borders
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
+from wrsnopt.problems.charging_schedule.algorithms.window_lp import WindowLp
 from wrsnopt.problems.charging_schedule.instance import ScheduleUntil
 from wrsnopt.runtime.run import Run
 
@@ -77,6 +79,42 @@ def test_no_bound_on_the_way_is_above_a_plan(make):
         assert bound <= best.objective * (1 + 1e-6)
         reached += bound > 0.999 * best.objective
     assert reached >= 2
+
+
+@pytest.mark.parametrize("make", [awkward, in_the_field, uncertain])
+def test_the_window_lp_bounds_every_plan_at_each_turn_and_with_any_duals(make):
+    gains, rng = 0, np.random.default_rng(0)
+    for instance, best in with_plans(make, range(16)):
+        if not len(sensors := np.flatnonzero(network_of(instance).bounded_needs > 0)):
+            continue
+        static, bounds = CapacityLp(instance, sensors), []
+        if not static.legs[~np.eye(len(static.legs), dtype=bool)].all():
+            continue
+        static.add_cuts(Relaxation._first_cuts(static))
+        list(static.solving())
+        times = TimeNetwork(instance, sensors, period_borders(instance, sensors, 20))
+        lp, separating = WindowLp(static, times, rng), Relaxation(instance, Run(PROBLEM, instance))
+        for _ in lp.bounding(separating._separating, bounds.append):
+            if len(bounds) >= 10:
+                break
+        for noise in (1e-6, 1e-2, 1):
+            for duals in (lp._prices, lp._cut_prices, lp._potentials):
+                duals *= 1 + noise * rng.random(duals.shape)
+            value, rates = lp._priced()
+            bounds.append(value / (1 + max(0, rates.max())))
+        assert max(bounds) * instance.travel_power <= best.objective * (1 + 1e-9)
+        gains += max(bounds) > 1.01 * static.bound
+    assert gains >= 2
+
+
+def test_the_window_lp_raises_the_bound_of_a_network_that_is_too_large_for_branching():
+    short = {"horizon": "10d", "drains": "uniform", "min_drain": 0.015, "max_drain": 0.06}
+    instance = wrsnopt.generate("charging-schedule", 0, sensors=22, **short)
+    list(Relaxation(instance, untimed := Run(PROBLEM, instance)).bounding())
+    bound = max(claims(instance, 2 * untimed.bound, 45))
+    assert (
+        1.05 * untimed.bound < bound < wrsnopt.solve(instance, "search", iterations=3000).objective
+    )
 
 
 def test_steady_actual_drains_are_not_taken_for_the_forecast():

@@ -16,8 +16,8 @@ from wrsnopt.problems.charging_schedule.algorithms.annealing import ScheduleSear
 from wrsnopt.problems.charging_schedule.algorithms.capacity_lp import CapacityLp
 from wrsnopt.problems.charging_schedule.algorithms.cuts import CapacityCut
 from wrsnopt.problems.charging_schedule.algorithms.network import network_of
-from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch
-from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork
+from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch, Separation
+from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork, period_borders
 from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, forecast_of
@@ -39,8 +39,6 @@ _MOST_VISITS = 20
 """To sensors, for the model of visits."""
 _PLACES_FIRST = 20
 """A fraction of a visit weighs so many times its shortest leg."""
-
-Separation = Callable[[CutSearch, list[CapacityCut]], Task]
 
 
 class CountBranching:
@@ -72,7 +70,8 @@ class CountBranching:
     def bounding(self) -> Task:
         lp, periods, run = None, float(_FIRST_PERIODS), self._run
         while True:
-            times = TimeNetwork(self._instance, self._sensors, self._borders(int(periods)))
+            borders = period_borders(self._instance, self._sensors, int(periods))
+            times = TimeNetwork(self._instance, self._sensors, borders)
             if times.nodes > _MOST_NODES or times.periods < 2:
                 return
             began = run.seconds
@@ -99,32 +98,6 @@ class CountBranching:
                     return
                 if not is_going:
                     break
-
-    def _borders(self, count: int) -> Floats:
-        """Each sensor's first and last window get borders of their own. The rest are spread evenly."""
-        network, horizon = network_of(self._instance), self._instance.horizon
-        firsts = network.actual.moments(network.levels + 3 * network.allowances) + 1e-7 * horizon
-        lasts = (
-            network.actual.moments(
-                network.actual.used_by(horizon)
-                + network.reserves
-                - network.capacities
-                - 3 * network.allowances
-            )
-            - 1e-7 * horizon
-        )
-        exact = np.append(firsts[self._sensors], lasts[self._sensors])
-        borders = [0.0, horizon]
-        for time in np.sort(exact[(exact > 0) & (exact < horizon)]):
-            if min(abs(time - other) for other in borders) > horizon / count / 4:
-                borders.append(time)
-        borders.sort()
-        lengths, parts = np.diff(borders), np.ones(len(borders) - 1, dtype=int)
-        while parts.sum() < count:
-            parts[(lengths / parts).argmax()] += 1
-        return np.concatenate(
-            [np.linspace(a, b, k + 1) for a, b, k in zip(borders, borders[1:], parts, strict=False)]
-        )
 
     def _refined(self, times: TimeNetwork, last: TimedLp | None) -> TimedLp:
         static, size = self._static, times.size

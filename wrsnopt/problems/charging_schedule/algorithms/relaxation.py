@@ -19,6 +19,8 @@ from wrsnopt.problems.charging_schedule.algorithms.orders import OrderSearch
 from wrsnopt.problems.charging_schedule.algorithms.separation import CutSearch
 from wrsnopt.problems.charging_schedule.algorithms.shift_counting import rounds_and_ends
 from wrsnopt.problems.charging_schedule.algorithms.shortage import why_impossible
+from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwork, period_borders
+from wrsnopt.problems.charging_schedule.algorithms.window_lp import WindowLp
 from wrsnopt.problems.charging_schedule.check import check
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
 from wrsnopt.runtime.pacing import Task
@@ -26,7 +28,9 @@ from wrsnopt.runtime.run import Run
 
 _MOST_PLACES = 600
 """With more sensors in need, the LP takes those that need the most driving."""
-_MOST_TIMED_PLACES, _MOST_ORDERED = 36, 8
+_MOST_TIMED, _MOST_BRANCHED, _MOST_ORDERED = 150, 20, 8
+"""Sensors in need: for the window LP, for branch and cut, and for the enumeration of orders."""
+_WINDOW_NODES, _MOST_PERIODS = 5000, 200
 _DEEPENING = 0.02
 _MOST_NEW_CUTS = 250
 _SEEDS = 100
@@ -118,23 +122,37 @@ class Relaxation:
             stalls += not len(edges)
             lp.add_edges(edges)
             lp.add_cuts(cuts)
-        yield from self._solving_in_integers(lp)
+        steps = [self._solving_in_integers(lp), self._timing(lp)]
+        # With many sensors that need several visits, whole drives are slow to gain anything.
+        if len(self._sensors) > _MOST_BRANCHED and (lp.demands.needs > lp.demands.batteries).any():
+            steps.reverse()
+        yield from itertools.chain(*steps)
+
+    def _timing(self, lp: CapacityLp) -> Task:
+        """The bounds that know when each visit happens."""
+        instance, sensors, run = self._instance, self._sensors, self._run
         is_apart = lp.legs[~np.eye(len(lp.legs), dtype=bool)].all()
-        if self._instance.allows_outages or len(lp.legs) > _MOST_TIMED_PLACES or not is_apart:
+        if (
+            instance.allows_outages
+            or len(sensors) > _MOST_TIMED
+            or not (is_apart and self._timed_seconds)
+        ):
             return
-        began = self._run.seconds
-        branching = CountBranching(
-            self._instance,
-            self._sensors,
-            lp,
-            self._run,
-            self._separating,
-            self._claim,
-            self._cutoff,
-        )
-        for _ in itertools.chain(self._ordering(), branching.bounding()):
+        if len(sensors) <= _MOST_BRANCHED:
+            branching = CountBranching(
+                instance, sensors, lp, run, self._separating, self._claim, self._cutoff
+            )
+            task: Task = itertools.chain(self._ordering(), branching.bounding())
+        else:
+            periods = min(_MOST_PERIODS, _WINDOW_NODES // len(sensors))
+            if len(network_of(instance).shifts) > 2 * periods:
+                return
+            times = TimeNetwork(instance, sensors, period_borders(instance, sensors, periods))
+            task = WindowLp(lp, times, self._rng).bounding(self._separating, self._claim)
+        began = run.seconds
+        for _ in task:
             yield None
-            if self._run.seconds - began > self._timed_seconds:
+            if run.seconds - began > self._timed_seconds:
                 return
 
     def _ordering(self) -> Task:

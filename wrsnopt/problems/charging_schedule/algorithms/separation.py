@@ -1,7 +1,7 @@
 """Finds the cuts that a solution of the LP breaks. Nothing here is a proof: any sets give a valid cut."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from wrsnopt.problems.charging_schedule.algorithms.cuts import (
     rounded_up,
 )
 from wrsnopt.problems.charging_schedule.algorithms.minimum_cuts import MinimumCuts
+from wrsnopt.runtime.pacing import Task
 
 _VIOLATION = 1e-4
 _PARTNERS = 6
@@ -150,3 +151,7 @@ class CutSearch:
         return MinimumCuts(
             np.vstack([self._arcs, self._arcs + size, nesting, holding]), 2 * size + 1
         )
+
+
+Separation = Callable[[CutSearch, list[CapacityCut]], Task]
+"""Fills the list with the most broken cuts."""

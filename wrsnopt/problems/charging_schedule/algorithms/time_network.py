@@ -115,5 +115,32 @@ class TimeNetwork:
         return _distinct(found[~found[:, self.size - 1]])
 
 
+def period_borders(instance: ChargingSchedule, sensors: Ints, count: int) -> Floats:
+    """Each sensor's first and last window get borders of their own. The rest are spread evenly."""
+    network, horizon = network_of(instance), instance.horizon
+    firsts = network.actual.moments(network.levels + 3 * network.allowances) + 1e-7 * horizon
+    lasts = (
+        network.actual.moments(
+            network.actual.used_by(horizon)
+            + network.reserves
+            - network.capacities
+            - 3 * network.allowances
+        )
+        - 1e-7 * horizon
+    )
+    exact = np.append(firsts[sensors], lasts[sensors])
+    borders = [0.0, horizon]
+    for time in np.sort(exact[(exact > 0) & (exact < horizon)]):
+        if min(abs(time - other) for other in borders) > horizon / count / 4:
+            borders.append(time)
+    borders.sort()
+    lengths, parts = np.diff(borders), np.ones(len(borders) - 1, dtype=int)
+    while parts.sum() < count:
+        parts[(lengths / parts).argmax()] += 1
+    return np.concatenate(
+        [np.linspace(a, b, k + 1) for a, b, k in zip(borders, borders[1:], parts, strict=False)]
+    )
+
+
 def _distinct(rows: Bools) -> Bools:
     return rows[list({row.tobytes(): number for number, row in enumerate(rows)}.values())]
