@@ -222,6 +222,14 @@ class Run(Budget, Generic[Plan]):
             self._infeasible, self.message = True, reason
             self._drop_refuted_claims()
 
+    def prove_by_exhaustion(self, reason: str) -> None:
+        """Claim that there is no plan, because a complete search has kept none.
+
+        A plan that failed the check may have hidden others from that search. Then nothing is claimed.
+        """
+        if not self._has_lost_a_plan:
+            self.prove_infeasible(reason)
+
     def beside(self, seconds: float, instance: Instance | None = None) -> "Run[Plan]":
         """A run for a part of the work, whose plans and claims stay apart from this one's."""
         limit = min(seconds, self.remaining)

@@ -198,3 +198,21 @@ def test_a_full_battery_at_the_station_takes_nothing_whatever_its_drain():
     for drain in (0.1, 0.3, 0.7, 0.11, 0.37, 1.3e-11):
         sensor = {"id": "s", "drain": drain, **instance.station.to_dict()}
         assert solve(instance.replace(sensors=[sensor]), "exact").plan.points == [(0, 0)]
+
+
+@pytest.mark.filterwarnings("ignore:a plan failed the check")
+@pytest.mark.parametrize("options", [{"method": "milp", "warm_start": False}, {"method": "exact"}])
+def test_a_cycle_that_only_just_fails_does_not_hide_a_feasible_one(options):
+    """The quickest cycle reaches c two microseconds late, which a solver forgives."""
+    rows = [
+        ("a", 400, 500, 5e-4, 6600),
+        ("b", 400, 500, 5e-4, 8900),
+        ("c", -100, 0, 2e-3, 1347.4192049258324),
+    ]
+    instance = wrsnopt.ChargingRounds(
+        sensors=[dict(zip(("id", "x", "y", "drain", "energy"), row, strict=True)) for row in rows],
+        **{"station": [0, 0], "speed": 0.002, "travel_power": 0.001, "charge_power": 0.01},
+        **{"travel_energy": 5000, "charge_energy": 40_000, "battery_min": 0, "battery_max": 10_000},
+    )
+    assert wrsnopt.check(instance, {"front": [{"rounds": [["c", "a", "b"]]}]}).feasible
+    assert wrsnopt.solve(instance, **options).status in ("feasible", "optimal", "discrete_optimal")

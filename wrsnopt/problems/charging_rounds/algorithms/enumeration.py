@@ -79,7 +79,9 @@ class Enumeration:
         run.flush()
         if run.plan is None:
             collector.add(np.argsort(collector.network.runs_out)[None])
-            run.prove_infeasible(f"no order of the sensors is feasible. {collector.best_attempt()}")
+            run.prove_by_exhaustion(
+                f"no order of the sensors is feasible. {collector.best_attempt()}"
+            )
         elif self._is_whole:
             run.front.status = "optimal"
 

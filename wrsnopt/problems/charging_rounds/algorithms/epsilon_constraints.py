@@ -101,8 +101,11 @@ def _conclude(network: RoundsNetwork, options: Any, run: Run[RoundsPlan]) -> Non
     elif run.plan is not None:
         run.front.status = "discrete_optimal"
     elif options.variant:
-        run.prove_infeasible(NO_SOLUTION)
+        run.prove_by_exhaustion(NO_SOLUTION)
     else:
-        collector = FrontCollector(network, run)
-        collector.add(plain_orders(network))
-        run.prove_infeasible(f"no order of the sensors is feasible. {collector.best_attempt()}")
+        with FrontCollector(network, run) as collector:
+            collector.add(plain_orders(network))
+        if run.plan is None:
+            run.prove_by_exhaustion(
+                f"no order of the sensors is feasible. {collector.best_attempt()}"
+            )
