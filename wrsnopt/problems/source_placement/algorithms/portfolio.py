@@ -7,6 +7,7 @@ from wrsnopt.problems.source_placement.algorithms.annealing import SiteAnnealer
 from wrsnopt.problems.source_placement.algorithms.opening import offer_first_guess, open_network
 from wrsnopt.problems.source_placement.algorithms.power_lp import fits
 from wrsnopt.problems.source_placement.algorithms.proof import GroupProver, SharedNodes
+from wrsnopt.problems.source_placement.algorithms.region_branching import branching
 from wrsnopt.problems.source_placement.algorithms.relaxation import DemandRelaxation
 from wrsnopt.problems.source_placement.algorithms.shortage import joint_shortage
 from wrsnopt.problems.source_placement.algorithms.spill import tightening
@@ -81,6 +82,7 @@ class SourcePortfolio:
         yield from relaxation.bounding()
         if cuts:
             yield from tightening(relaxation)
+            yield from branching(relaxation, run)
         del relaxation
         if branches and fits(network):
             yield from GroupProver(network, run).raising_the_bound()

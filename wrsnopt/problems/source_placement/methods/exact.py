@@ -7,7 +7,7 @@ from wrsnopt.runtime.run import Run
 
 
 def solve(instance: SourcePlacement, options: Options, run: Run) -> None:
-    """Branch and bound on LP prices. Stopped early, it gives its best plan and a valid bound."""
+    """Branch and bound on LP duals. Stopped early, it gives its best plan and a valid bound."""
     with SourcePortfolio(instance, run) as portfolio:
         portfolio.warm_up()
         portfolio.try_short_proof()
