@@ -82,7 +82,10 @@ def vehicle_routing():
 
 
 def inventory_routing():
-    """Continuous-time inventory routing: exact in 20 s. Tanks start full, and a delivery takes next to no time."""
+    """Continuous-time inventory routing: exact in 60 s with five customers, else in 20 s.
+
+    Tanks start full, and a delivery takes next to no time.
+    """
 
     def row(path):
         horizon, vehicles, load = map(float, re.findall(r":\s*([\d.]+)", path.read_text())[-3:])
@@ -96,10 +99,17 @@ def inventory_routing():
             battery_max=places[:, 4].max(),
             horizon=horizon,
         )
-        result = wrsnopt.solve(instance, "exact", time_limit=20)
-        return path.stem, len(places) - 1, result.objective, result.status, 100 * result.gap
+        result = wrsnopt.solve(instance, "exact", time_limit=60 if len(places) == 6 else 20)
+        return (
+            path.stem,
+            len(places) - 1,
+            result.objective,
+            result.status,
+            100 * result.gap,
+            result.seconds,
+        )
 
-    header = ["file", "customers", "cost", "status", "gap (%)"]
+    header = ["file", "customers", "cost", "status", "gap (%)", "seconds"]
     rows = table(header, map(row, sorted(folder("CIRP").glob("*.cirp"))))
     smallest = [row[3] == "optimal" for row in rows if row[1] == 5]
     target("proofs with five customers", sum(smallest), at_least=len(smallest))

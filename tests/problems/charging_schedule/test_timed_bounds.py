@@ -170,3 +170,16 @@ def test_the_search_for_plain_routing_keeps_every_limit(has_matrix):
     )
     assert best.plan == again.plan
     assert best.bound < best.objective < 0.95 * first.objective
+
+
+def test_periods_stop_growing_where_the_shifts_are_a_tiny_part_of_the_horizon():
+    sensors = [{"id": k, "x": 10, "y": k, "energy": 60, "drain": 105e-8} for k in range(3)]
+    instance = wrsnopt.ChargingSchedule(
+        **{"station": [0, 0], "speed": 1, "travel_power": 1, "charge_power": 1, "battery_min": 0},
+        battery_max=100,
+        horizon=1e8,
+        shifts=[[0, 100], [5e7, 5e7 + 100]],
+        sensors=sensors,
+    )
+    best = wrsnopt.solve(instance, "search", iterations=1000).objective
+    assert max(claims(instance, 1.02 * best, math.inf)) <= best * (1 + 1e-6)

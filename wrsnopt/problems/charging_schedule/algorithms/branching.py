@@ -28,6 +28,8 @@ from wrsnopt.runtime.run import Run
 _FIRST_PERIODS, _GROWTH = 12, 1.5
 _MOST_NODES = 2_000
 """Of the time-expanded network."""
+_MOST_BORDERS = 10_000
+"""Of periods. With short shifts, few of them fall within one."""
 _ROOT_COVERS, _NODE_COVERS = 400, 40
 _FEW_ROUNDS, _LEAST_GAIN = 5, 1e-3
 _WHOLE = 1e-4
@@ -42,7 +44,10 @@ _PLACES_FIRST = 20
 
 
 class CountBranching:
-    """Values are seconds of driving. `claim` takes each bound, and only plans below the `cutoff` are of interest."""
+    """Values are seconds of driving. `claim` takes each bound, and only plans below the `cutoff` are of interest.
+
+    No step that cannot be paused takes more than half of the `seconds`.
+    """
 
     def __init__(
         self,
@@ -53,7 +58,9 @@ class CountBranching:
         separating: Separation,
         claim: Callable[[float], None],
         cutoff: Callable[[], float],
+        seconds: float,
     ) -> None:
+        self._seconds = seconds
         self._instance, self._sensors, self._static, self._run = instance, sensors, static, run
         self._separating, self._claim, self._cutoff = separating, claim, cutoff
         self._serials = itertools.count()
@@ -72,7 +79,7 @@ class CountBranching:
         while True:
             borders = period_borders(self._instance, self._sensors, int(periods))
             times = TimeNetwork(self._instance, self._sensors, borders)
-            if times.nodes > _MOST_NODES or times.periods < 2:
+            if times.nodes > _MOST_NODES or times.periods < 2 or periods > _MOST_BORDERS:
                 return
             began = run.seconds
             lp = self._refined(times, lp)
@@ -214,7 +221,10 @@ class CountBranching:
         run, key = self._run, visits.tobytes()
         if key not in self._visit_bounds:
             model = VisitModel(self._instance, self._sensors, self._static, visits)
-            budget, cuts = run.beside(run.remaining / 2), self._static.cuts + lp.capacity_cuts
+            budget, cuts = (
+                run.beside(min(run.remaining, self._seconds) / 2),
+                self._static.cuts + lp.capacity_cuts,
+            )
             self._visit_bounds[key], stops = model.solve(budget, cuts, self._cutoff())
             self._may_model_visits = not budget.expired
             if stops:

@@ -135,7 +135,8 @@ def nested_cut(
     demands: Demands, sets: Bools, pair: list[int], weights: tuple[float, float]
 ) -> CapacityCut:
     """The first set holds the second, and both sensors. The second holds the last sensor, and not the station."""
-    (outer, _), total = sets, sum(weights)
+    (outer, inner), total = sets, sum(weights)
+    assert all([*(inner <= outer), outer[pair[0]], inner[pair[1]], not inner[-1]])
     span = nested_span(demands, pair, weights, outer[-1]) - demands.stays[outer].sum()
     slacks = np.append(np.zeros(len(outer)), outer)
     slacks[pair] = demands.may_lose / demands.uses[pair]

@@ -140,7 +140,14 @@ class Relaxation:
             return
         if len(sensors) <= _MOST_BRANCHED:
             branching = CountBranching(
-                instance, sensors, lp, run, self._separating, self._claim, self._cutoff
+                instance,
+                sensors,
+                lp,
+                run,
+                self._separating,
+                self._claim,
+                self._cutoff,
+                self._timed_seconds,
             )
             task: Task = itertools.chain(self._ordering(), branching.bounding())
         else:

@@ -1,4 +1,4 @@
-"""Finds the cuts that a solution of the LP breaks. Nothing here is a proof: any sets give a valid cut."""
+"""Finds the cuts that a solution of the LP breaks. Whatever it finds, `cuts.py` makes only valid cuts of it."""
 
 import math
 from collections.abc import Callable, Iterable

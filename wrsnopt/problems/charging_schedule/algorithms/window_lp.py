@@ -210,8 +210,8 @@ class WindowLp:
         Any duals of the right signs will do, and all rounding counts against them.
         """
         static, legs = self._static, self._times.legs
-        value, costs = static.priced(self._cuts, self._cut_prices)
-        prices, potentials = static.unit * self._prices, static.unit * self._potentials
+        value, costs = static.priced(self._cuts, self._cut_prices.clip(0.0))
+        prices, potentials = static.unit * self._prices.clip(0.0), static.unit * self._potentials
         sizes = 2 * (abs(potentials).max() + prices.sum()) + abs(costs).max()
         error = rounding_error(len(prices) + len(potentials)) * sizes
         at_borders = np.diff(potentials, axis=0, prepend=0.0, append=0.0)
