@@ -148,3 +148,20 @@ def test_a_start_is_never_lost():
 def test_an_endless_plan_is_refused_at_once(method):
     with pytest.raises(wrsnopt.InputError, match="stops, and the limit"):
         wrsnopt.solve(case("schedule-200-fleet").replace(horizon=1e9), method)
+
+
+def test_the_warm_start_offers_no_plan_that_cannot_repeat():
+    """No period has time for a round, but the battery outlasts two runs."""
+    physics = {
+        "speed": 1,
+        "travel_power": 1,
+        "charge_power": 5,
+        "battery_min": 0,
+        "battery_max": 30_000,
+    }
+    sensors = [{"id": "a", "x": 100, "y": 0, "drain": 2}]
+    instance = wrsnopt.ChargingSchedule(
+        station=[0, 0], refill_time=1200, horizon=2600, repeats=True, sensors=sensors, **physics
+    )
+    result = wrsnopt.solve(instance, "milp", periods=4)
+    assert (result.status, result.details.get("dropped_plans")) == ("unknown", None)

@@ -237,6 +237,8 @@ def greedy_routes(periods: Periods, keenness: float, run: Run) -> Routes | None:
     is_short = (
         lost.sum(axis=0) + np.maximum(0.0, network.reserves - levels[-1]) > network.allowances / 10
     )
+    if instance.repeats:  # a large battery can outlast both runs with too little
+        is_short |= given.sum(axis=0) < network.needs * (1 - TOLERANCE / 10)
     return routes if may_lose or not is_short.any() else None
 
 
