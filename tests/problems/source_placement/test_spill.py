@@ -19,7 +19,7 @@ from wrsnopt.problems.source_placement import PROBLEM
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
 from wrsnopt.problems.source_placement.algorithms.portfolio import SourcePortfolio
 from wrsnopt.problems.source_placement.algorithms.relaxation import DemandRelaxation
-from wrsnopt.problems.source_placement.algorithms.spill import tightening
+from wrsnopt.problems.source_placement.algorithms.spill import SpillCuts, tightening
 
 
 def relaxed(instance):
@@ -83,3 +83,26 @@ def test_the_bound_holds_when_stopped_early_and_on_two_threads(seed, monkeypatch
     monkeypatch.setattr(SourcePortfolio, "try_short_proof", lambda _: None)
     result = stopped(instance, time_limit=0.03 * (1 + seed), threads=2, until=has_bound)
     assert result.bound <= optimum * (1 + 1e-6) <= result.objective * (1 + 2e-6)
+
+
+@pytest.mark.parametrize(("reserve", "is_whole"), [(0.0, True), (2.0, False)])
+def test_walls_are_traced_once_for_as_many_sensors_as_there_is_time_for(
+    reserve, is_whole, monkeypatch
+):
+    """Tracing them again for the cuts, in slices that were paced without it, would pass the time limit."""
+    monkeypatch.setattr(
+        "wrsnopt.problems.source_placement.algorithms.relaxation._AFTER_TRACING", reserve
+    )
+    walls = [{"points": [[10, 0], [20, 30]], "loss_db": 6}]
+    instance = wrsnopt.generate("source-placement", sensors=200, sites=600, sources=3, walls=walls)
+    run = wrsnopt.Run(PROBLEM, instance, time_limit=1e6)
+    relaxation = DemandRelaxation(SourceNetwork(instance), run)
+    list(relaxation.bounding())
+    traced = relaxation.search.market.rows.by_site
+    assert (len(relaxation.sample) == 200) == is_whole
+    assert traced.lines.T == pytest.approx(
+        gains(instance)[relaxation.sample] * relaxation.network.unit
+    )
+    assert 0 < run.bound < wrsnopt.solve(instance, "search", iterations=300).objective
+    list(SpillCuts(relaxation).preparing())
+    assert relaxation.search.market.rows.by_site is traced

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wrsnopt.core.arrays import Floats
+from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.core.rounding import LONG_SUM_ERROR
 from wrsnopt.problems.source_placement.algorithms.layout import spread_out
 from wrsnopt.problems.source_placement.algorithms.network import SourceNetwork
@@ -21,6 +21,10 @@ from wrsnopt.runtime.pacing import Pace, Task
 from wrsnopt.runtime.run import Run
 
 _SAMPLE_PER_SOURCE = 12
+_MOST_TRACED = 32_000_000
+"""Pairs of a site and a sampled sensor, among walls. Each takes 8 bytes."""
+_AFTER_TRACING = 0.35
+"""The share of the time that is kept for the prices."""
 
 
 class Effort(NamedTuple):
@@ -89,37 +93,50 @@ class DemandRelaxation:
     def __init__(self, network: SourceNetwork, run: Run) -> None:
         self.network, self._run = network, run
         size = max(500, _SAMPLE_PER_SOURCE * network.sources)
-        self.sample = spread_out(network.sensors[:50_000], size)
-        rows = DemandRows(
-            by_site=site_lines(network, self.sample),
-            bases=np.ones((1, len(self.sample)), dtype=np.float32),
-            slopes=np.zeros((1, len(self.sample)), dtype=np.float32),
-            cap=min(network.cap, network.most_total),
-        )
-        prices = 1 / network.strengths[self.sample]
-        self.search = PriceSearch(rows, network.sources, 0.7 * prices / prices.sum())
+        self._use_sample(spread_out(network.sensors[:50_000], size))
         self.bound = 0.0
         """The best so far, in the network's unit."""
+
+    def _use_sample(self, sample: Ints, lines: int = 1) -> None:
+        network, self.sample = self.network, sample
+        rows = DemandRows(
+            by_site=site_lines(network, sample, least=lines),
+            bases=np.ones((1, len(sample)), dtype=np.float32),
+            slopes=np.zeros((1, len(sample)), dtype=np.float32),
+            cap=min(network.cap, network.most_total),
+        )
+        prices = 1 / network.strengths[sample]
+        self.search = PriceSearch(rows, network.sources, 0.7 * prices / prices.sum())
 
     def bounding(self) -> Task:
         has_walls = len(self.network.walls) > 0
         if has_walls:
-            yield from self._pricing_by_reach()
+            yield from self._tracing_walls()
         for effort in _AMONG_WALLS if has_walls else _FIRST_EFFORTS:
             yield from self.improving(effort)
 
-    def _pricing_by_reach(self) -> Task:
-        """A sensor's first price is its part of the power that a source would need from nearby."""
-        network, prices = self.network, self.search.market.prices
-        step = max(1, len(network.sites) // (10 * network.sources))
-        sites = np.arange(0, len(network.sites), step)
-        rank = max(1, len(sites) // (2 * network.sources))
-        for some in np.array_split(np.arange(len(prices)), 1 + len(sites) * len(prices) // 50_000):
-            gains = network.gains_of(self.sample[some], sites)
-            prices[some] = 1 / np.partition(gains, -rank, axis=1)[:, -rank]
+    def _tracing_walls(self) -> Task:
+        """Gains through many walls take long, so the sample ends where the time for them does.
+
+        A sensor's first price is its part of the power that a source would need from nearby.
+        """
+        network, run, sites = self.network, self._run, len(self.network.sites)
+        sample, reserve = self.sample[: 1 + _MOST_TRACED // sites], _AFTER_TRACING * run.remaining
+        gains, reaches, count = np.empty((sites, len(sample))), np.empty(len(sample)), 0
+        rank = max(1, sites // (2 * network.sources))
+        for some in np.array_split(sample, min(len(sample), 1 + sites * len(sample) // 50_000)):
+            own, done = network.gains_of(some), slice(count, count := count + len(some))
+            gains[:, done], reaches[done] = own.T, np.partition(own, -rank, axis=1)[:, -rank]
             yield None
-        np.minimum(prices, network.most_total, out=prices)
-        prices *= min(1.0, network.sources / len(prices))
+            if run.remaining < reserve:
+                break
+        self._use_sample(sample[:count], lines=sites)
+        market = self.search.market
+        by_site = market.rows.by_site
+        by_site.lines = np.ascontiguousarray(gains[:, :count])
+        by_site.slot_of[:] = by_site.owner[:-1] = np.arange(sites)
+        prices = np.minimum(1 / reaches[:count], network.most_total)
+        market.prices[:] = prices * min(1.0, network.sources / count)
 
     def improving(self, effort: Effort) -> Task:
         yield from self.search.improving(effort)

@@ -81,7 +81,8 @@ class SpillCuts:
     def preparing(self) -> Task:
         """Each site gets its own line in the rows, and its gains are kept."""
         relaxation, rows, sites = self._relaxation, self._main.rows, len(self._main.costs)
-        rows.by_site = site_lines(relaxation.network, relaxation.sample, least=sites)
+        if len(rows.by_site.lines) < sites:
+            rows.by_site = site_lines(relaxation.network, relaxation.sample, least=sites)
         rows.bases, rows.slopes = rows.bases.repeat(sites, 0), rows.slopes.repeat(sites, 0)
         yield from relaxation.improving(_FOR_THE_BOUND)
         self._best_sites = rows.by_site.owner[rows.by_site.lines.argmax(axis=0)]
