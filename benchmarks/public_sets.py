@@ -82,12 +82,10 @@ def vehicle_routing():
 
 
 def inventory_routing():
-    """Continuous-time inventory routing: exact in 60 s with five customers, else in 20 s.
-
-    Tanks start full, and a delivery takes next to no time.
-    """
+    """Continuous-time inventory routing: exact in 60 s with five customers, else in 20 s."""
 
     def row(path):
+        """Tanks start full, and a delivery takes next to no time."""
         horizon, vehicles, load = map(float, re.findall(r":\s*([\d.]+)", path.read_text())[-3:])
         places = rows_of(path, 5)
         instance = schedule(

@@ -21,6 +21,7 @@ from wrsnopt.problems.charging_schedule.algorithms.time_network import TimeNetwo
 from wrsnopt.problems.charging_schedule.algorithms.timed_lp import TimedLp
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, forecast_of
+from wrsnopt.runtime.clock import clock
 from wrsnopt.runtime.cooling import SearchOptions
 from wrsnopt.runtime.pacing import Task
 from wrsnopt.runtime.run import Run
@@ -37,8 +38,10 @@ _ROOT_SHARE = 1 / 6
 """If the first LP takes this much of the time that is left, no shorter periods follow."""
 _NEAR, _TRIAL_NODES = 0.97, 30
 """Before that, it branches only if the bound is this near the cutoff, and only so often."""
-_MOST_VISITS = 20
+_MOST_VISITS = 14
 """To sensors, for the model of visits."""
+_PATIENCE = 8
+"""That model may take so many times as long as the run has lasted."""
 _PLACES_FIRST = 20
 """A fraction of a visit weighs so many times its shortest leg."""
 
@@ -215,18 +218,18 @@ class CountBranching:
 
     def _solving_visits(self, lp: TimedLp, visits: Ints) -> Generator[object, None, float]:
         """Returns a bound on the plans with these visits, and offers the best one."""
-        # Pyomo takes a second to import, and most runs never come here.
-        from wrsnopt.problems.charging_schedule.algorithms.visit_model import VisitModel
+        with clock.paused():  # Pyomo takes a second to import, and most runs never come here
+            from wrsnopt.problems.charging_schedule.algorithms.visit_model import VisitModel
 
         run, key = self._run, visits.tobytes()
-        if key not in self._visit_bounds:
+        while key not in self._visit_bounds:
+            # The solver cannot pause for the search. So an early try is short, and may be repeated.
+            most = min(run.remaining, self._seconds) / 2
+            budget = run.beside(min(most, 1 + _PATIENCE * run.seconds))
             model = VisitModel(self._instance, self._sensors, self._static, visits)
-            budget, cuts = (
-                run.beside(min(run.remaining, self._seconds) / 2),
-                self._static.cuts + lp.capacity_cuts,
-            )
-            self._visit_bounds[key], stops = model.solve(budget, cuts, self._cutoff())
-            self._may_model_visits = not budget.expired
+            bound, stops = model.solve(budget, self._static.cuts + lp.capacity_cuts, self._cutoff())
+            if not budget.expired or budget.time_limit == most:
+                self._visit_bounds[key], self._may_model_visits = bound, not budget.expired
             if stops:
                 search = ScheduleSearch(Timetables(self._instance), run, SearchOptions())
                 search.resume(stops)
