@@ -22,7 +22,7 @@ from overheads import SMALL, long_track_file, seconds_of, timed_import
 
 import wrsnopt
 
-SOURCE, DIRECTIONAL, PATH, ROUNDS = SMALL
+SOURCE, DIRECTIONAL, PATH, ROUNDS, SCHEDULE = SMALL
 COLD = {"warm_start": False}
 MOST_RATIO, MOST_TRIES = 1.1, 4
 
@@ -116,6 +116,20 @@ WORK = {
     "rounds nsga2 50": solving(ROUNDS, 4, 1, "nsga2", {}, sensors=50),
     "rounds exact 12": solving(ROUNDS, 4, 1, "exact", {}, sensors=12),
     "rounds milp 6": solving(ROUNDS, 1, 1, "milp", {}, sensors=6),
+    "schedule search 100": solving(SCHEDULE, 3, 1, "search", moves(30_000)),
+    "schedule search 1,000": solving(
+        SCHEDULE, 1, 2, "search", moves(27_000), sensors=1000, vehicles=10, horizon=90 * 86_400
+    ),
+    "schedule njnp 100": solving(SCHEDULE, 30, 1, "njnp", {}),
+    "schedule milp 8": solving(
+        SCHEDULE,
+        3,
+        1,
+        "milp",
+        {"periods": 4},
+        **{"sensors": 8, "horizon": 5e5, "drains": "uniform", "min_drain": 0.02, "max_drain": 0.04},
+    ),
+    "schedule auto, one visit each": command("solve", "schedule-20"),
     "help": command("--help"),
     "a small solve": command("solve", "source-10"),
     "first uses": first_uses,

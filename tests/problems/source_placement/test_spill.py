@@ -100,9 +100,8 @@ def test_walls_are_traced_once_for_as_many_sensors_as_there_is_time_for(
     list(relaxation.bounding())
     traced = relaxation.search.market.rows.by_site
     assert (len(relaxation.sample) == 200) == is_whole
-    assert traced.lines.T == pytest.approx(
-        gains(instance)[relaxation.sample] * relaxation.network.unit
-    )
+    truth = gains(instance)[relaxation.sample].T * relaxation.network.unit
+    assert traced.lines == pytest.approx(truth)
     assert 0 < run.bound < wrsnopt.solve(instance, "search", iterations=300).objective
     list(SpillCuts(relaxation).preparing())
     assert relaxation.search.market.rows.by_site is traced
