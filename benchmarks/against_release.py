@@ -116,7 +116,7 @@ WORK = {
     "rounds nsga2 50": solving(ROUNDS, 4, 1, "nsga2", {}, sensors=50),
     "rounds exact 12": solving(ROUNDS, 4, 1, "exact", {}, sensors=12),
     "rounds milp 6": solving(ROUNDS, 1, 1, "milp", {}, sensors=6),
-    "schedule search 100": solving(SCHEDULE, 3, 1, "search", moves(30_000)),
+    "schedule search 100": solving(SCHEDULE, 3, 1, "search", moves(300_000)),
     "schedule search 1,000": solving(
         SCHEDULE, 1, 2, "search", moves(27_000), sensors=1000, vehicles=10, horizon=90 * 86_400
     ),

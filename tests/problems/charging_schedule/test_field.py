@@ -175,3 +175,10 @@ def test_the_generator_keeps_its_places_and_drains_with_the_new_settings():
     assert (np.array(farm.shifts) / 3600).round().tolist() == [[8, 18], [80, 90], [104, 111]]
     assert len({s.battery_max for s in farm.sensors}) == 5
     assert not np.allclose(farm.travel_times, np.transpose(farm.travel_times))
+
+
+@pytest.mark.parametrize(("sensors", "has_margins"), [(20, True), (600, False)])
+def test_a_small_budget_of_moves_buys_no_margins_for_a_large_plan(sensors, has_margins):
+    instance = wrsnopt.generate("charging-schedule", sensors=sensors, vehicles=8, drains="uniform")
+    result = wrsnopt.solve(instance, "search", iterations=100, time_limit=600)
+    assert ("margins" in result.timings) == has_margins

@@ -106,7 +106,7 @@ class Simulator:
         )
         self.seconds_off: Floats = self._batteries.seconds_off
         """For each sensor, until now."""
-        self._fleet = [Vehicle(instance, 1)]
+        self._fleet, self._is_in_reach = [Vehicle(instance, 1)], self._network.loads > 0
         self._positions = positions(instance.sensors)
         self._positions.flags.writeable = False
         self._waits: list[float] = []
@@ -296,11 +296,8 @@ class Simulator:
         backs = np.where(loads > 0, now + legs + network.ways_home, refilled + network.trips)
         is_in_time = backs + network.stop_time < vehicle.deadline(now) * (1 - 1e-12)
         dead, lifetimes = self._batteries.dead(now), per(self._levels, network.drains)
-        can_serve, is_asking = (
-            ~self._is_chosen & (network.loads > 0) & is_in_time & ~dead,
-            self._asks <= now,
-        )
-        is_open = can_serve & is_asking
+        can_serve = ~(self._is_chosen | dead) & self._is_in_reach & is_in_time
+        is_open = can_serve & (self._asks <= now)
         if instance.death_cost is not None:
             is_open &= now + lifetimes >= backs - network.ways_home + network.stop_time
         requests, levels = np.flatnonzero(is_open), np.maximum(0.0, self._levels)
@@ -314,15 +311,21 @@ class Simulator:
             loads=loads,
             can_serve=can_serve,
             requests=requests[np.argsort(self._asks[requests], kind="stable")],
-            instance=forecast_of(instance),
-            positions=self._positions,
-            room=network.capacities - levels,
-            estimated_drains=self._batteries.estimated_drains(now),
-            request_times=np.where(is_asking & ~dead, np.maximum(0.0, self._asks), math.inf),
-            dead=dead,
-            spent=vehicle.spent,
-            others=self._others(vehicle),
+            **self._details_for(vehicle, levels, dead),
         )
+
+    def _details_for(self, vehicle: Vehicle, levels: Floats, dead: Bools) -> dict[str, Any]:
+        is_asking = (self._asks <= self.time) & ~dead
+        return {
+            "instance": forecast_of(self.instance),
+            "positions": self._positions,
+            "room": self._network.capacities - levels,
+            "estimated_drains": self._batteries.estimated_drains(self.time),
+            "request_times": np.where(is_asking, np.maximum(0.0, self._asks), math.inf),
+            "dead": dead,
+            "spent": vehicle.spent,
+            "others": self._others(vehicle),
+        }
 
     def _others(self, asked: Vehicle) -> tuple[OtherVehicle, ...]:
         """Vehicles join `_fleet` only when they are needed."""

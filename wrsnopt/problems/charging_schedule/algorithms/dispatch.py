@@ -1,5 +1,7 @@
 """On-demand policies, and the report of a rule's plan."""
 
+from typing import Any
+
 import numpy as np
 
 from wrsnopt.core.errors import InputError
@@ -10,6 +12,17 @@ from wrsnopt.problems.charging_schedule.evaluator import Policy, Simulator, Vehi
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan, forecast_of
 from wrsnopt.runtime.pacing import Task, complete
 from wrsnopt.runtime.run import Run
+
+
+class BaselineSimulator(Simulator):
+    """It leaves out what the baselines never read, which is about half of a step's work."""
+
+    def _details_for(self, *_: object) -> dict[str, Any]:
+        return {}
+
+    @property
+    def cost(self) -> float:
+        return 0.0
 
 
 def oldest(view: VehicleView) -> int | None:
@@ -42,7 +55,8 @@ def dispatch(
 ) -> None:
     if run.hint is not None and not run.details.get("variant"):
         raise InputError("start: with actual_drains, a policy has no use for one; leave it out")
-    simulator = Simulator(instance, threshold, may_turn)
+    is_baseline = policy in (oldest, most_urgent, nearest)
+    simulator = (BaselineSimulator if is_baseline else Simulator)(instance, threshold, may_turn)
     require_plannable(instance, network_of(instance).least_stops / (1 - threshold))
     complete(run, simulating(simulator, policy))
     remedy = "Try another threshold"
@@ -57,6 +71,9 @@ def report(
     instance: ChargingSchedule, plan: SchedulePlan, run: Run[SchedulePlan], remedy: str
 ) -> None:
     """A rule may let sensors run out. That is its result, and no fault of the program."""
+    run.prefer(plan)
+    if run.plan is plan:
+        return
     faults = check(instance, plan).violations
     if not faults or any(
         fault.rule not in ("battery_min", "final_charge", "repeats") for fault in faults

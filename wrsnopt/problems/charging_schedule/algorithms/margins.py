@@ -31,18 +31,23 @@ _FULL_AT_THE_END, _WASTE = 0.1, 1e-3
 _STOPS_AT_A_TIME, _MOST_PIVOTS = 400, 20_000
 _SECONDS_PER_STOP = 4e-5
 """About what it takes to set up the LP, and to check its plan."""
+_MOVES_PER_STOP = 200
+"""With a smaller budget of moves, the margins of a large plan would take over a tenth of the search's time."""
 
 
 @contextmanager
-def given_margins_afterwards(instance: ChargingSchedule, run: Run[SchedulePlan]) -> Iterator[None]:
+def given_margins_afterwards(
+    instance: ChargingSchedule, run: Run[SchedulePlan], moves: int | None
+) -> Iterator[None]:
     """The phase that solves. It leaves a little time for the margins, unless only a target matters."""
     reserve = min(_MOST_SECONDS, _TIME_SHARE * run.remaining) if run.target is None else 0.0
     with run.phase("solve", run.remaining - reserve):
         yield
     run.timed_out |= run.remaining <= reserve
     if reserve and run.plan is not None and run.plan.rounds and not run.expired:
-        checking = _SECONDS_PER_STOP * sum(len(trip.stops) for trip in run.plan.rounds)
-        if run.remaining > 2 * checking:
+        stops = sum(len(trip.stops) for trip in run.plan.rounds)
+        is_in_budget = moves is None or stops <= max(_STOPS_AT_A_TIME, moves / _MOVES_PER_STOP)
+        if is_in_budget and run.remaining > 2 * (checking := _SECONDS_PER_STOP * stops):
             with run.phase("margins", run.remaining - checking / 2):
                 run.prefer(MarginLp(instance, run.plan).improved(run))
 

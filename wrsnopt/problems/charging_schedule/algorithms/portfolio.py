@@ -15,7 +15,6 @@ from wrsnopt.problems.charging_schedule.algorithms.shortage import (
 )
 from wrsnopt.problems.charging_schedule.algorithms.timetables import Timetables
 from wrsnopt.problems.charging_schedule.check import check
-from wrsnopt.problems.charging_schedule.evaluator import Simulator
 from wrsnopt.problems.charging_schedule.instance import ChargingSchedule, SchedulePlan
 from wrsnopt.runtime.cooling import SearchOptions, offering
 from wrsnopt.runtime.pacing import Task, share_time
@@ -54,7 +53,7 @@ def search_and_bound(
         "Raise the time limit, or add vehicles or charge_power"
         + ("." if instance.repeats else ". With an outage_cost, there is always a plan.")
     )
-    with given_margins_afterwards(instance, run):
+    with given_margins_afterwards(instance, run, options.iterations):
         share_time(run, tasks)
 
 
@@ -89,7 +88,7 @@ def _searching(
     def rescuing() -> Task:
         """In a fleet that is almost never idle, a rule may find a plan sooner."""
         if search.cost == math.inf and (threshold := next(thresholds, None)):
-            simulator = Simulator(timetables.instance, threshold)
+            simulator = dispatch.BaselineSimulator(timetables.instance, threshold)
             yield from dispatch.simulating(simulator, dispatch.most_urgent)
             if check(timetables.instance, plan := simulator.plan).feasible:
                 run.offer(plan)
