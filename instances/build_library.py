@@ -39,7 +39,7 @@ RECIPES = {
         "path-30-curved": ("easy", {"sensors": 30, "turns": 2, "max_weight": 5, "charge_time": 2}),
         "path-30-two": ("easy", {"sensors": 30, "chargers": 2}),
         "path-60": ("medium", {"sensors": 60, "sites": 100, "horizon": 200}),
-        "path-100-three": ("open", {"sensors": 100, "sites": 100, "chargers": 3}),
+        "path-100-three": ("medium", {"sensors": 100, "sites": 100, "chargers": 3}),
         "path-150": ("medium", {"sensors": 150, "sites": 100, "horizon": 200}),
     },
     "charging-rounds": {
