@@ -41,6 +41,7 @@ RECIPES = {
         "path-60": ("medium", {"sensors": 60, "sites": 100, "horizon": 200}),
         "path-100-three": ("medium", {"sensors": 100, "sites": 100, "chargers": 3}),
         "path-150": ("medium", {"sensors": 150, "sites": 100, "horizon": 200}),
+        "path-200": ("open", {"sensors": 200, "sites": 200, "horizon": 300}),
     },
     "charging-rounds": {
         "rounds-5": ("trivial", {"sensors": 5}),
