@@ -20,11 +20,10 @@ def blocks(wall: Floats, x: float, y: float, to_x: float, to_y: float) -> bool:
     this takes the instance's own coordinates, in that order.
     """
     here, there = side_of(wall, x, y), side_of(wall, to_x, to_y)
-    if min(here, there) >= -wall[MARGIN] or max(here, there) <= wall[MARGIN]:
-        return False
+    is_between = (min(here, there) < -wall[MARGIN]) & (max(here, there) > wall[MARGIN])
     dx, dy = to_x - x, to_y - y
     p, q = dx * (wall[PY] - y) - dy * (wall[PX] - x), dx * (wall[QY] - y) - dy * (wall[QX] - x)
-    return (p > 0) != (q > 0)
+    return is_between & ((p > 0) != (q > 0))  # with no branch, so that loops over it vectorise
 
 
 @routine

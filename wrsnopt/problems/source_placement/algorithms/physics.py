@@ -33,15 +33,16 @@ def points_of(instance: SourcePlacement, places: Iterable[Any]) -> Floats:
 
 
 def new_shadows(walls: Floats, own: Floats, across: Floats, own_transmits: bool) -> Shadows:
-    sectors = int(np.clip(min(len(across) / 8, 4_000_000 / (1 + len(walls))), 1, 1024))
     return Shadows(
         segments=walls,
         own=np.ascontiguousarray(own[:, :2]),
         across=np.ascontiguousarray(across[:, :2]),
         own_transmits=own_transmits,
-        first_in_sector=np.zeros(sectors + 1, dtype=np.int64),
-        by_sector=np.empty(sectors * len(walls), dtype=np.int64),
-        spans=np.zeros((len(walls), 2), dtype=np.int64),
+        first_in_sector=np.zeros(2 + len(across) // 2, dtype=np.int64),
+        places=np.empty(len(across), dtype=np.int64),
+        xs=np.empty(len(across)),
+        ys=np.empty(len(across)),
+        losses=np.empty(len(across)),
     )
 
 
@@ -49,7 +50,7 @@ def through_walls(instance: SourcePlacement, sensors: Floats, senders: Floats) -
     """[sensor, sender]: the fraction of the power that passes. Positions are the instance's own."""
     if not len(walls := wall_segments(instance)):
         return 1.0
-    if len(sensors) < len(senders):  # each line sorts the walls once, so few lines are quicker
+    if len(sensors) < len(senders):  # each line goes through all walls, so few lines are quicker
         fractions = np.ones((len(sensors), len(senders)))
         darken_rows(new_shadows(walls, sensors, senders, own_transmits=False), fractions)
         return fractions

@@ -1,4 +1,8 @@
-"""What walls take from a line of gains. Walls are sorted into sectors around the line's own point."""
+"""What walls take from a line of gains.
+
+The far points are sorted into sectors around the line's own point. A wall's shadow then falls on
+points that follow one another, so its tests vectorise.
+"""
 
 from wrsnopt.core.arrays import Floats, Ints
 from wrsnopt.jit.kernels import kernel, routine
@@ -16,23 +20,41 @@ class Shadows(Struct):
     across: Floats
     own_transmits: bool
     first_in_sector: Ints
-    by_sector: Ints
-    spans: Ints
-    """For each segment, its first sector and how many it has."""
+    places: Ints
+    """Where each point of `across` is in `xs`, `ys` and `losses`."""
+    xs: Floats
+    ys: Floats
+    losses: Floats
 
 
 @routine
 def darken(shadows: Shadows, index: int, gains: Floats) -> None:
-    x, y, sectors = shadows.own[index, 0], shadows.own[index, 1], len(shadows.first_in_sector) - 1
+    x, y, starts = shadows.own[index, 0], shadows.own[index, 1], shadows.first_in_sector
+    sectors = len(starts) - 1
     _sort_into_sectors(shadows, x, y)
+    for wall in shadows.segments:
+        p = _sector(wall[PX] - x, wall[PY] - y, sectors)
+        q = _sector(wall[QX] - x, wall[QY] - y, sectors)
+        turns_left = (wall[PX] - x) * (wall[QY] - y) > (wall[PY] - y) * (wall[QX] - x)
+        first, last = (p, q) if turns_left else (q, p)
+        # It also gets the sector on either side, for rounding.
+        count = min(sectors, (last - first) % sectors + 3)
+        first = (first - 1) % sectors
+        _add_loss(shadows, wall, x, y, starts[first], starts[min(sectors, first + count)])
+        if first + count > sectors:
+            _add_loss(shadows, wall, x, y, 0, starts[first + count - sectors])
+    losses, places = shadows.losses, shadows.places
     for k in range(len(gains)):
-        other_x, other_y, loss = shadows.across[k, 0], shadows.across[k, 1], 0.0
-        sector = _sector(other_x - x, other_y - y, sectors)
-        a, b, c, d = (x, y, other_x, other_y) if shadows.own_transmits else (other_x, other_y, x, y)
-        for place in range(shadows.first_in_sector[sector], shadows.first_in_sector[sector + 1]):
-            wall = shadows.segments[shadows.by_sector[place]]
-            loss += wall[LOSS] if blocks(wall, a, b, c, d) else 0.0
-        gains[k] *= max(fraction_left(loss), LEAST_FRACTION)
+        gains[k] *= max(fraction_left(losses[places[k]]), LEAST_FRACTION)
+
+
+@routine
+def _add_loss(shadows: Shadows, wall: Floats, x: float, y: float, first: int, end: int) -> None:
+    xs, ys, losses = shadows.xs[first:end], shadows.ys[first:end], shadows.losses[first:end]
+    own_transmits = shadows.own_transmits
+    for k in range(len(losses)):
+        a, b, c, d = (x, y, xs[k], ys[k]) if own_transmits else (xs[k], ys[k], x, y)
+        losses[k] += wall[LOSS] * blocks(wall, a, b, c, d)
 
 
 @routine
@@ -42,27 +64,20 @@ def _sector(x: float, y: float, sectors: int) -> int:
 
 @routine
 def _sort_into_sectors(shadows: Shadows, x: float, y: float) -> None:
-    """A counting sort. Each segment also gets the sector on either side, for rounding."""
-    ends, spans, sectors = shadows.first_in_sector, shadows.spans, len(shadows.first_in_sector) - 1
+    """A counting sort. It also clears the losses."""
+    ends, places, across = shadows.first_in_sector, shadows.places, shadows.across
+    xs, ys, losses, sectors = shadows.xs, shadows.ys, shadows.losses, len(ends) - 1
     for sector in range(sectors + 1):
         ends[sector] = 0
-    for number, wall in enumerate(shadows.segments):
-        p, q = (
-            _sector(wall[PX] - x, wall[PY] - y, sectors),
-            _sector(wall[QX] - x, wall[QY] - y, sectors),
-        )
-        turns_left = (wall[PX] - x) * (wall[QY] - y) > (wall[PY] - y) * (wall[QX] - x)
-        first, last = (p, q) if turns_left else (q, p)
-        spans[number, 0] = first - 1 + sectors
-        spans[number, 1] = min(sectors, (last - first + sectors) % sectors + 3)
-        for sector in range(spans[number, 0], spans[number, 0] + spans[number, 1]):
-            ends[sector % sectors] += 1
+    for k in range(len(places)):
+        places[k] = _sector(across[k, 0] - x, across[k, 1] - y, sectors)
+    for sector in places:
+        ends[sector] += 1
     for sector in range(sectors):
         ends[sector + 1] += ends[sector]
-    for number in range(len(spans)):
-        for sector in range(spans[number, 0], spans[number, 0] + spans[number, 1]):
-            ends[sector % sectors] -= 1
-            shadows.by_sector[ends[sector % sectors]] = number
+    for k, sector in enumerate(places):
+        places[k] = ends[sector] = place = ends[sector] - 1
+        xs[place], ys[place], losses[k] = across[k, 0], across[k, 1], 0.0
 
 
 @kernel
