@@ -9,10 +9,12 @@ KERNEL_TESTS := $(BIN)/python -m pytest -q -p no:cacheprovider --cases 2 -k "not
 # Without cached bytecode, each process that a test starts would compile Pyomo and scipy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-array-bounds test-documented-api kernels lint format $(SAMPLES)
+.PHONY: demo install test test-array-bounds test-documented-api kernels lint format $(SAMPLES)
 
 demo: .venv/.package
 	$(BIN)/wrsnopt study instances/studies/demo.toml -o build/demo
+
+install: $(READY)
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal

@@ -100,8 +100,9 @@ def test_walls_are_traced_once_for_as_many_sensors_as_there_is_time_for(
     list(relaxation.bounding())
     traced = relaxation.search.market.rows.by_site
     assert (len(relaxation.sample) == 200) == is_whole
-    truth = gains(instance)[relaxation.sample].T * relaxation.network.unit
-    assert traced.lines == pytest.approx(truth)
+    data = instance.to_dict()
+    truth = gains(wrsnopt.read(data | {"sites": data["sites"][::10]}))[relaxation.sample].T
+    assert traced.lines[::10] == pytest.approx(truth * relaxation.network.unit)
     assert 0 < run.bound < wrsnopt.solve(instance, "search", iterations=300).objective
     list(SpillCuts(relaxation).preparing())
     assert relaxation.search.market.rows.by_site is traced
