@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from importlib import import_module
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import wrsnopt
 from tests.helpers import EXPECTED, case, has_bound, stopped
 from tests.problems.walls import passes, random_walls
+from wrsnopt.problems.directional_placement.instance import DirectionalPlan
 
 FIELDS = ("errors", "sites", "walls", "installed")
 MIXES = [mix for size in (1, 2, 3, 4) for mix in itertools.combinations(FIELDS, size)]
@@ -295,3 +298,29 @@ def test_a_tie_is_decided_as_the_checker_does(points, fields, pose, min_share):
         assert result.bound >= verdict.value
     else:
         assert result.plan is None
+
+
+def one_site(**fields):
+    """One charger gives the sensors 0.4 and 0.1 W."""
+    sensors = [
+        {"id": "a", "x": 4, "y": 0, "demand": 1},
+        {"id": "b", "x": 0, "y": 9, "demand": 0.35},
+    ]
+    data = {"problem": "directional-placement", "region": [0, 0, 12, 12], "sensors": sensors}
+    data |= {"chargers": 5000, "angle": 360, "radius": 10, "alpha": 10, "beta": 1}
+    return wrsnopt.read(data | {"sites": [{"id": "c", "x": 0, "y": 0}]} | fields)
+
+
+@pytest.mark.parametrize("formulation", ["tightened", "textbook"])
+def test_milp_does_not_stack_the_chargers_that_are_left_over(formulation):
+    result = wrsnopt.solve(one_site(), "milp", warm_start=False, formulation=formulation)
+    assert (result.status, result.objective, len(result.plan.chargers)) == ("optimal", 1, 4)
+
+
+def test_the_checker_traces_a_stack_of_chargers_once(monkeypatch):
+    instance = one_site(walls=[{"points": [[2, -1], [2, 1]], "loss_db": 40}])
+    checker = import_module("wrsnopt.problems.directional_placement.check")
+    monkeypatch.setattr(checker, "passing", traced := Mock(wraps=checker.passing))
+    plan = DirectionalPlan.parse({"chargers": [{"x": 0, "y": 0, "heading": 0}] * 5000})
+    assert checker.harvested(instance, plan) == pytest.approx([5000 * 0.4e-4, 5000 * 0.1])
+    assert traced.call_count == 1

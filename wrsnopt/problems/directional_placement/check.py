@@ -1,6 +1,7 @@
 """Replays a plan against its instance. Shares no code with the methods."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -86,8 +87,9 @@ def harvested(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
     (xs, ys, _, _), by_x, sorted_xs = _sensors(instance)
     received, slip, segments = np.zeros(len(xs)), instance.position_error, wall_segments(instance)
     reach = instance.radius + TOLERANCE
-    poses = [(c.x, c.y, c.heading) for c in plan.chargers]
-    for x, y, degrees in poses + [(c.x, c.y, c.heading) for c in instance.installed]:
+    poses = Counter((c.x, c.y, c.heading) for c in plan.chargers)
+    poses.update((c.x, c.y, c.heading) for c in instance.installed)
+    for (x, y, degrees), count in poses.items():
         first, end = sorted_xs.searchsorted((x - 2 * reach, x + 2 * reach))
         near, heading = by_x[first:end], math.radians(degrees)
         dx, dy = xs[near] - x, ys[near] - y
@@ -95,7 +97,7 @@ def harvested(instance: DirectionalPlacement, plan: DirectionalPlan) -> Floats:
         is_covered = (distance + slip <= reach) & _is_in_beam(instance, distance, ahead)
         near, power = (
             near[is_covered],
-            instance.alpha / (distance[is_covered] + slip + instance.beta) ** 2,
+            count * instance.alpha / (distance[is_covered] + slip + instance.beta) ** 2,
         )
         received[near] += (
             power * passing(segments, x, y, xs[near], ys[near]) if len(segments) else power

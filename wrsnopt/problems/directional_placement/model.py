@@ -1,5 +1,6 @@
 """The declarative model. models/directional-placement.md sets each constraint beside its equation."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -154,9 +155,26 @@ def set_plan(model: Model, plan: DirectionalPlan) -> None:
         set_values(model.is_full, lambda sensor: float(share(sensor) == 1))
 
 
+def _counts(model: Model) -> Counter[int]:
+    return Counter({pose: round(model.chargers[pose].value or 0) for pose in model.candidates})
+
+
 def get_plan(model: Model) -> DirectionalPlan:
-    counts = {pose: round(model.chargers[pose].value or 0) for pose in model.candidates}
-    return DirectionalPlan(chargers=tuple(model.pose[pose] for pose in Counter(counts).elements()))
+    return DirectionalPlan(chargers=tuple(model.pose[pose] for pose in _counts(model).elements()))
+
+
+def get_useful_plan(model: Model) -> DirectionalPlan:
+    """Spare chargers cost nothing, so a solver may stack them all at one pose.
+
+    A pose keeps no more than would alone fill each sensor that it covers. No share falls by that.
+    """
+    counts, useful = _counts(model), Counter[int]()
+    for sensor, given in model.gives.items():
+        for pose, share in given.items():
+            if counts[pose] and share > 0:
+                needed = math.ceil(min(model.lacks[sensor] / share, counts[pose]))
+                useful[pose] = max(useful[pose], needed)
+    return DirectionalPlan(chargers=tuple(model.pose[pose] for pose in sorted(useful.elements())))
 
 
 def warm_start(instance: DirectionalPlacement, options: DirectionalModelOptions, run: Run) -> None:

@@ -1,5 +1,7 @@
 """The declarative model, on any solver."""
 
+from dataclasses import replace
+
 from wrsnopt.milp.options import MilpOptions
 from wrsnopt.milp.solving import solve_formulation
 from wrsnopt.problems.directional_placement import model
@@ -19,7 +21,9 @@ def solve(instance: DirectionalPlacement, options: DirectionalMilpOptions, run: 
     """The paper's P2 over the candidate poses, solved by HiGHS or another solver. With sites, it proves the optimum."""
     open_network(instance, run)
     candidates = candidates_of(instance, options, run)
-    solve_formulation(model.FORMULATION, options, run)
+    # A user's rule may ask for chargers that add nothing.
+    get_plan = model.get_plan if options.is_open else model.get_useful_plan
+    solve_formulation(replace(model.FORMULATION, get_plan=get_plan), options, run)
     if (
         run.plan is None
         and instance.min_share
