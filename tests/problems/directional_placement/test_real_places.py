@@ -6,6 +6,7 @@ from importlib import import_module
 from unittest.mock import Mock
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import wrsnopt
@@ -324,3 +325,12 @@ def test_the_checker_traces_a_stack_of_chargers_once(monkeypatch):
     plan = DirectionalPlan.parse({"chargers": [{"x": 0, "y": 0, "heading": 0}] * 5000})
     assert checker.harvested(instance, plan) == pytest.approx([5000 * 0.4e-4, 5000 * 0.1])
     assert traced.call_count == 1
+
+
+def test_a_rule_may_ask_for_chargers_that_add_nothing():
+    def spares(model, instance):
+        model.spares = pyo.Constraint(expr=sum(model.chargers.values()) == 9)
+
+    wrsnopt.register_variant("directional-placement", "spares", spares)
+    result = wrsnopt.solve(one_site(), "milp", variant="spares", warm_start=False)
+    assert (result.objective, len(result.plan.chargers)) == (1, 9)

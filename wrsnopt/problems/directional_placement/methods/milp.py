@@ -21,9 +21,8 @@ def solve(instance: DirectionalPlacement, options: DirectionalMilpOptions, run: 
     """The paper's P2 over the candidate poses, solved by HiGHS or another solver. With sites, it proves the optimum."""
     open_network(instance, run)
     candidates = candidates_of(instance, options, run)
-    # A user's rule may ask for chargers that add nothing.
-    get_plan = model.get_plan if options.is_open else model.get_useful_plan
-    solve_formulation(replace(model.FORMULATION, get_plan=get_plan), options, run)
+    # A variant, whose rule may ask for spare chargers, does not come through here.
+    solve_formulation(replace(model.FORMULATION, get_plan=model.get_useful_plan), options, run)
     if (
         run.plan is None
         and instance.min_share
