@@ -35,6 +35,25 @@ def test_a_unit_is_converted_however_its_column_is_found(imported, header, watts
     assert instance.sensors[0].drain == pytest.approx(watts)
 
 
+@pytest.mark.parametrize("problem", ["charging-rounds", "charging-schedule"])
+@pytest.mark.parametrize(
+    ("header", "cells", "is_doubtful"),
+    [
+        ("drain (MJ/day)", "50", True),
+        ("DRAIN_MJ_PER_H", "50", True),
+        ("energy (MWh)", "900", True),
+        ("energy,unit", "900,MWh", True),
+        ("energy (mWh)", "900", False),
+        ("DRAIN (MW)", "50", False),
+    ],
+)
+def test_a_capital_m_that_may_mean_mega_gets_a_warning(
+    imported, caplog, problem, header, cells, is_doubtful
+):
+    imported(f"id,x,y,{header}\nMJ,0,0,{cells}\nb,9,9,{cells}\n", problem)
+    assert ("is read as milli" in caplog.text) == is_doubtful
+
+
 @pytest.mark.parametrize("unit", ["mA/h", "J", "furlongs"])
 def test_a_unit_that_is_no_power_is_never_passed_over(imported, caplog, unit):
     with pytest.raises(wrsnopt.InputError, match="cannot be converted to watts"):

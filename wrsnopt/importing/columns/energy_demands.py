@@ -1,19 +1,16 @@
 """Reads a column of demands that are energies, and refuses one that is a power."""
 
-import re
-
 from wrsnopt.core.arrays import Floats
 from wrsnopt.core.errors import InputError
 from wrsnopt.importing.columns.cell_units import number_and_unit, values_with_units
 from wrsnopt.importing.columns.sensor_table import SensorTable
-from wrsnopt.importing.tables.units import is_power_unit
+from wrsnopt.importing.tables.units import is_power_unit, mega_or_milli
 from wrsnopt.importing.tables.vocabulary import names_a_power
 
 POWER_IS_NO_DEMAND = (
     "but this problem's demand is an energy. Multiply the power by the seconds that a charge must last, "
     "and name that column 'demand (J)'"
 )
-_MEGA_OR_MILLI = re.compile(r"(?<![A-Za-z])M(J|W[Hh])(?![A-Za-z])")
 
 
 def energy_demands(sheet: SensorTable, stated_decimal: str | None) -> Floats:
@@ -43,8 +40,7 @@ def _power_refused(sheet: SensorTable, place: str) -> InputError:
 
 
 def _require_plain_prefix(place: str, text: str) -> None:
-    """A table's units are read in any case, so a capital M would become milli."""
-    if unit := _MEGA_OR_MILLI.search(text):
+    if unit := mega_or_milli(text):
         raise InputError(
-            f"{place}: the M of {unit[0]} may mean mega or milli; write mJ or mWh, or convert it to kJ"
+            f"{place}: the M of {unit} may mean mega or milli; write mJ or mWh, or convert it to kJ"
         )

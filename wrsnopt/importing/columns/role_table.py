@@ -28,11 +28,13 @@ from wrsnopt.importing.tables.units import (
     converted,
     is_unit,
     measured_as,
+    mega_or_milli,
     plain_unit,
     unit_factor,
 )
 from wrsnopt.importing.tables.vocabulary import name_and_unit
 
+_ROLES_WITH_ENERGY = ("energy", "charge", "battery_max", "battery_min", "drain")
 _log = logging.getLogger("wrsnopt")
 
 
@@ -79,16 +81,20 @@ class RoleTable:
         """The unit that the column would have in that role."""
         table = self.table
         title = table.heading(column)
-        beside = table.heading(column + 1) if column + 1 < len(table.header or ()) else ""
         if unit := name_and_unit(title)[1]:
             return "" if role == "time" and ZONE_OR_PATTERN.fullmatch(unit) else unit
         if role == "time" and is_unit(title) and unit_factor(role, plain_unit(title)):
             return plain_unit(title)
-        if role not in (*PLANE, *GLOBE, "time") and re.search(r"(?i)units?$|单位$", beside):
+        if role not in (*PLANE, *GLOBE, "time") and self._has_units_beside(column):
             units = set(map(plain_unit, set(table.cells(column + 1)))) - MISSING
             if any(map(is_unit, units)):
                 return " or ".join(sorted(units))
         return table.units.get(role, "")
+
+    def _has_units_beside(self, column: int) -> bool:
+        table = self.table
+        beside = table.heading(column + 1) if column + 1 < len(table.header or ()) else ""
+        return bool(re.search(r"(?i)units?$|单位$", beside))
 
     def unused_columns(self) -> list[int]:
         """The columns that have no role, and are not empty."""
@@ -129,3 +135,19 @@ class RoleTable:
         ignored = [title(k) for k in self.unused_columns() if k not in unmentioned]
         if ignored:
             _log.info("Columns ignored: %s.", listing(ignored, most=20))
+        for role, column in used:
+            if role in _ROLES_WITH_ENERGY:
+                self._report_capital_m(column)
+
+    def _report_capital_m(self, column: int) -> None:
+        """It is no error, because a header in capitals often means milli."""
+        table = self.table
+        texts = [table.heading(column), *table.cells(column)]
+        if self._has_units_beside(column):
+            texts += table.cells(column + 1)
+        if unit := mega_or_milli(" ".join(texts)):
+            _log.warning(
+                "Column %s: the M of %s is read as milli. If it means mega, convert the column to kJ.",
+                table.title(column),
+                unit,
+            )

@@ -87,6 +87,7 @@ _DATA_RATE = re.compile(
     re.IGNORECASE,
 )
 _LAST_WORD = r"(.+?)(?: in |[ _/,-]+)([^ _/,-]+)"
+_MEGA_OR_MILLI = re.compile(r"(?<![A-Za-z])M(J|W[Hh])(?![A-Za-z])")
 _LEAST_ENERGY = re.compile(r"(battery|batt|energy|e)[ _-]min")
 """Here the last word means a minimum, and not minutes."""
 
@@ -146,6 +147,12 @@ def _with_unit_apart(title: str) -> str:
 def is_unit(cell: str) -> bool:
     unit, _, per = plain_unit(cell.strip("()[]")).partition("/")
     return unit in _ALL_UNITS and (not per or per in TIME)
+
+
+def mega_or_milli(text: str) -> str | None:
+    """The text's MJ or MWh, if it has one. A table's units are read in any case, so that M becomes milli."""
+    found = _MEGA_OR_MILLI.search(text)
+    return found[0] if found else None
 
 
 def is_power_unit(unit: str) -> bool:
