@@ -32,6 +32,7 @@ _LARGEST_SCALED_COST = 1e9
 # Short trees end sooner than heuristics, restarts and strong branching can pay.
 _ONLY_PROVING = {
     "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
