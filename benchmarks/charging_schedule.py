@@ -435,7 +435,7 @@ def field():
 
 
 def horizons():
-    """1,000 sensors and 10 vehicles: search with 300 moves for each day."""
+    """1,000 sensors and 10 vehicles: search, with 300 iterations for each day of the horizon."""
 
     def row(seed, days):
         (cost, _, stops, seconds), memory = in_fresh_process(

@@ -224,19 +224,21 @@ def team_orienteering():
 
 
 def wide_windows():
-    """Cordeau's files with one charger: exact in 120 s."""
+    """Cordeau's files with one charger: exact in 120 s, with five seeds."""
 
-    def row(instance, score):
-        result = wrsnopt.solve(instance, "exact", time_limit=120)
-        return instance.name, score, result.objective, result.bound, result.status, result.seconds
+    def row(instance, score, seed):
+        result = wrsnopt.solve(instance, "exact", time_limit=120, seed=seed)
+        claims = result.objective, result.bound, result.status
+        return instance.name, seed, score, *claims, result.seconds
 
-    files = (
-        (instance, score)
+    cases = (
+        (instance, score, seed)
         for instance, score in orienteering_files("TOPTW", 2)
         if instance.chargers == 1
+        for seed in range(6, 11)
     )
-    header = ["file", "best known", "exact", "bound", "status", "seconds"]
-    columns = table(header, (row(*case) for case in files))
+    header = ["file", "seed", "best known", "exact", "bound", "status", "seconds"]
+    columns = table(header, (row(*case) for case in cases))
     target_all("proofs", columns["status"], "optimal")
 
 

@@ -24,7 +24,7 @@ class LibraryEntry(Record):
     """An instance of the bundled library, with the best results that are known for it."""
 
     name: str
-    """The name by which commands and `load` find the instance."""
+    """The name by which commands and `read` find the instance."""
     problem: str
     """The name of its problem."""
     sha256: str
