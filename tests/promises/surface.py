@@ -22,6 +22,12 @@ def python_names():
     yield from (f"result {field}" for field in wrsnopt.Result.model_fields)
 
 
+def fields():
+    for name in wrsnopt.__all__:
+        declared = getattr(getattr(wrsnopt, name), "model_fields", ())
+        yield from (f"field {name} {field}" for field in declared)
+
+
 def commands():
     for name, command in typer.main.get_command(app).commands.items():
         yield f"command {name}"
@@ -36,7 +42,7 @@ def methods():
 
 
 def current():
-    return {*python_names(), *commands(), *methods()}
+    return {*python_names(), *fields(), *commands(), *methods()}
 
 
 def promised():

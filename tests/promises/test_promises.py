@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import wrsnopt
-from tests.promises import surface
+from tests.promises import columns, surface
 from wrsnopt import problems
+from wrsnopt.study import executors
 
 STORED = Path(__file__).with_name("format-1")
 
@@ -93,3 +94,25 @@ def test_a_tours_work_order_begins_with_its_released_columns(name, released, tmp
     wrsnopt.export_plan(folder / f"{name}.json", folder / f"{name}-result.json", order)
     header = order.read_text("utf-8-sig").splitlines()[0].split(",")
     assert header[: len(released)] == released
+
+
+def test_each_csv_begins_with_its_released_columns():
+    current = columns.current()
+    for file, released in columns.promised():
+        assert f"{current[file]},".startswith(f"{released},"), f"{file}: put new columns last"
+
+
+@pytest.mark.parametrize("name", ["six-problems", "lifetimes"])
+def test_a_study_of_release_1_3_opens_whole_and_runs_nothing(name, tmp_path, monkeypatch):
+    def locally(jobs, *_):
+        assert not list(jobs)
+        yield from ()
+
+    monkeypatch.setattr(executors, "locally", locally)
+    folder = shutil.copytree(STORED.with_name(name), tmp_path / "study")
+    stored = sorted(folder.glob("results/*"))
+    outcome = wrsnopt.run_study(folder / "study.toml", folder)
+    assert len(outcome.runs) == len(stored) > 0
+    assert not outcome.conflicts
+    for file in stored:
+        assert json.loads(file.read_bytes()).items() <= wrsnopt.read_result(file).to_dict().items()

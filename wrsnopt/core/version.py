@@ -3,7 +3,7 @@
 import platform
 from functools import cache
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 FILE_FORMAT = 1
 """The newest format of instance and result files, and the one that is written."""
