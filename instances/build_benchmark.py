@@ -1,10 +1,12 @@
 """Measures the benchmark set, and writes instances/library/benchmark.json.
 
-Only the models that the file lacks are measured, so remove a line to measure it again. All of
-them take about 45 minutes.
+It measures the models that the file lacks, and those that fit a pattern on the command line, such
+as 'bench-*'. All of them take about 25 minutes. The file's times must all come from one machine.
 """
 
+import fnmatch
 import json
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -16,6 +18,8 @@ import wrsnopt
 FILE = Path(__file__).with_name("library") / "benchmark.json"
 SEED = 1
 TIME_LIMIT = 600
+MOST_SECONDS = {"easy": 6, "medium": 30, "hard": TIME_LIMIT}
+"""These give a new model its grade. A model that has one keeps it."""
 
 
 def sources(sensors, sites, count, formulation, **fields):
@@ -132,11 +136,25 @@ def measure(name, problem, fields, options):
     return recipe | size | {"objective": objective, "bound": bound, "seconds": seconds}
 
 
-if __name__ == "__main__":
-    known = {m["name"]: m for m in json.loads(FILE.read_text())["models"]} if FILE.exists() else {}
-    for recipe in RECIPES:
-        if recipe[0] not in known:
-            known[recipe[0]] = measure(*recipe)
-            print(known[recipe[0]], flush=True)
-        lines = ",\n".join(json.dumps(known[name]) for name, *_ in RECIPES if name in known)
+def grade_of(seconds):
+    if seconds is None:
+        return "very-hard"
+    return next(grade for grade, most in MOST_SECONDS.items() if seconds <= most)
+
+
+def main(patterns):
+    known = {model["name"]: model for model in json.loads(FILE.read_text())["models"]}
+    for name, *recipe in RECIPES:
+        is_asked_for = any(fnmatch.fnmatch(name, pattern) for pattern in patterns)
+        if name in known and not is_asked_for:
+            continue
+        model = measure(name, *recipe)
+        model["grade"] = known[name]["grade"] if name in known else grade_of(model["seconds"])
+        known[name] = model
+        print(model, flush=True)
+        lines = ",\n".join(json.dumps(known[each]) for each, *_ in RECIPES if each in known)
         FILE.write_text(f'{{"format": 1, "models": [\n{lines}\n]}}\n')
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

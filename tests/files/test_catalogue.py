@@ -1,5 +1,7 @@
 """Names in the bundled library."""
 
+from pathlib import Path
+
 import pytest
 
 from wrsnopt import InputError
@@ -16,9 +18,9 @@ def test_a_file_comes_before_the_library(tmp_path, monkeypatch):
     assert catalogue.resolve(name) == name
 
 
-@pytest.mark.parametrize(
-    ("seconds", "grade"), [(10, "easy"), (10.1, "medium"), (600, "hard"), (None, "very-hard")]
-)
-def test_the_grade_follows_the_time(seconds, grade):
-    model = next(iter(catalogue.benchmark_models().values()))
-    assert model.replace(seconds=seconds).grade == grade
+def test_the_manual_has_each_models_grade_and_time():
+    manual = (Path(__file__).parents[2] / "docs" / "library.md").read_text(encoding="utf-8")
+    for name, model in catalogue.benchmark_models().items():
+        seconds = model.seconds or "over 600"
+        assert model.grade in catalogue.GRADES
+        assert f"| {name.removeprefix('bench-')} | {model.grade} | {seconds} |" in manual

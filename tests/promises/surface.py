@@ -41,8 +41,13 @@ def methods():
             yield from (f"method {problem} {name} {field}" for field in method.options.model_fields)
 
 
+def bundled():
+    yield from (f"library {name} {entry.sha256}" for name, entry in wrsnopt.library().items())
+    yield from (f"library {name} {model.grade}" for name, model in wrsnopt.benchmark_set().items())
+
+
 def current():
-    return {*python_names(), *fields(), *commands(), *methods()}
+    return {*python_names(), *fields(), *commands(), *methods(), *bundled()}
 
 
 def promised():

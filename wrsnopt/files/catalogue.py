@@ -2,7 +2,6 @@
 
 import fnmatch
 import json
-import math
 import os
 from functools import cache
 from pathlib import Path
@@ -53,8 +52,7 @@ class LibraryEntry(Record):
         return FOLDER / "plans" / f"{self.name}.json"
 
 
-GRADES = {"easy": 10, "medium": 60, "hard": 600, "very-hard": math.inf}
-"""The most seconds that HiGHS takes for a model of each grade."""
+GRADES = ("easy", "medium", "hard", "very-hard")
 
 
 class BenchmarkModel(Record):
@@ -84,12 +82,8 @@ class BenchmarkModel(Record):
     """The best known bound."""
     seconds: float | None
     """HiGHS's time to a proof. None if ten minutes were not enough."""
-
-    @property
-    def grade(self) -> str:
-        """The first of `GRADES` whose time was enough."""
-        seconds = math.inf if self.seconds is None else self.seconds
-        return next(grade for grade, most in GRADES.items() if seconds <= most)
+    grade: str
+    """Roughly how hard it is for HiGHS. It never changes, because a study may choose its models by it."""
 
 
 @cache
