@@ -39,11 +39,12 @@ def building(run: Budget) -> Iterator[None]:
 def on_time(items: Iterable[Item]) -> Iterator[Item]:
     """The items of a long loop in a build, with a look at the clock before each."""
     for item in items:
-        _stop_if_expired()
+        stop_if_expired()
         yield item
 
 
-def _stop_if_expired() -> None:
+def stop_if_expired() -> None:
+    """Call it before each costly step of a build. Outside `building` it does nothing."""
     if budget := _budget.get():
         budget.stop_if_expired()
 
@@ -52,7 +53,7 @@ class TimedModel(pyo.ConcreteModel):
     """Looks at the clock before each component, and before each row that is made or read."""
 
     def add_component(self, name: str, component: Any) -> None:
-        _stop_if_expired()
+        stop_if_expired()
         super().add_component(name, component)
 
     def component_data_objects(self, *arguments: Any, **options: Any) -> Iterator[Any]:
@@ -73,7 +74,7 @@ class TimedModel(pyo.ConcreteModel):
 def _timed(rule: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(rule)
     def timed_rule(model: Any, *index: Any) -> Any:
-        _stop_if_expired()
+        stop_if_expired()
         return rule(model, *index)
 
     return timed_rule

@@ -6,6 +6,7 @@ import numpy as np
 
 from wrsnopt.core.arrays import Ints, distances
 from wrsnopt.core.proof_scope import ProofScope
+from wrsnopt.milp.model.building import stop_if_expired
 from wrsnopt.problems.source_placement.data.network import SourceNetwork
 from wrsnopt.problems.source_placement.power.lp import PowerLp, fits
 
@@ -76,6 +77,7 @@ class _CoverFinder:
 
     def _costs_too_much(self, sites: Ints) -> bool:
         """The LP's opinion, which is no proof."""
+        stop_if_expired()
         self._lp.solve(sites)
         return self._lp.cost > self._limit * (1 + _ROOM)
 
